@@ -1,0 +1,22 @@
+//! Values, object layout, allocation and collection.
+//!
+//! Allocation never collects. It only notes that a collection is due, and the heap's owner calls
+//! [`Heap::collect`] at a point where it knows every root. Code between two such points can hold
+//! values in ordinary variables.
+//!
+//! The one rule that the types do not enforce: a [`Value`] that points into the heap is valid only
+//! until the next collection, unless that collection visited it as a root.
+
+mod compact;
+mod evacuate;
+mod heap;
+mod mapping;
+mod object;
+mod shape;
+mod value;
+
+pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
+pub use mapping::Mapping;
+pub use object::{Object, Pair};
+pub use shape::{Class, Form, Layout, Shape};
+pub use value::{Kind, Kinds, Value, tag};

@@ -1,0 +1,120 @@
+//! Checked views of what a value points to. Writes of values go through [`Heap`](crate::Heap),
+//! which has the write barrier.
+
+use std::slice;
+
+use crate::{Kinds, Layout, Shape, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pair(pub(crate) Value);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Object(pub(crate) Value);
+
+impl Value {
+    #[inline(always)]
+    pub fn as_pair(self) -> Option<Pair> {
+        self.is(Kinds::PAIR).then_some(Pair(self))
+    }
+
+    #[inline(always)]
+    pub fn as_object(self) -> Option<Object> {
+        self.is(Kinds::OBJECT).then_some(Object(self))
+    }
+
+    #[inline(always)]
+    pub fn with_shape(self, shape: Shape) -> Option<Object> {
+        self.as_object().filter(|object| object.shape() == shape)
+    }
+}
+
+impl Pair {
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn first(self) -> Value {
+        // SAFETY: a pair is two values.
+        Value::from_bits(unsafe { *self.0.address() })
+    }
+
+    #[inline(always)]
+    pub fn second(self) -> Value {
+        // SAFETY: a pair is two values.
+        Value::from_bits(unsafe { *self.0.address().add(1) })
+    }
+}
+
+impl Object {
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        self.0
+    }
+
+    #[inline(always)]
+    fn header(self) -> u64 {
+        // SAFETY: an object starts with its header.
+        unsafe { *self.0.address() }
+    }
+
+    #[inline(always)]
+    pub fn shape(self) -> Shape {
+        Shape::of_header(self.header())
+    }
+
+    /// The number of elements, whatever their layout.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        (self.header() >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn elements<T>(self, layout: Layout) -> *mut T {
+        assert_eq!(self.shape().layout(), layout);
+        self.0.address().wrapping_add(1).cast()
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Value {
+        self.values()[index]
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[Value] {
+        // SAFETY: the layout is checked, and the header gives the length.
+        unsafe { slice::from_raw_parts(self.elements(Layout::Values), self.len()) }
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        // SAFETY: as for `values`.
+        unsafe { slice::from_raw_parts(self.elements(Layout::Bytes), self.len()) }
+    }
+
+    /// No other view of this object may be held meanwhile.
+    #[inline(always)]
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as for `values`.
+        unsafe { slice::from_raw_parts_mut(self.elements(Layout::Bytes), self.len()) }
+    }
+
+    #[inline(always)]
+    pub fn chars(&self) -> &[char] {
+        // SAFETY: as for `values`; only characters are ever stored here.
+        unsafe { slice::from_raw_parts(self.elements(Layout::CodePoints), self.len()) }
+    }
+
+    /// No other view of this object may be held meanwhile.
+    #[inline(always)]
+    pub fn chars_mut(&mut self) -> &mut [char] {
+        // SAFETY: as for `chars`.
+        unsafe { slice::from_raw_parts_mut(self.elements(Layout::CodePoints), self.len()) }
+    }
+}

@@ -1,0 +1,13 @@
+//! Source text as people save it, places in that text, and messages about those places.
+//!
+//! This crate knows no language. Every front end reads its files through [`Sources`].
+
+#![forbid(unsafe_code)]
+
+mod decode;
+mod diagnostic;
+mod file;
+
+pub use decode::DecodeError;
+pub use diagnostic::{Diagnostic, TraceLine};
+pub use file::{FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, read_limited};
