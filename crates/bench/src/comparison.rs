@@ -1,0 +1,55 @@
+//! Times several implementations of one workload against each other.
+
+use std::num::NonZeroUsize;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use crate::measure::{Run, measure};
+
+/// One implementation's median time and highest peak memory over its runs.
+#[derive(Clone, Copy)]
+pub struct Score {
+    pub time: Duration,
+    pub peak_bytes: u64,
+}
+
+/// Gives each command's score. Every run must print `expected`.
+///
+/// The commands take turns, so that a change in the machine's load falls on all of them.
+pub fn compare(commands: &mut [Command], expected: &str, runs: NonZeroUsize) -> Result<Vec<Score>> {
+    let mut samples: Vec<Vec<Run>> = commands.iter().map(|_| Vec::new()).collect();
+    for _ in 0..runs.get() {
+        for (command, samples) in commands.iter_mut().zip(&mut samples) {
+            let run = measure(command).and_then(|run| run.expect_output(expected));
+            samples.push(run.with_context(|| format!("{command:?}"))?);
+        }
+    }
+    Ok(samples.iter().map(|runs| score(runs)).collect())
+}
+
+fn score(runs: &[Run]) -> Score {
+    Score {
+        time: median(runs.iter().map(|run| run.wall_time).collect()),
+        peak_bytes: runs.iter().map(|run| run.peak_bytes).fold(0, u64::max),
+    }
+}
+
+fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_median_ignores_outliers() {
+        let of =
+            |seconds: &[u64]| median(seconds.iter().map(|&s| Duration::from_secs(s)).collect());
+        assert_eq!(of(&[90, 1, 2]), Duration::from_secs(2));
+        assert_eq!(of(&[4, 90, 1, 2]), Duration::from_secs(3));
+    }
+}

@@ -1,0 +1,37 @@
+//! Times tenter beside its peers, and checks it against other implementations' test suites.
+
+mod comparison;
+mod fml_suite;
+mod fml_workloads;
+mod measure;
+mod report;
+mod table;
+mod tenter;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(about)]
+enum Subcommand {
+    /// Time the FML workloads beside their Lua and JavaScript twins
+    Fml(fml_workloads::Options),
+    /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
+    FmlSuite(fml_suite::Options),
+}
+
+fn main() -> ExitCode {
+    let outcome: Result<()> = match Subcommand::parse() {
+        Subcommand::Fml(options) => fml_workloads::run(&options),
+        Subcommand::FmlSuite(options) => fml_suite::run(&options),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The `tenter` command under test: building it, running it and reading its statistics.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use crate::measure::measure;
+
+pub fn workspace_root() -> &'static Path {
+    let manifest_directory = Path::new(env!("CARGO_MANIFEST_DIR"));
+    manifest_directory.ancestors().nth(2).expect("this crate is in crates/ of the workspace")
+}
+
+#[derive(clap::Args)]
+pub struct TenterOption {
+    /// The tenter command to run [default: a fresh release build]
+    #[arg(long, value_name = "PATH")]
+    tenter: Option<PathBuf>,
+}
+
+impl TenterOption {
+    pub fn find_or_build(&self) -> Result<Tenter> {
+        Ok(Tenter { executable: self.tenter.clone().map_or_else(build_release, Ok)? })
+    }
+}
+
+/// Cargo says where the executable is, since the target directory can be configured.
+fn build_release() -> Result<PathBuf> {
+    let build = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+        .args(["build", "--release", "--package", "tenter"])
+        .arg("--message-format=json-render-diagnostics")
+        .arg("--manifest-path")
+        .arg(workspace_root().join("Cargo.toml"))
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run cargo to build tenter; pass --tenter PATH")?;
+    ensure!(build.status.success(), "cannot build tenter");
+    json_lines(&String::from_utf8_lossy(&build.stdout))
+        .filter(|message| message["target"]["name"] == "tenter")
+        .find_map(|message| message["executable"].as_str().map(PathBuf::from))
+        .context("cargo built no executable named tenter")
+}
+
+fn json_lines(text: &str) -> impl Iterator<Item = Value> {
+    text.lines().filter_map(|line| serde_json::from_str(line).ok())
+}
+
+pub struct Tenter {
+    executable: PathBuf,
+}
+
+/// Fractions of one run's time, by tenter's own account.
+#[derive(Clone, Copy)]
+pub struct TimeShares {
+    pub native_or_collecting: f64,
+    pub compiling: f64,
+}
+
+impl Tenter {
+    pub fn run_command(&self, options: &[&str], program: &Path) -> Command {
+        let mut command = Command::new(&self.executable);
+        command.arg("run").args(options).arg(program);
+        command
+    }
+
+    /// Takes a run of its own, because keeping statistics may cost time.
+    pub fn time_shares(&self, program: &Path, expected: &str) -> Result<TimeShares> {
+        let run = measure(&mut self.run_command(&["--stats=json"], program))?;
+        let stderr = run.expect_output(expected)?.stderr;
+        let statistics = json_lines(&stderr).last().context("no JSON on standard error")?;
+        let seconds = |key: &str| statistics[key].as_f64().with_context(|| format!("no {key}"));
+        let total = seconds("total_seconds")?;
+        let native_or_collecting = seconds("native_seconds")? + seconds("collecting_seconds")?;
+        Ok(TimeShares {
+            native_or_collecting: native_or_collecting / total,
+            compiling: seconds("compiling_seconds")? / total,
+        })
+    }
+}
