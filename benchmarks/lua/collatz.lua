@@ -1,0 +1,25 @@
+-- Finds the longest Collatz sequence that starts at or below 100,000. No term reaches 2^31.
+
+local REPEATS = 9
+
+-- LuaJIT's `%` and `/` work on floats, so its integer idiom is the bit library.
+local band, rshift = bit.band, bit.rshift
+
+local function steps(n)
+  local count = 0
+  while n ~= 1 do
+    if band(n, 1) == 0 then n = rshift(n, 1) else n = 3 * n + 1 end
+    count = count + 1
+  end
+  return count
+end
+
+local total, longest = 0, 0
+for _ = 1, REPEATS do
+  for start = 1, 100000 do
+    local count = steps(start)
+    total = total + count
+    if count > longest then longest = count end
+  end
+end
+print(total .. " " .. longest)
