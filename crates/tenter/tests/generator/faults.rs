@@ -8,7 +8,7 @@ impl Generator {
         let turns = self.hot_turns(budget);
         let fatal_turn = self.late_turn(turns);
         self.counted_loop(turns, budget, |this, counter| {
-            Some(format!("sum <- sum * 31 + {}", this.fault(counter, fatal_turn)))
+            format!("sum <- sum * 31 + {}", this.fault(counter, fatal_turn))
         })
     }
 

@@ -3,32 +3,69 @@
 use super::scope::{Access, Type};
 use super::{Generator, block};
 
+const FEWEST_TURNS: usize = 20;
+
 impl Generator {
+    /// A third of hot loops are built round an inner loop and a third round a call, since a
+    /// random statement that dear seldom fits the budget of one turn.
     pub(super) fn hot_loop(&mut self, budget: usize) -> String {
-        let turns = self.hot_turns(budget);
-        self.counted_loop(turns, budget, |this, counter| {
-            let period = this.pick(&[16, 25, 50]);
-            Some(format!("if {counter} % {period} == {} then print(\"~\\n\", sum)", period - 1))
-        })
+        let affordable = self.functions.iter().filter(|f| f.steps * FEWEST_TURNS < budget);
+        let callee = self.random.choice(affordable.cloned().collect::<Vec<_>>());
+        match (self.random.u32(0..3), callee) {
+            (0, _) => {
+                let turns = self.random.usize(FEWEST_TURNS..70);
+                self.printing_loop(turns, budget, |this| {
+                    Some(this.inner_loop(budget / turns * 3 / 4))
+                })
+            }
+            (1, Some(callee)) => {
+                let most = (budget / (callee.steps + 60)).max(FEWEST_TURNS);
+                let turns = self.hot_turns(budget).min(most);
+                self.printing_loop(turns, budget, |this| {
+                    Some(format!(
+                        "{} <- {}",
+                        this.assignable(callee.result),
+                        this.call_to(&callee, 1)
+                    ))
+                })
+            }
+            _ => {
+                let turns = self.hot_turns(budget);
+                self.printing_loop(turns, budget, |_| None)
+            }
+        }
     }
 
-    /// Leaves each turn enough steps to do something, and now and then enough for an inner loop.
     pub(super) fn hot_turns(&mut self, budget: usize) -> usize {
-        let most = if self.percent(30) { 70 } else { (budget / 150).clamp(100, 400) };
-        self.random.usize(most / 2..=most)
+        let most = (budget / 150).clamp(100, 400);
+        self.random.usize(most / 3..=most)
+    }
+
+    fn printing_loop(
+        &mut self,
+        turns: usize,
+        budget: usize,
+        centrepiece: impl FnOnce(&mut Self) -> Option<String>,
+    ) -> String {
+        self.counted_loop(turns, budget, |this, counter| {
+            let period = this.pick(&[16, 25, 50]);
+            let print =
+                format!("if {counter} % {period} == {} then print(\"~\\n\", sum)", period - 1);
+            centrepiece(this).into_iter().chain([print]).collect::<Vec<_>>().join(";\n")
+        })
     }
 
     pub(super) fn inner_loop(&mut self, budget: usize) -> String {
         let turns = self.random.usize(2..=(budget / 60).clamp(2, 100));
-        self.scoped(|this| block(&[this.counted_loop(turns, budget, |_, _| None)]))
+        self.scoped(|this| block(&[this.counted_loop(turns, budget, |_, _| String::new())]))
     }
 
-    /// Declares a counter and loops over it. `extra` may add a statement to the body.
+    /// Declares a counter and loops over it. `required` gives statements that the body must hold.
     pub(super) fn counted_loop(
         &mut self,
         turns: usize,
         budget: usize,
-        extra: impl FnOnce(&mut Self, &str) -> Option<String>,
+        required: impl FnOnce(&mut Self, &str) -> String,
     ) -> String {
         let counter = self.scope.fresh_name("i");
         let driver = self.scope.fresh_name("n");
@@ -36,11 +73,13 @@ impl Generator {
         let body = self.measured(|this| {
             this.scoped(|this| {
                 this.scope.declare(&counter, Type::Integer, Access::Counter { turns });
-                let extra = extra(this, &counter);
+                let required = this.measured(|this| required(this, &counter));
+                this.hidden_steps += required.hidden_steps;
+                let left = (budget / turns).saturating_sub(required.steps + 12);
                 let most = this.random.usize(2..10);
-                let mut items = this.statements(most, (budget / turns).saturating_sub(30));
-                if let Some(extra) = extra {
-                    items.insert(this.random.usize(..=items.len()), extra);
+                let mut items = this.statements(most, left);
+                if !required.text.is_empty() {
+                    items.insert(this.random.usize(..=items.len()), required.text);
                 }
                 items.splice(0..0, header.derive_counter);
                 items.push(header.advance);

@@ -1,7 +1,7 @@
 //! Expressions of any type. Each can be an operand or, unless a number, a receiver as it stands.
 
 use super::Generator;
-use super::definitions::{CONSTRUCTOR_STEPS, OVERLOAD_STEPS};
+use super::definitions::{CONSTRUCTOR_STEPS, Function, OVERLOAD_STEPS};
 use super::scope::{ARRAY_LENGTH, Access, POOL_LENGTH, Type, Variable};
 
 impl Generator {
@@ -51,9 +51,13 @@ impl Generator {
     /// Calls a function that returns `ty`, if there is one yet.
     pub(super) fn call(&mut self, ty: Type, depth: u32) -> String {
         let callable: Vec<_> = self.functions.iter().filter(|f| f.result == ty).cloned().collect();
-        let Some(function) = self.random.choice(callable) else {
-            return self.value(ty, depth + 1);
-        };
+        match self.random.choice(callable) {
+            Some(function) => self.call_to(&function, depth),
+            None => self.value(ty, depth + 1),
+        }
+    }
+
+    pub(super) fn call_to(&mut self, function: &Function, depth: u32) -> String {
         self.hidden_steps += function.steps;
         let mut arguments = Vec::new();
         if let Some(deepest) = function.recursion_depth {
@@ -164,7 +168,9 @@ impl Generator {
     /// Folds the variables declared since `mark` into `sum`, which keeps them live until here.
     pub(super) fn checksum_since(&mut self, mark: usize) -> String {
         let mut checksum = "sum <- sum * 31 + 1".to_owned();
-        for (variable, weight) in self.scope.since(mark).iter().zip((3..).step_by(2)) {
+        // Every factor is odd, so that no wrong bit is ever multiplied away.
+        let variables = self.scope.since(mark).iter().filter(|v| v.name != "sum");
+        for (variable, weight) in variables.zip((3..).step_by(2)) {
             let name = &variable.name;
             let digest = match variable.ty {
                 Type::Integer => name.clone(),
