@@ -14,7 +14,7 @@ mod values;
 use definitions::Function;
 use scope::{Access, Scope, Type};
 
-/// An upper estimate of the bytecode steps in one program. Both arms of every `if` count.
+/// Roughly the most bytecode steps in one program. Both arms of every `if` count.
 const STEP_BUDGET: usize = 240_000;
 const FAULTY_PERCENT: u32 = 15;
 
