@@ -53,6 +53,12 @@ pub trait Roots {
     fn visit(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value));
 }
 
+impl<F: FnMut(Extent, &mut dyn FnMut(&mut Value))> Roots for F {
+    fn visit(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
+        self(extent, visitor);
+    }
+}
+
 impl Roots for Vec<Value> {
     fn visit(&mut self, _: Extent, visitor: &mut dyn FnMut(&mut Value)) {
         self.iter_mut().for_each(visitor);

@@ -1,1 +1,37 @@
+//! Core code and the machine that runs it. This crate knows no language.
+//!
+//! A front end declares procedures, shapes, globals and primitives in a [`Runtime`], writes each
+//! procedure with a [`Builder`], and starts one with [`Vm::call`].
 
+mod builder;
+mod code;
+mod continuation;
+mod fault;
+mod globals;
+mod instr;
+mod liveness;
+mod machine;
+mod members;
+mod output;
+mod primitive;
+mod print;
+mod runtime;
+mod stack;
+mod step;
+mod verify;
+mod vm;
+
+pub use builder::{Builder, Fallback};
+pub use code::{ConstantId, ProcId, Signature};
+pub use fault::{ErrorKind, Fault, GuestError};
+pub use globals::GlobalId;
+pub use instr::{
+    Arith, Comparison, Condition, Convert, IndexKind, Instr, Label, Logic, Operand, Reg, Side,
+};
+pub use members::{Field, Name, Owner, RecordType};
+pub use output::Output;
+pub use primitive::{Primitive, PrimitiveEffect, PrimitiveFn, PrimitiveId};
+pub use runtime::{FaultHandler, LanguageState, Runtime};
+pub use tenter_jit::{Config as JitConfig, Dump, Interrupt, Mode, Pass, Passes, Stats as JitStats};
+pub use verify::CodeError;
+pub use vm::{Config, RunError, Vm};

@@ -1,0 +1,170 @@
+//! Everything that compiled code refers to. It is dropped as a whole when the code is.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+use tenter_heap::{Extent, Value};
+
+use crate::arena::{Arena, NUMBERS_OFFSET, OBJECTS_OFFSET, POOL_WORDS};
+use crate::chain::{ChainId, Chains};
+use crate::ir::Ty;
+use crate::machine::Pc;
+use crate::state::{Constant, Departure, State};
+use crate::x64::{CodeOffset, Location};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ExitId(pub u32);
+
+pub(crate) struct Exit {
+    pub departure: Departure,
+    /// Where each leaf is; `None` for one that was not needed and is gone.
+    pub locations: Box<[Option<Location>]>,
+    /// For a poll, every location that holds a value.
+    pub roots: Box<[Location]>,
+    /// The end of the jump to redirect to a side trace.
+    pub jump_end: CodeOffset,
+    pub heat: i32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct VersionId(pub u32);
+
+impl fmt::Display for VersionId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "version{}", self.0)
+    }
+}
+
+pub(crate) struct Version {
+    pub state: State,
+    /// Set when the trace with its label is compiled.
+    pub code: Option<VersionCode>,
+}
+
+#[derive(Clone)]
+pub(crate) struct VersionCode {
+    pub start: CodeOffset,
+    /// Where each leaf is expected; `None` for one that is not used.
+    pub locations: Box<[Option<Location>]>,
+}
+
+#[derive(Default)]
+pub(crate) struct MergePoint {
+    /// How many traces went through without a label.
+    pub passes: u32,
+    /// The same for trunks, which have an allowance of their own.
+    pub trunk_passes: u32,
+    pub versions: Vec<VersionId>,
+}
+
+pub(crate) struct Cache {
+    pub exits: Vec<Exit>,
+    pub versions: Vec<Version>,
+    pub merge_points: FxHashMap<(Pc, ChainId), MergePoint>,
+    /// The anchors that have a root trace.
+    pub roots: Vec<Pc>,
+    pub chains: Chains,
+    pub pool: Pool,
+}
+
+impl Cache {
+    pub fn new(arena: Arena) -> Cache {
+        let (exits, versions, merge_points, roots, chains) = Default::default();
+        Cache { exits, versions, merge_points, roots, chains, pool: Pool::new(arena) }
+    }
+
+    pub fn version(&self, id: VersionId) -> &Version {
+        &self.versions[id.0 as usize]
+    }
+}
+
+/// Constants that native code loads from the arena: objects, which the collector moves, and wide
+/// numbers.
+pub(crate) struct Pool {
+    arena: Arena,
+    object_count: usize,
+    /// The objects before this one have survived a collection, and so are old.
+    first_young: usize,
+    /// Covers the objects before `indexed`; collections lower that.
+    objects: FxHashMap<u64, u32>,
+    indexed: usize,
+    numbers: FxHashMap<u64, u32>,
+}
+
+impl Pool {
+    fn new(arena: Arena) -> Pool {
+        let (objects, numbers) = Default::default();
+        Pool { arena, object_count: 0, first_young: 0, objects, indexed: 0, numbers }
+    }
+
+    /// Whether any one trace is still sure to fit.
+    pub fn has_room(&self) -> bool {
+        self.object_count.max(self.numbers.len()) < POOL_WORDS / 2
+    }
+
+    pub fn intern(&mut self, ty: Ty, bits: u64) -> Constant {
+        if ty != Ty::Value || !Value::from_bits(bits).is_pointer() {
+            return Constant::Bits(bits);
+        }
+        for index in self.indexed..self.object_count {
+            self.objects.insert(self.read(Constant::Pooled(index as u32)), index as u32);
+        }
+        let next = self.object_count as u32;
+        let index = *self.objects.entry(bits).or_insert(next);
+        if index == next {
+            self.write(OBJECTS_OFFSET, index, bits);
+            self.object_count += 1;
+        }
+        self.indexed = self.object_count;
+        Constant::Pooled(index)
+    }
+
+    /// The offset in the arena of a word that holds this constant.
+    pub fn offset_of(&mut self, constant: Constant) -> usize {
+        match constant {
+            Constant::Pooled(index) => OBJECTS_OFFSET + 8 * index as usize,
+            Constant::Bits(bits) => {
+                let next = self.numbers.len() as u32;
+                let index = *self.numbers.entry(bits).or_insert(next);
+                self.write(NUMBERS_OFFSET, index, bits);
+                NUMBERS_OFFSET + 8 * index as usize
+            }
+        }
+    }
+
+    fn write(&mut self, offset: usize, index: u32, bits: u64) {
+        assert!((index as usize) < POOL_WORDS);
+        // SAFETY: the index is within the pool.
+        unsafe { self.arena.at::<u64>(offset).add(index as usize).write(bits) }
+    }
+
+    pub fn read(&self, constant: Constant) -> u64 {
+        match constant {
+            Constant::Bits(bits) => bits,
+            // SAFETY: `intern` gave out the index.
+            Constant::Pooled(index) => unsafe {
+                *self.arena.at::<u64>(OBJECTS_OFFSET).add(index as usize)
+            },
+        }
+    }
+
+    pub fn visit(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
+        let first = if extent == Extent::Young { self.first_young } else { 0 };
+        if first == 0 {
+            self.objects.clear();
+        }
+        // SAFETY: this many entries have been written, and no native code runs meanwhile.
+        let objects = unsafe {
+            std::slice::from_raw_parts_mut(
+                self.arena.at::<Value>(OBJECTS_OFFSET),
+                self.object_count,
+            )
+        };
+        for object in &mut objects[first..] {
+            self.objects.remove(&object.bits());
+            visitor(object);
+        }
+        self.indexed = self.indexed.min(first);
+        self.first_young = self.object_count;
+    }
+}

@@ -1,0 +1,99 @@
+//! Settings and counters.
+
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    Off,
+    #[default]
+    On,
+    /// Compile at the first chance, for tests.
+    Eager,
+}
+
+/// A part of the optimiser that can be switched off, to narrow down a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Fold,
+    Cse,
+    Guards,
+    Loads,
+    Allocations,
+    Unboxing,
+    Division,
+    Peeling,
+    Merging,
+    Inlining,
+}
+
+impl Pass {
+    pub const NAMED: [(&str, Pass); 10] = [
+        ("fold", Pass::Fold),
+        ("cse", Pass::Cse),
+        ("guards", Pass::Guards),
+        ("loads", Pass::Loads),
+        ("allocations", Pass::Allocations),
+        ("unboxing", Pass::Unboxing),
+        ("division", Pass::Division),
+        ("peeling", Pass::Peeling),
+        ("merging", Pass::Merging),
+        ("inlining", Pass::Inlining),
+    ];
+}
+
+/// The passes that run; by default, all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Passes {
+    disabled: u16,
+}
+
+impl Passes {
+    pub fn without(self, pass: Pass) -> Passes {
+        Passes { disabled: self.disabled | 1 << pass as u16 }
+    }
+
+    pub fn has(self, pass: Pass) -> bool {
+        self.disabled & 1 << pass as u16 == 0
+    }
+}
+
+/// The stages of each trace to print on standard error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Dump {
+    pub trace: bool,
+    pub opt: bool,
+    pub asm: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    pub mode: Mode,
+    pub passes: Passes,
+    pub dump: Dump,
+    /// Whether to measure the times in [`Stats`], which slows every switch to native code.
+    pub timed: bool,
+    /// When this much has been compiled, all of it is dropped and compiling starts afresh.
+    pub max_code_bytes: usize,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        let (mode, passes, dump) = Default::default();
+        Config { mode, passes, dump, timed: false, max_code_bytes: 64 << 20 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    /// Recording, optimising and emitting.
+    pub compiling: Duration,
+    /// In native code and the helpers that it calls, less collections.
+    pub native: Duration,
+    pub root_traces: u64,
+    pub side_traces: u64,
+    pub versions: u64,
+    pub code_bytes: u64,
+    /// How often native code was entered, and so also left.
+    pub exits: u64,
+    pub flushes: u64,
+}

@@ -1,0 +1,390 @@
+//! Runs a machine, moving between interpreting, recording and native code.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use tenter_heap::{Extent, HeapFull};
+
+use crate::arena::{Arena, Interrupt, Tables};
+use crate::cache::{Cache, ExitId};
+use crate::config::{Config, Mode, Stats};
+use crate::direct::Direct;
+use crate::ir::Trace;
+use crate::machine::{Flow, Frame, Machine, Pc, Point, Position};
+use crate::merge::{Arrival, MAX_INLINED_BASE};
+use crate::native::{Outcome, TopRoots};
+use crate::opt::Optimiser;
+use crate::record::Recorder;
+use crate::state::{ExitRole, Lineage};
+use crate::x64::{self, CodeSpace, Origin};
+use crate::{deopt, native};
+
+/// Native code makes no calls from this many slots at the end of the stack. That covers the reach
+/// of a trace and of the callee's, so only the interpreter can overflow, and at the same depth.
+pub const NATIVE_MARGIN_SLOTS: usize = 2 * (MAX_INLINED_BASE + (1 << 16));
+
+const HOT_ANCHOR: i16 = 60;
+/// Return points get hot while their callers warm up, and most are then never entered again.
+const HOT_RETURN_POINT: i16 = 600;
+const HOT_EXIT: i32 = 12;
+/// Visits to wait after a recording that led nowhere.
+const BACK_OFF: i16 = 10_000;
+/// Their states take more memory than their code.
+const MAX_EXITS: usize = 500_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The instruction's step, helper or transfer asked for it; the machine knows why.
+    Machine,
+    HeapFull,
+    Interrupted,
+}
+
+/// Where a run stopped. The instruction there has not been executed.
+#[derive(Clone, Copy, Debug)]
+pub struct Halt {
+    pub at: Position,
+    pub cause: Cause,
+}
+
+enum Phase {
+    Interpret(Position),
+    /// A safe point that is no anchor.
+    Pause(Position),
+    Arrive(Position),
+    Halt(Position, Cause),
+}
+
+pub struct Jit {
+    config: Config,
+    arena: Arena,
+    cache: Cache,
+    /// Made when the first trace is, so that short runs do not pay for it.
+    space: Option<CodeSpace>,
+    stack_slots: usize,
+    stats: Stats,
+}
+
+impl Jit {
+    /// A JIT for one machine, whose stack has this many slots.
+    pub fn new(mut config: Config, stack_slots: usize) -> io::Result<(Jit, Tables)> {
+        if !x64::SUPPORTED {
+            config.mode = Mode::Off;
+        }
+        let arena = Arena::new()?;
+        let (cache, tables) = (Cache::new(arena.clone()), Tables(arena.clone()));
+        Ok((
+            Jit { config, arena, cache, space: None, stack_slots, stats: Stats::default() },
+            tables,
+        ))
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+
+    pub fn interrupt(&self) -> Interrupt {
+        Interrupt(self.arena.clone())
+    }
+
+    /// Drops all compiled code, as is needed when something that it took for constant changes.
+    pub fn flush(&mut self) {
+        for &pc in &self.cache.roots {
+            // SAFETY: the anchor exists, and no native code is running.
+            let anchor = unsafe { &mut *self.arena.anchor(pc) };
+            (anchor.native, anchor.heat) = (0, 0);
+        }
+        self.cache = Cache::new(self.arena.clone());
+        self.space.iter_mut().for_each(CodeSpace::clear);
+        self.stats.flushes += 1;
+    }
+
+    /// Collects garbage while the machine is halted at `at`.
+    ///
+    /// # Safety
+    /// The stack up to `at` is as a run left it.
+    pub unsafe fn collect<M: Machine>(
+        &mut self,
+        machine: &mut M,
+        at: Position,
+        extent: Extent,
+    ) -> Result<(), HeapFull> {
+        let words =
+            machine.live_slots(at.pc).iter().map(|slot| at.frame.slot(slot.0.into())).collect();
+        machine.collect(extent, at.frame, &mut TopRoots { words, pool: &mut self.cache.pool })
+    }
+
+    /// Runs from the instruction at `at` until the machine stops.
+    ///
+    /// # Safety
+    /// - `machine` is the one machine of this JIT, and keeps the contracts of [`Machine`],
+    ///   [`Program`](crate::Program) and [`Context`](crate::Context).
+    /// - The frames up to `at` are well formed, and their return points have been declared.
+    /// - The stack has room for a whole frame at `last_frame`, and at most `stack_slots` below.
+    pub unsafe fn run<M: Machine>(
+        &mut self,
+        machine: &mut M,
+        at: Position,
+        last_frame: Frame,
+    ) -> Halt {
+        let mut run = Run { jit: self, machine, last_frame };
+        let mut phase = Phase::Pause(at);
+        loop {
+            phase = match phase {
+                Phase::Interpret(at) => run.interpret(at),
+                Phase::Pause(at) => run.safe_point(at).unwrap_or(Phase::Interpret(at)),
+                Phase::Arrive(at) => run.safe_point(at).unwrap_or_else(|| run.arrive(at)),
+                Phase::Halt(at, cause) => return Halt { at, cause },
+            }
+        }
+    }
+}
+
+/// Exists only within [`Jit::run`], on whose contract its unsafe blocks rely.
+struct Run<'a, M> {
+    jit: &'a mut Jit,
+    machine: &'a mut M,
+    last_frame: Frame,
+}
+
+impl<M: Machine> Run<'_, M> {
+    #[inline(never)]
+    fn interpret(&mut self, at: Position) -> Phase {
+        // With the JIT off, the count still brings a look at the interrupt now and then.
+        let hot = match self.jit.config.mode {
+            Mode::Off => BACK_OFF,
+            Mode::On => HOT_ANCHOR,
+            Mode::Eager => 1,
+        };
+        // SAFETY: see `Run`.
+        let mut cx =
+            unsafe { Direct::new(self.machine, at.frame, self.last_frame, &self.jit.arena) };
+        let mut pc = at.pc;
+        loop {
+            match M::step(&mut cx, pc) {
+                Flow::Next(next) => pc = next,
+                Flow::Allocated(next) => {
+                    pc = next;
+                    if cx.machine.heap().collection_is_due() {
+                        return Phase::Pause(Position { frame: cx.frame, pc });
+                    }
+                }
+                Flow::Anchor(next) | Flow::TailCall(next) => {
+                    pc = next;
+                    let anchor = cx.anchor(pc);
+                    if anchor.heat >= hot - 1 || cx.machine.heap().collection_is_due() {
+                        return Phase::Arrive(Position { frame: cx.frame, pc });
+                    }
+                    cx.anchor(pc).heat += 1;
+                }
+                Flow::Stop => return Phase::Halt(Position { frame: cx.frame, pc }, Cause::Machine),
+            }
+        }
+    }
+
+    fn safe_point(&mut self, at: Position) -> Option<Phase> {
+        if self.jit.arena.take_interrupt() {
+            return Some(Phase::Halt(at, Cause::Interrupted));
+        }
+        // SAFETY: see `Run`.
+        let is_full = self.machine.heap().collection_is_due()
+            && unsafe { self.jit.collect(self.machine, at, Extent::Young) }.is_err();
+        is_full.then_some(Phase::Halt(at, Cause::HeapFull))
+    }
+
+    fn frame_limit(&self) -> Frame {
+        self.last_frame.below(NATIVE_MARGIN_SLOTS)
+    }
+
+    fn arrive(&mut self, at: Position) -> Phase {
+        // SAFETY: the anchor exists, and the borrow ends before anything else uses it.
+        let anchor = unsafe { &mut *self.jit.arena.anchor(at.pc) };
+        if self.jit.config.mode == Mode::Off || at.frame >= self.frame_limit() {
+            // An anchor with a trace stays hot.
+            anchor.heat = if anchor.native == 0 { 0 } else { anchor.heat };
+            return Phase::Interpret(at);
+        }
+        if anchor.native != 0 {
+            return self.run_native(at);
+        }
+        anchor.heat = anchor.heat.saturating_add(1);
+        let hot = match self.machine.point(at.pc) {
+            _ if self.jit.config.mode == Mode::Eager => 1,
+            Point::Loop | Point::Entry => HOT_ANCHOR,
+            Point::Plain | Point::Join => HOT_RETURN_POINT,
+        };
+        if anchor.heat >= hot { self.trace(at, Origin::Anchor) } else { Phase::Interpret(at) }
+    }
+
+    fn run_native(&mut self, at: Position) -> Phase {
+        let frame_limit = self.frame_limit();
+        let Jit { config, arena, cache, space, stats, .. } = &mut *self.jit;
+        let space = space.as_ref().expect("a trace has been compiled");
+        let started = config.timed.then(|| (Instant::now(), self.machine.heap().stats().time));
+        // SAFETY: see `Run`.
+        let outcome = unsafe { native::run(self.machine, at, frame_limit, cache, arena, space) };
+        if let Some((start, collected)) = started {
+            stats.native +=
+                start.elapsed().saturating_sub(self.machine.heap().stats().time - collected);
+        }
+        stats.exits += 1;
+        match outcome {
+            Outcome::Arrived(at) => Phase::Arrive(at),
+            Outcome::Stopped(at) => Phase::Halt(at, Cause::Machine),
+            Outcome::Exit { exit, frame, heap_full } => {
+                // SAFETY: native code has just left through this exit.
+                let at = unsafe {
+                    deopt::restore(
+                        &cache.exits[exit.0 as usize],
+                        frame,
+                        cache,
+                        arena,
+                        self.machine.heap(),
+                    )
+                };
+                if heap_full { Phase::Halt(at, Cause::HeapFull) } else { self.leave(exit, at) }
+            }
+        }
+    }
+
+    fn leave(&mut self, id: ExitId, at: Position) -> Phase {
+        let has_room = at.frame < self.frame_limit();
+        let exit = &mut self.jit.cache.exits[id.0 as usize];
+        exit.heat = exit.heat.saturating_add(1);
+        let hot = match exit.departure.role {
+            ExitRole::HelperFailed => return Phase::Halt(at, Cause::Machine),
+            ExitRole::Limit => return Phase::Pause(at),
+            ExitRole::Guard if self.jit.config.mode == Mode::On => HOT_EXIT,
+            ExitRole::Guard | ExitRole::Continuation => 1,
+        };
+        if exit.heat < hot || !has_room {
+            return Phase::Pause(at);
+        }
+        self.safe_point(at).unwrap_or_else(|| self.trace(at, Origin::Exit(id)))
+    }
+
+    /// Records a trace from `at`, and compiles it.
+    fn trace(&mut self, at: Position, origin: Origin) -> Phase {
+        if !self.jit.make_room() {
+            return Phase::Interpret(at);
+        }
+        let Jit { config, arena, cache, stats, .. } = &mut *self.jit;
+        let started = config.timed.then(Instant::now);
+        // SAFETY: see `Run`.
+        let direct = unsafe { Direct::new(self.machine, at.frame, self.last_frame, arena) };
+        let first_version = cache.versions.len();
+        let parent = match origin {
+            Origin::Anchor => None,
+            Origin::Exit(id) => {
+                let exit = &cache.exits[id.0 as usize];
+                Some((
+                    exit.departure.clone(),
+                    exit.locations.iter().map(Option::is_some).collect::<Vec<_>>(),
+                ))
+            }
+        };
+        let mut opt = Optimiser::new(cache, config.passes, direct.statics(), at.pc);
+        let (inputs, arrival) = match parent {
+            None => {
+                opt.lineage.trunk = direct.machine.point(at.pc) == Point::Loop;
+                (Vec::new(), Arrival::Root)
+            }
+            Some((departure, available)) => {
+                let misses = departure.lineage.misses;
+                opt.lineage = match departure.role {
+                    ExitRole::Continuation => departure.lineage,
+                    _ => Lineage {
+                        misses: misses.saturating_add(1),
+                        trunk: false,
+                        ..departure.lineage
+                    },
+                };
+                (opt.import(&departure.state, &available, departure.learned), Arrival::Ordinary)
+            }
+        };
+        let mut recorder = Recorder::new(direct, opt, config.dump.trace);
+        let recording = recorder.run(arrival);
+        let (frame, stopped_at) = (recorder.direct.frame, recorder.opt.pc);
+        if recording.is_useful {
+            let (listing, trace) = (recorder.listing, recorder.opt.finish(inputs));
+            stats.versions += (cache.versions.len() - first_version) as u64;
+            self.install(trace, listing, at.pc, origin);
+        } else {
+            match origin {
+                // SAFETY: the anchor exists.
+                Origin::Anchor => unsafe { (*arena.anchor(at.pc)).heat = -BACK_OFF },
+                Origin::Exit(id) => cache.exits[id.0 as usize].heat = -i32::from(BACK_OFF),
+            }
+        }
+        if let Some(start) = started {
+            self.jit.stats.compiling += start.elapsed();
+        }
+        match recording.flow {
+            Flow::Next(pc) | Flow::Allocated(pc) => Phase::Pause(Position { frame, pc }),
+            Flow::Anchor(pc) | Flow::TailCall(pc) => Phase::Arrive(Position { frame, pc }),
+            Flow::Stop => Phase::Halt(Position { frame, pc: stopped_at }, Cause::Machine),
+        }
+    }
+
+    fn install(&mut self, mut trace: Trace, recorded: Option<String>, pc: Pc, origin: Origin) {
+        let Jit { config, arena, cache, space, stats, .. } = &mut *self.jit;
+        let space = space.as_mut().expect("room has been made");
+        let number = stats.root_traces + stats.side_traces;
+        let dump = |stage: &str, text: String| {
+            let from = match origin {
+                Origin::Anchor => "a root".to_owned(),
+                Origin::Exit(id) => format!("from exit {}", id.0),
+            };
+            let _ = writeln!(io::stderr(), "trace {number}, {from}, {stage}:\n{text}");
+        };
+        if let Some(text) = recorded {
+            dump("as recorded", text);
+        }
+        if config.dump.opt {
+            dump("optimised", trace.listing(self.machine, |_| String::new()));
+        }
+        let used = space.used_bytes();
+        let compiled = x64::compile(&mut trace, origin, cache, space);
+        stats.code_bytes += space.used_bytes().saturating_sub(used) as u64;
+        if config.dump.asm {
+            let start = |index: usize| {
+                index.checked_sub(1).map_or(compiled.start, |before| compiled.ends[before])
+            };
+            dump(
+                "machine code",
+                trace.listing(self.machine, |index| {
+                    x64::disassemble(space, start(index), compiled.ends[index])
+                }),
+            );
+        }
+        if origin == Origin::Anchor {
+            // SAFETY: the anchor exists, and no native code is running.
+            let anchor = unsafe { &mut *arena.anchor(pc) };
+            (anchor.native, anchor.heat) = (compiled.start.0, i16::MAX);
+            cache.roots.push(pc);
+            stats.root_traces += 1;
+        } else {
+            stats.side_traces += 1;
+        }
+    }
+}
+
+impl Jit {
+    /// Whether a trace can be compiled now. If not, the next attempt starts afresh.
+    fn make_room(&mut self) -> bool {
+        if self.space.is_none() {
+            self.space = CodeSpace::new(self.config.max_code_bytes, self.stack_slots).ok();
+        }
+        let Some(space) = &self.space else {
+            // The system forbids executable memory, so the interpreter does all the work.
+            self.config.mode = Mode::Off;
+            return false;
+        };
+        let has_room =
+            space.has_room() && self.cache.pool.has_room() && self.cache.exits.len() < MAX_EXITS;
+        if !has_room {
+            self.flush();
+        }
+        has_room
+    }
+}

@@ -1,0 +1,220 @@
+//! The machine interface: what the JIT asks of an interpreter, and what it offers to its step.
+//!
+//! A machine has a stack of frames that grows upwards. Slot 0 of a frame holds the return
+//! position as a fixnum, and receives the result. A callee's frame starts inside its caller's.
+
+use tenter_heap::{Extent, Form, Heap, HeapFull, Roots, Value};
+
+use crate::ops::{Binary, Checked, Place, Test, Unary};
+
+/// The position of an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pc(pub u32);
+
+impl Pc {
+    #[inline(always)]
+    pub fn next(self) -> Pc {
+        Pc(self.0 + 1)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The form in which frames and [`Context::dispatch`] hold a position.
+    #[inline(always)]
+    pub fn to_value(self) -> Value {
+        Value::index(self.index())
+    }
+
+    #[inline(always)]
+    pub fn from_value(value: Value) -> Pc {
+        Pc((value.bits() >> tenter_heap::tag::BITS) as u32)
+    }
+}
+
+/// A word of the current frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub u16);
+
+/// The address of a frame's slot 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Frame(pub *mut Value);
+
+impl Frame {
+    #[inline(always)]
+    pub fn slot(self, index: usize) -> *mut Value {
+        self.0.wrapping_add(index)
+    }
+
+    #[inline(always)]
+    pub fn above(self, slots: usize) -> Frame {
+        Frame(self.0.wrapping_add(slots))
+    }
+
+    #[inline(always)]
+    pub fn below(self, slots: usize) -> Frame {
+        Frame(self.0.wrapping_sub(slots))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub frame: Frame,
+    pub pc: Pc,
+}
+
+/// Names a Rust function that traces call through [`Machine::call`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HelperId(pub u32);
+
+/// What a helper may do to memory that the machine's steps also read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// It may read, allocate, and do input and output.
+    Reads,
+    /// It may also change existing objects.
+    Writes,
+}
+
+/// Where execution goes after a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Next(Pc),
+    /// As `Next`, after a step that may have allocated.
+    Allocated(Pc),
+    /// To a loop header, a called procedure's entry or a return point.
+    Anchor(Pc),
+    /// To a procedure's entry, in the same frame.
+    TailCall(Pc),
+    /// The step has changed no slot, and the machine's owner must take over.
+    Stop,
+}
+
+/// What paths do at an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Point {
+    Plain,
+    /// Paths meet here.
+    Join,
+    /// Every cycle within a procedure passes one of these.
+    Loop,
+    Entry,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Procedure {
+    pub entry: Pc,
+    /// In instructions; it decides about inlining.
+    pub size: u32,
+}
+
+/// Facts about the code that a machine runs.
+pub trait Program {
+    fn point(&self, pc: Pc) -> Point;
+    /// The slots, in order and without slot 0, that may be read from `pc` on before being written.
+    fn live_slots(&self, pc: Pc) -> &[Slot];
+    fn procedure(&self, pc: Pc) -> Procedure;
+    /// The instruction as text, for dumps.
+    fn describe(&self, pc: Pc) -> String;
+}
+
+pub trait Machine: Program + Sized {
+    /// Runs one instruction. This is its only definition, for interpreting and recording alike.
+    ///
+    /// Every operation that can leave a trace (`holds`, `speculate`, `checked`, `call`) must come
+    /// before the step's first `set` or `store`, because leaving runs the instruction again.
+    fn step<C: Context<Machine = Self>>(cx: &mut C, pc: Pc) -> Flow;
+
+    fn heap(&mut self) -> &mut Heap;
+
+    /// Runs a helper. After `None` the run halts at the calling instruction.
+    fn call(&mut self, helper: HelperId, arguments: &[Value]) -> Option<Value>;
+
+    /// Runs an instruction that rearranges the stack, and returns the anchor to go on from.
+    /// After `None` the run halts at that instruction.
+    fn transfer(&mut self, from: Position) -> Option<Position>;
+
+    /// Collects garbage. The machine's roots include the frames below `frame`; `others` has the rest.
+    fn collect(
+        &mut self,
+        extent: Extent,
+        frame: Frame,
+        others: &mut dyn Roots,
+    ) -> Result<(), HeapFull>;
+}
+
+/// The primitive operations that a step is made of.
+///
+/// A word is a tagged value, a raw 64-bit integer or a raw float. Slots and fields hold only
+/// values. The operations check nothing: the step establishes their preconditions by tests.
+pub trait Context {
+    type Machine: Machine;
+    type Word: Copy;
+    /// Whether this context builds a trace. That may steer what a step notes, never what it computes.
+    const RECORDS: bool;
+
+    fn machine(&mut self) -> &mut Self::Machine;
+
+    fn value(&mut self, value: Value) -> Self::Word;
+    fn int(&mut self, number: i64) -> Self::Word;
+    /// The word's bits in this execution. Later executions of a trace may differ, so a step may use
+    /// them only to choose which test to make.
+    fn peek(&self, word: Self::Word) -> u64;
+    /// The word's bits, if they are the same in every execution of the trace being recorded.
+    fn known(&self, word: Self::Word) -> Option<u64>;
+
+    fn get(&mut self, slot: Slot) -> Self::Word;
+    fn set(&mut self, slot: Slot, value: Self::Word);
+
+    fn unary(&mut self, op: Unary, a: Self::Word) -> Self::Word;
+    fn binary(&mut self, op: Binary, a: Self::Word, b: Self::Word) -> Self::Word;
+    /// `None` on overflow, which the trace does not remember: what follows must work either way.
+    fn checked(&mut self, op: Checked, a: Self::Word, b: Self::Word) -> Option<Self::Word>;
+
+    /// Makes the test. A trace is guarded to see the same outcome.
+    fn holds(&mut self, test: Test<Self::Word>) -> bool;
+    /// As `holds`, but a trace is guarded only if the test passes: what follows a failure must work
+    /// either way.
+    fn speculate(&mut self, test: Test<Self::Word>) -> bool;
+    /// The boolean value that says whether the test's outcome is `expected`.
+    fn flag(&mut self, test: Test<Self::Word>, expected: bool) -> Self::Word;
+    /// How many side traces in a row have started at this instruction. A step that specialises
+    /// on a value must turn to a general path once this is large.
+    fn misses(&self) -> u8;
+
+    fn load(&mut self, place: Place<Self::Word>) -> Self::Word;
+    fn store(&mut self, place: Place<Self::Word>, word: Self::Word);
+    /// A new pair or object. The step must `initialise` every field.
+    fn allocate(&mut self, form: Form) -> Self::Word;
+    fn initialise(&mut self, object: Self::Word, form: Form, index: usize, value: Self::Word);
+
+    /// Calls a helper on the values of `count` slots from `first`.
+    fn call_on_slots(
+        &mut self,
+        helper: HelperId,
+        effect: Effect,
+        first: Slot,
+        count: u16,
+    ) -> Option<Self::Word>;
+    fn call(
+        &mut self,
+        helper: HelperId,
+        effect: Effect,
+        arguments: &[Self::Word],
+    ) -> Option<Self::Word>;
+
+    /// Whether the stack has room for a frame at `offset`.
+    fn has_room(&self, offset: Slot) -> bool;
+    /// Pushes a frame at `offset`, which must be the one registered for `return_pc`.
+    fn enter(&mut self, offset: Slot, return_pc: Pc);
+    /// Pops the frame and returns the position to go on from.
+    fn leave(&mut self, result: Self::Word) -> Pc;
+    /// Goes to the procedure entry that `target` holds, without specialising on it. The current
+    /// frame has `slots` slots in use.
+    fn dispatch(&mut self, target: Self::Word, slots: u16) -> Pc;
+    /// Hands the instruction at `pc` to [`Machine::transfer`].
+    fn transfer(&mut self, pc: Pc) -> Flow;
+}

@@ -1,0 +1,191 @@
+//! Whether a trace can go on in a version, and the code that takes it there.
+
+use tenter_heap::Value;
+
+use crate::facts::Known;
+use crate::ir::{Ref, Ty};
+use crate::machine::Frame;
+use crate::ops::{Place, Unary};
+use crate::opt::{Optimiser, SlotState};
+use crate::state::{Node, NodeId, State};
+
+/// What a trace may establish with guards, if a version wants it and it happens to be true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Guarding {
+    Nothing,
+    Loads,
+    Everything,
+}
+
+/// What the trace has for a node.
+#[derive(Clone, Copy)]
+struct Offer {
+    word: Option<Ref>,
+    known: Known,
+    actual: Value,
+}
+
+struct Assessment<'a, 'c> {
+    opt: &'a Optimiser<'c>,
+    state: &'a State,
+    offers: Vec<Option<Offer>>,
+    /// Words that the version takes as virtual objects.
+    kept: Vec<Ref>,
+    /// Words that it takes as real values.
+    escaping: Vec<Ref>,
+    guards: i32,
+}
+
+/// How many guards it takes to enter a version with this state, if that is possible at all.
+pub(super) fn assess(
+    opt: &Optimiser,
+    state: &State,
+    own_frame: Frame,
+    guarding: Guarding,
+) -> Option<i32> {
+    let offers = vec![None; state.nodes.len()];
+    let mut fit =
+        Assessment { opt, state, offers, kept: Vec::new(), escaping: Vec::new(), guards: 0 };
+    for entry in &state.slots {
+        // SAFETY: a state lists only live slots.
+        let actual = unsafe { *own_frame.slot(entry.slot as usize) };
+        let offer = match opt.slot_state(entry.slot as usize) {
+            SlotState::Home(known) => Offer { word: None, known, actual },
+            SlotState::Held { value, .. } => fit.offer(value, actual),
+        };
+        fit.accept(entry.node, offer, guarding == Guarding::Everything)?;
+    }
+    for entry in &state.loads {
+        let object = match state.node(entry.object) {
+            Node::Constant(_, constant) => Value::from_bits(opt.cache.pool.read(constant)),
+            _ => fit.offers[entry.object.0 as usize]?.actual,
+        };
+        let place =
+            Place { object: object.bits(), index: entry.index.into(), access: entry.access };
+        // SAFETY: the object has been accepted, and what the state knows of it covers the index.
+        let actual = Value::from_bits(unsafe { place.read(opt.statics) });
+        let word = fit.offers[entry.object.0 as usize].and_then(|offer| offer.word);
+        let cached = opt.loads.iter().find(|load| {
+            (load.place.access, opt.bits(load.place.index)) == (entry.access, Some(place.index))
+                && (Some(opt.resolve(load.place.object)) == word
+                    || opt.bits(load.place.object) == Some(place.object))
+        });
+        let offer = cached.map_or(Offer { word: None, known: Known::NOTHING, actual }, |load| {
+            fit.offer(load.value, actual)
+        });
+        fit.accept(entry.value, offer, guarding != Guarding::Nothing)?;
+    }
+    fit.keeps_only_unshared().then_some(fit.guards)
+}
+
+impl Assessment<'_, '_> {
+    fn offer(&self, word: Ref, actual: Value) -> Offer {
+        Offer { word: Some(self.opt.resolve(word)), known: self.opt.info(word).known, actual }
+    }
+
+    fn accept(&mut self, id: NodeId, offer: Offer, may_guard: bool) -> Option<()> {
+        let earlier = self.offers[id.0 as usize].replace(offer);
+        match self.state.node(id) {
+            Node::Constant(_, constant) => {
+                (self.opt.bits(offer.word?)? == self.opt.cache.pool.read(constant)).then_some(())
+            }
+            Node::Virtual(..) if earlier.is_some() => (earlier?.word == offer.word).then_some(()),
+            Node::Virtual(form, first) => {
+                let word = offer.word.filter(|word| !self.kept.contains(word))?;
+                let (_, fields) = self.opt.as_virtual(word).filter(|found| found.0 == form)?;
+                self.kept.push(word);
+                for (index, (&node, &field)) in
+                    self.state.fields_of(form, first).iter().zip(fields).enumerate()
+                {
+                    let actual = match offer.actual.as_pair() {
+                        Some(pair) => [pair.first(), pair.second()][index],
+                        None => offer.actual.as_object()?.get(index),
+                    };
+                    self.accept(node, self.offer(field, actual), may_guard)?;
+                }
+                Some(())
+            }
+            node => {
+                self.escaping.extend(offer.word);
+                if offer.known.implies(node.known()) {
+                    return Some(());
+                }
+                self.guards += 1;
+                (may_guard && Known::of_value(offer.actual).implies(node.known())).then_some(())
+            }
+        }
+    }
+
+    /// An object cannot stay virtual if one that is allocated on the way in points to it.
+    fn keeps_only_unshared(&mut self) -> bool {
+        if self.kept.is_empty() {
+            return true;
+        }
+        for (slot, state) in self.opt.slots.iter().enumerate() {
+            if let (&SlotState::Held { value, .. }, None) = (state, self.state.entry(slot as u32)) {
+                self.escaping.push(value);
+            }
+        }
+        let mut allocated = Vec::new();
+        while let Some(word) = self.escaping.pop() {
+            if let Some((_, fields)) =
+                self.opt.as_virtual(word).filter(|_| !allocated.contains(&word))
+            {
+                allocated.push(word);
+                self.escaping.extend(fields);
+            }
+        }
+        !allocated.iter().any(|word| self.kept.contains(word))
+    }
+}
+
+/// Emits the guards, allocations and stores that make `state` true, and returns its leaves.
+pub(super) fn conform(opt: &mut Optimiser, state: &State) -> Vec<Ref> {
+    let mut words = vec![None; state.nodes.len()];
+    for entry in &state.slots {
+        let slot = entry.slot as usize;
+        match (state.node(entry.node), opt.slot_state(slot)) {
+            (Node::Home(wanted), SlotState::Home(known)) if known.implies(wanted) => {}
+            _ => {
+                let word = opt.get(slot);
+                bind(opt, state, entry.node, word, &mut words);
+            }
+        }
+    }
+    for entry in &state.loads {
+        let object = match state.node(entry.object) {
+            Node::Constant(_, constant) => opt.constant(Ty::Value, opt.cache.pool.read(constant)),
+            _ => words[entry.object.0 as usize].expect("an object comes before its loads"),
+        };
+        let index = opt.int(entry.index.into());
+        let value = opt.load(Place { object, index, access: entry.access });
+        bind(opt, state, entry.value, value, &mut words);
+    }
+    for slot in 0..opt.slots.len() {
+        if state.entry(slot as u32).is_none_or(|entry| entry.saved) {
+            opt.save(slot);
+        }
+    }
+    let leaves =
+        state.nodes.iter().zip(words).filter_map(|(node, word)| Some((node.leaf()?.1, word?)));
+    leaves
+        .map(|(ty, word)| match ty {
+            Ty::Value => opt.operand(word),
+            Ty::Int => opt.unary(Unary::Untag, word),
+            Ty::Float => opt.unary(Unary::UnboxFloat, word),
+        })
+        .collect()
+}
+
+fn bind(opt: &mut Optimiser, state: &State, id: NodeId, word: Ref, words: &mut [Option<Ref>]) {
+    if words[id.0 as usize].replace(word).is_some() {
+        return;
+    }
+    let Node::Virtual(form, first) = state.node(id) else {
+        return opt.require(word, state.node(id).known());
+    };
+    let fields = opt.as_virtual(word).expect("the fit was assessed").1.to_vec();
+    for (&node, field) in state.fields_of(form, first).iter().zip(fields) {
+        bind(opt, state, node, field, words);
+    }
+}

@@ -1,0 +1,297 @@
+//! Choosing what a new version knows. Too little wastes checks; too much makes it fit no other path.
+
+use tenter_heap::{Class, Form, Kinds, Value};
+
+use crate::cache::VersionId;
+use crate::chain::ChainId;
+use crate::config::Pass;
+use crate::facts::Known;
+use crate::ir::{Ref, Ty};
+use crate::machine::{Frame, Point, Program, Slot};
+use crate::ops::Cell;
+use crate::opt::{Optimiser, SlotState};
+use crate::state::{LeafId, LoadEntry, Node, NodeId, SlotEntry, State};
+
+/// Further slots stay in the frame.
+const MAX_LEAVES: u32 = 24;
+const MAX_VIRTUALS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Detail {
+    Full,
+    /// Only kinds and shapes that this version has too.
+    SharedWith(VersionId),
+    Nothing,
+}
+
+/// The circumstances of an arrival at a merge point.
+pub(super) struct Wish<'a> {
+    point: Point,
+    live: &'a [Slot],
+    /// The actual frame that slots are counted from.
+    pub own_frame: Frame,
+    slot_count: usize,
+    previous_turn: Option<&'a [u64]>,
+}
+
+pub(super) struct Draft {
+    pub state: State,
+    /// Virtual objects that must be allocated before the state is true.
+    pub unwanted: Vec<Ref>,
+    leaves: u32,
+    /// The first node of each word, and whether a loop leaves that word unchanged.
+    nodes: Vec<(Ref, NodeId, bool)>,
+}
+
+/// Where a word was found, which decides how much about it is worth keeping.
+#[derive(Clone, Copy)]
+struct Origin {
+    /// `None` if there is no previous turn to tell.
+    unchanged: Option<bool>,
+    in_slot: bool,
+    full: bool,
+}
+
+impl<'a> Wish<'a> {
+    pub fn new(
+        opt: &Optimiser,
+        point: Point,
+        program: &'a dyn Program,
+        frame: Frame,
+        previous_turn: Option<&'a [u64]>,
+    ) -> Self {
+        let live = program.live_slots(opt.pc);
+        let slot_count = opt.base() + live.last().map_or(0, |slot| usize::from(slot.0)) + 1;
+        Wish { point, live, own_frame: frame.below(opt.base()), slot_count, previous_turn }
+    }
+
+    fn actual(&self, slot: usize) -> u64 {
+        // SAFETY: the slot is within the stack. A dead one is only compared, never followed.
+        unsafe { (*self.own_frame.slot(slot)).bits() }
+    }
+
+    pub fn actual_slots(&self) -> Vec<u64> {
+        (0..self.slot_count).map(|slot| self.actual(slot)).collect()
+    }
+
+    /// The state that a version made here would have. Emits nothing.
+    pub fn draft(&self, opt: &mut Optimiser, detail: Detail) -> Draft {
+        let mut draft = Draft {
+            state: State::new(opt.pc, opt.chain),
+            unwanted: Vec::new(),
+            leaves: 0,
+            nodes: Vec::new(),
+        };
+        let base = opt.base();
+        let is_called = self.point == Point::Entry && opt.chain == ChainId::ROOT;
+        for slot in 1..self.slot_count {
+            let state = opt.slot_state(slot);
+            let is_argument = is_called && self.live.binary_search(&Slot(slot as u16)).is_ok();
+            if state == SlotState::UNKNOWN && !is_argument {
+                continue;
+            }
+            let (word, known, saved) = match state {
+                SlotState::Home(known) => (None, known, true),
+                SlotState::Held { value, saved } => {
+                    (Some(opt.resolve(value)), opt.info(value).known, saved)
+                }
+            };
+            let known = limit(opt, detail, slot, known.widened());
+            let unchanged = self.previous_turn.map(|previous| previous[slot] == self.actual(slot));
+            let origin = Origin { unchanged, in_slot: true, full: detail == Detail::Full };
+            let in_register = draft.leaves < MAX_LEAVES
+                && match self.point {
+                    _ if is_argument => true,
+                    Point::Loop => slot > base && word.is_some(),
+                    _ => !saved || slot > base && word.is_some() && opt.lineage.in_loop,
+                };
+            let is_return_word = opt.cache.chains.links(opt.chain).any(|link| link.base == slot);
+            let (node, saved) = match word {
+                Some(word) if is_return_word || self.keeps_whole(opt, &draft, word, origin) => {
+                    (self.whole(opt, &mut draft, word, origin), saved && self.point == Point::Loop)
+                }
+                _ if in_register => {
+                    (self.leaf(opt, &mut draft, word, known, origin), saved && !is_argument)
+                }
+                _ => {
+                    draft.unwanted.extend(word.filter(|&word| opt.as_virtual(word).is_some()));
+                    if known == Known::NOTHING {
+                        continue;
+                    }
+                    (draft.state.add(Node::Home(known)), true)
+                }
+            };
+            draft.state.slots.push(SlotEntry { slot: slot as u32, node, saved });
+        }
+        if detail == Detail::Full && self.point != Point::Entry {
+            self.carry_loads(opt, &mut draft);
+        }
+        draft
+    }
+
+    /// Whether the word stays a constant or a virtual object.
+    fn keeps_whole(&self, opt: &Optimiser, draft: &Draft, word: Ref, origin: Origin) -> bool {
+        if !origin.full {
+            return false;
+        }
+        let known = opt.info(word).known;
+        if opt.bits(word).is_some() {
+            // A number that is constant on one path seldom is on the next.
+            return !known.kinds.within(Kinds::FIXNUM | Kinds::INT32 | Kinds::FLOAT | Kinds::CHAR)
+                && match self.point {
+                    Point::Entry => {
+                        known.shape.is_some_and(|shape| shape.class() == Class::Closure)
+                    }
+                    Point::Loop if known.kinds.meets(Kinds::POINTER) => {
+                        origin.unchanged != Some(false)
+                    }
+                    Point::Loop => origin.in_slot && origin.unchanged == Some(true),
+                    _ => true,
+                };
+        }
+        let Some((form, fields)) = opt.as_virtual(word) else { return false };
+        let virtuals =
+            draft.state.nodes.iter().filter(|node| matches!(node, Node::Virtual(..))).count();
+        // The newest link of a list that a loop builds would only be allocated one turn later.
+        let is_link = form == Form::Pair
+            || fields.iter().any(|&field| opt.info(field).known.shape == known.shape);
+        draft
+            .nodes
+            .iter()
+            .any(|&(seen, id, _)| seen == word && matches!(draft.state.node(id), Node::Virtual(..)))
+            || virtuals < MAX_VIRTUALS
+                && draft.leaves + fields.len() as u32 <= MAX_LEAVES
+                && match self.point {
+                    Point::Entry => opt.chain != ChainId::ROOT,
+                    Point::Loop => origin.unchanged == Some(true) || !is_link,
+                    _ => true,
+                }
+    }
+
+    fn whole(&self, opt: &mut Optimiser, draft: &mut Draft, word: Ref, origin: Origin) -> NodeId {
+        let Some((form, fields)) =
+            opt.as_virtual(word).map(|(form, fields)| (form, fields.to_vec()))
+        else {
+            let bits = opt.bits(word).expect("only constants and virtual objects are kept whole");
+            return draft
+                .state
+                .add(Node::Constant(Ty::Value, opt.cache.pool.intern(Ty::Value, bits)));
+        };
+        if let Some(&(_, id, _)) = draft.nodes.iter().find(|&&(seen, ..)| seen == word) {
+            return id;
+        }
+        let (id, first) = draft.state.add_virtual(form);
+        draft.nodes.push((word, id, false));
+        let origin = Origin { in_slot: false, ..origin };
+        for (index, field) in fields.into_iter().enumerate() {
+            let field = opt.resolve(field);
+            draft.state.fields[first + index] = if self.keeps_whole(opt, draft, field, origin) {
+                self.whole(opt, draft, field, origin)
+            } else {
+                self.leaf(opt, draft, Some(field), opt.info(field).known.widened(), origin)
+            };
+        }
+        id
+    }
+
+    fn leaf(
+        &self,
+        opt: &Optimiser,
+        draft: &mut Draft,
+        word: Option<Ref>,
+        known: Known,
+        origin: Origin,
+    ) -> NodeId {
+        let leaf = LeafId(draft.leaves);
+        draft.leaves += 1;
+        let unboxes = opt.passes.has(Pass::Unboxing)
+            && word.is_some_and(|word| opt.raw(word).is_some() || opt.bits(word).is_some());
+        let id = draft.state.add(match known.kinds {
+            Kinds::INT32 if unboxes => Node::Int32(leaf),
+            Kinds::FLOAT if unboxes => Node::Float(leaf),
+            _ => Node::Leaf(leaf, known),
+        });
+        if let Some(word) = word {
+            draft.unwanted.extend(opt.as_virtual(word).map(|_| word));
+            draft.nodes.push((word, id, origin.unchanged == Some(true)));
+        }
+        id
+    }
+
+    /// Keeps in registers what a loop reads from objects that are the same in every turn.
+    fn carry_loads(&self, opt: &mut Optimiser, draft: &mut Draft) {
+        let is_peeled = self.previous_turn.is_some();
+        for index in 0..opt.loads.len() {
+            let load = opt.loads[index];
+            let (object, access) = (opt.resolve(load.place.object), load.place.access);
+            let wanted = if is_peeled { load.read } else { load.carried && opt.lineage.in_loop };
+            let Some(index) = opt.bits(load.place.index) else { continue };
+            let fits = access.cell == Cell::Static || index < u16::MAX.into();
+            if !wanted
+                || !fits
+                || opt.info(load.value).ty != Ty::Value
+                || draft.leaves >= MAX_LEAVES
+            {
+                continue;
+            }
+            let found = draft
+                .nodes
+                .iter()
+                .find(|&&(word, _, unchanged)| word == object && (unchanged || !is_peeled));
+            let object = match (opt.bits(object), found) {
+                (Some(bits), _) => draft
+                    .state
+                    .add(Node::Constant(Ty::Value, opt.cache.pool.intern(Ty::Value, bits))),
+                (None, Some(&(_, id, _))) => {
+                    // Other traces repeat the load on their way in, so the state must make it safe.
+                    let Node::Leaf(_, known) = &mut draft.state.nodes[id.0 as usize] else {
+                        continue;
+                    };
+                    match known.shape.map(|shape| shape.class()) {
+                        None if access.cell == Cell::Pair && known.kinds == Kinds::PAIR => {}
+                        Some(Class::Record | Class::Closure) => {}
+                        Some(_) if u64::from(opt.info(object).known.min_length) > index => {
+                            known.min_length = known.min_length.max(index as u16 + 1);
+                        }
+                        _ => continue,
+                    }
+                    id
+                }
+                (None, None) => continue,
+            };
+            let value = opt.resolve(load.value);
+            let origin = Origin { unchanged: Some(!load.written), in_slot: false, full: true };
+            let value = self.leaf(opt, draft, Some(value), opt.info(value).known.widened(), origin);
+            draft.state.loads.push(LoadEntry { object, index: index as u32, access, value });
+        }
+    }
+}
+
+fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {
+    let Detail::SharedWith(version) = detail else {
+        return if detail == Detail::Full { known } else { Known::NOTHING };
+    };
+    let state = &opt.cache.version(version).state;
+    let theirs =
+        state.entry(slot as u32).map_or(Known::NOTHING, |entry| match state.node(entry.node) {
+            Node::Constant(_, constant) => {
+                Known::of_value(Value::from_bits(opt.cache.pool.read(constant))).widened()
+            }
+            node => node.known(),
+        });
+    match (theirs.kinds == known.kinds, theirs.shape == known.shape) {
+        (true, true) => known,
+        (true, false) => Known::kinds(known.kinds),
+        (false, _) => Known::NOTHING,
+    }
+}
+
+/// Roughly how many checks and allocations a state saves.
+pub(super) fn richness(state: &State) -> i32 {
+    let worth = |node: &Node| match *node {
+        Node::Constant(..) | Node::Float(_) => 2,
+        Node::Virtual(..) => 5,
+        _ => i32::from(node.known().kinds != Kinds::ANY) + i32::from(node.known().shape.is_some()),
+    };
+    state.nodes.iter().map(worth).sum::<i32>() + state.loads.len() as i32
+}

@@ -1,0 +1,197 @@
+//! Running native code, and serving what it asks of Rust meanwhile.
+
+use std::sync::atomic::Ordering;
+
+use tenter_heap::{Extent, Heap, Roots, Value, tag};
+
+use crate::arena::{Arena, Control};
+use crate::cache::{Cache, ExitId, Pool};
+use crate::machine::{Frame, HelperId, Machine, Pc, Position};
+use crate::x64::CodeSpace;
+
+/// Marks a result of native code that is a position as a fixnum, not an exit's number.
+pub(crate) const ARRIVED: u64 = 1 << 63;
+/// With `ARRIVED`: the instruction there has stopped the machine.
+const STOPPED: u64 = 1 << 62;
+/// In place of an exit's number: a poll only to empty the write barrier's log.
+pub(crate) const DRAIN_LOG: u32 = u32::MAX;
+/// No value has these bits.
+pub(crate) const HELPER_FAILED: u64 = tag::HEADER;
+const RESUME: u64 = u64::MAX;
+
+pub(crate) enum Outcome {
+    /// The frame is the trace's own, and its state is still to be restored.
+    Exit {
+        exit: ExitId,
+        frame: Frame,
+        heap_full: bool,
+    },
+    /// At an anchor that has no trace, or where the interpreter must look at a limit.
+    Arrived(Position),
+    Stopped(Position),
+}
+
+struct Session<'a, M> {
+    machine: &'a mut M,
+    cache: &'a mut Cache,
+    arena: &'a Arena,
+    frame_limit: Frame,
+    heap_full: bool,
+}
+
+/// # Safety
+/// That of [`Jit::run`](crate::Jit::run); `space` and `cache` belong to `arena`.
+pub(crate) unsafe fn run<M: Machine>(
+    machine: &mut M,
+    at: Position,
+    frame_limit: Frame,
+    cache: &mut Cache,
+    arena: &Arena,
+    space: &CodeSpace,
+) -> Outcome {
+    let control = arena.control();
+    let mut session = Session { machine, cache, arena, frame_limit, heap_full: false };
+    session.publish_heap();
+    // SAFETY: nothing else uses the control block's plain fields, and the session outlives the run.
+    let (result, frame) = unsafe {
+        let log = (&raw mut (*control).log).cast::<*mut Value>();
+        ((*control).log_top, (*control).log_end) = (log, (&raw mut (*control).log).add(1).cast());
+        (*control).young_start = session.machine.heap().young_start();
+        (*control).float_bias = tag::FLOAT_BIAS;
+        (*control).frame = at.frame;
+        (*control).return_stack_base = space.return_stack_base();
+        (*control).call_helper = call_helper::<M> as *const () as usize;
+        (*control).serve_poll = serve_poll::<M> as *const () as usize;
+        (*control).transfer = transfer::<M> as *const () as usize;
+        (*control).session = (&raw mut session).cast();
+        (space.enter(arena.at(0), at.pc.to_value().bits()), (*control).frame)
+    };
+    session.adopt_heap();
+    session.drain_log();
+    let position = Position { frame, pc: Pc::from_value(Value::from_bits(result)) };
+    match (result & ARRIVED != 0, result & STOPPED != 0) {
+        (false, _) => {
+            Outcome::Exit { exit: ExitId(result as u32), frame, heap_full: session.heap_full }
+        }
+        (true, false) => Outcome::Arrived(position),
+        (true, true) => Outcome::Stopped(position),
+    }
+}
+
+impl<M: Machine> Session<'_, M> {
+    /// # Safety
+    /// Native code that `run` started is calling.
+    #[inline(always)]
+    unsafe fn resume<'a>(control: *mut Control) -> &'a mut Self {
+        // SAFETY: `run` has stored its session, and does not touch it meanwhile.
+        let session = unsafe { &mut *(*control).session.cast::<Self>() };
+        session.adopt_heap();
+        session
+    }
+
+    #[inline(always)]
+    fn adopt_heap(&mut self) {
+        // SAFETY: native code fills every object before it calls out or leaves.
+        unsafe { self.machine.heap().set_top((*self.arena.control()).heap_top) };
+    }
+
+    #[inline(always)]
+    fn publish_heap(&mut self) {
+        let heap: &Heap = self.machine.heap();
+        // SAFETY: native code is not running.
+        unsafe { (*self.arena.control()).heap_top = heap.top() };
+        self.arena.set_limits(heap.limit(), self.frame_limit.0 as usize);
+    }
+
+    fn drain_log(&mut self) {
+        let control = self.arena.control();
+        // SAFETY: the barrier has logged fields of old objects, and no collection has run since.
+        unsafe {
+            while (*control).log_top > (&raw mut (*control).log).cast() {
+                (*control).log_top = (*control).log_top.sub(1);
+                self.machine.heap().remember(*(*control).log_top);
+            }
+        }
+    }
+
+    /// Collects with the trace's registers and the saved slots of its frames as further roots.
+    fn collect(&mut self, exit: ExitId, own_frame: Frame) {
+        let Cache { exits, chains, pool, .. } = &mut *self.cache;
+        let exit = &exits[exit.0 as usize];
+        let state = &exit.departure.state;
+        let mut words: Vec<*mut Value> =
+            exit.roots.iter().map(|root| self.arena.at(root.saved_offset())).collect();
+        let callers =
+            chains.links(state.chain).map(|link| (link.return_pc, link.caller, link.base));
+        for (pc, chain, end) in callers.chain([(state.pc, state.chain, usize::MAX)]) {
+            let base = chains.base(chain);
+            let slots = self.machine.live_slots(pc).iter().map(|slot| base + usize::from(slot.0));
+            let saved = slots.filter(|&slot| {
+                slot < end && state.entry(slot as u32).is_none_or(|entry| entry.saved)
+            });
+            words.extend(saved.map(|slot| own_frame.slot(slot)));
+        }
+        self.heap_full =
+            self.machine.collect(Extent::Young, own_frame, &mut TopRoots { words, pool }).is_err();
+    }
+}
+
+/// The roots that the machine does not know: the top frames, registers and the traces' constants.
+pub(crate) struct TopRoots<'a> {
+    pub words: Vec<*mut Value>,
+    pub pool: &'a mut Pool,
+}
+
+impl Roots for TopRoots<'_> {
+    fn visit(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
+        // SAFETY: the words are distinct, and each holds a live value.
+        self.words.iter().for_each(|&word| visitor(unsafe { &mut *word }));
+        self.pool.visit(extent, visitor);
+    }
+}
+
+unsafe extern "C" fn call_helper<M: Machine>(
+    control: *mut Control,
+    helper: u32,
+    count: usize,
+) -> u64 {
+    // SAFETY: native code is calling, and has stored this many arguments.
+    let (session, arguments) = unsafe {
+        (
+            Session::<M>::resume(control),
+            std::slice::from_raw_parts((&raw const (*control).arguments).cast(), count),
+        )
+    };
+    let result = session.machine.call(HelperId(helper), arguments);
+    session.publish_heap();
+    result.map_or(HELPER_FAILED, Value::bits)
+}
+
+/// Returns `RESUME`, or the number of the exit to leave by.
+unsafe extern "C" fn serve_poll<M: Machine>(control: *mut Control, exit: u32) -> u64 {
+    // SAFETY: native code is calling.
+    let (session, frame) = unsafe { (Session::<M>::resume(control), (*control).frame) };
+    session.drain_log();
+    if exit != DRAIN_LOG && session.machine.heap().collection_is_due() {
+        session.collect(ExitId(exit), frame);
+    }
+    session.publish_heap();
+    let leaves = exit != DRAIN_LOG
+        && (session.heap_full || session.arena.interrupted().load(Ordering::Relaxed));
+    if leaves { exit.into() } else { RESUME }
+}
+
+/// Returns the position to go on from, marked if native code is to be left.
+unsafe extern "C" fn transfer<M: Machine>(control: *mut Control, pc: u32) -> u64 {
+    // SAFETY: native code is calling.
+    let (session, frame) = unsafe { (Session::<M>::resume(control), (*control).frame) };
+    let to = session.machine.transfer(Position { frame, pc: Pc(pc) });
+    session.publish_heap();
+    let Some(to) = to else { return ARRIVED | STOPPED | Pc(pc).to_value().bits() };
+    // SAFETY: as above.
+    unsafe { (*control).frame = to.frame };
+    let leaves = to.frame >= session.frame_limit
+        || session.machine.heap().collection_is_due()
+        || session.arena.interrupted().load(Ordering::Relaxed);
+    to.pc.to_value().bits() | if leaves { ARRIVED } else { 0 }
+}

@@ -1,0 +1,54 @@
+//! Common subexpressions: a pure operation or a test is done once between labels.
+
+use rustc_hash::FxHashMap;
+
+use super::{Def, Optimiser};
+use crate::config::Pass;
+use crate::ir::Ref;
+use crate::ops::{Checked, Test};
+
+#[derive(Default)]
+pub(super) struct Computed {
+    pure: FxHashMap<Def, Ref>,
+    /// Apart from `pure`, because a wrapping result cannot stand in for a checked one.
+    checked: FxHashMap<(Checked, Ref, Ref), Ref>,
+    tests: FxHashMap<Test<Ref>, bool>,
+}
+
+impl Computed {
+    pub fn clear(&mut self) {
+        self.pure.clear();
+        self.checked.clear();
+        self.tests.clear();
+    }
+}
+
+impl Optimiser<'_> {
+    fn reuse(&self, found: Option<&Ref>) -> Option<Ref> {
+        found.filter(|_| self.passes.has(Pass::Cse)).map(|&word| self.resolve(word))
+    }
+
+    pub(super) fn find_computed(&self, def: Def) -> Option<Ref> {
+        self.reuse(self.computed.pure.get(&def))
+    }
+
+    pub(super) fn note_computed(&mut self, def: Def, result: Ref) {
+        self.computed.pure.insert(def, result);
+    }
+
+    pub(super) fn find_checked(&self, op: Checked, a: Ref, b: Ref) -> Option<Ref> {
+        self.reuse(self.computed.checked.get(&(op, a, b)))
+    }
+
+    pub(super) fn note_checked(&mut self, op: Checked, a: Ref, b: Ref, result: Ref) {
+        self.computed.checked.insert((op, a, b), result);
+    }
+
+    pub(super) fn find_test(&self, test: Test<Ref>) -> Option<bool> {
+        self.computed.tests.get(&test).copied().filter(|_| self.passes.has(Pass::Cse))
+    }
+
+    pub(super) fn note_test(&mut self, test: Test<Ref>, outcome: bool) {
+        self.computed.tests.insert(test, outcome);
+    }
+}

@@ -1,0 +1,50 @@
+//! Removes pure instructions whose results nothing needs.
+
+use crate::cache::Cache;
+use crate::ir::{Op, Ref, Trace};
+
+pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
+    let mut used = vec![false; trace.words.len()];
+    let mut kept = vec![true; trace.code.len()];
+    for (instr, keep) in trace.code.iter().zip(&mut kept).rev() {
+        *keep = !instr.op.is_pure() || instr.result.is_some_and(|result| used[result.index()]);
+        if !*keep {
+            continue;
+        }
+        instr.op.for_each_operand(|word| used[word.index()] = true);
+        for leaf in instr.exit.iter().flat_map(|exit| &exit.leaves) {
+            used[leaf.value.index()] |= leaf.needed;
+        }
+        let passed: Vec<Ref> = instr
+            .op
+            .passed_arguments(cache, |word| used[word.index()])
+            .map(|(_, word)| word)
+            .collect();
+        passed.into_iter().for_each(|word| used[word.index()] = true);
+    }
+    let mut kept = kept.into_iter();
+    trace.code.retain(|_| kept.next() == Some(true));
+}
+
+impl Op {
+    /// The arguments of a label or jump that its version has a use for, with their numbers.
+    pub fn passed_arguments<'a>(
+        &'a self,
+        cache: &'a Cache,
+        is_used: impl Fn(Ref) -> bool + 'a,
+    ) -> impl Iterator<Item = (usize, Ref)> + 'a {
+        let arguments = match self {
+            Op::Label { arguments, .. } | Op::Jump { arguments, .. } => &arguments[..],
+            _ => &[],
+        };
+        arguments.iter().copied().enumerate().filter(move |&(index, _)| match self {
+            Op::Label { parameters, .. } => is_used(parameters[index]),
+            Op::Jump { version, .. } => cache
+                .version(*version)
+                .code
+                .as_ref()
+                .is_none_or(|code| code.locations[index].is_some()),
+            _ => false,
+        })
+    }
+}

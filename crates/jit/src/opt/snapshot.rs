@@ -1,0 +1,201 @@
+//! From the optimiser's view of the machine to a [`State`], and back.
+
+use super::loads::KnownLoad;
+use super::{Def, Optimiser, SlotState};
+use crate::facts::{Known, Range};
+use crate::ir::{Leaf, Ref, Snapshot, Ty};
+use crate::ops::{Place, Test};
+use crate::state::{
+    Departure, ExitRole, LeafId, LoadEntry, Node, NodeId, Operand, SlotEntry, State,
+};
+
+struct Capture {
+    state: State,
+    leaves: Vec<Leaf>,
+    /// Virtual objects whose fields are still to be described, with where those go.
+    unfinished: Vec<(Ref, usize)>,
+}
+
+impl Optimiser<'_> {
+    pub(super) fn snapshot(&mut self, role: ExitRole) -> Box<Snapshot> {
+        self.snapshot_learning(role, None)
+    }
+
+    pub(super) fn snapshot_learning(
+        &mut self,
+        role: ExitRole,
+        learned: Option<(Test<Ref>, bool)>,
+    ) -> Box<Snapshot> {
+        self.snapshots += 1;
+        let entries = self.slots.iter().filter(|&&state| state != SlotState::UNKNOWN).count();
+        let mut capture = Capture {
+            state: State::new(self.pc, self.chain),
+            leaves: Vec::with_capacity(entries),
+            unfinished: Vec::new(),
+        };
+        capture.state.slots.reserve_exact(entries);
+        capture.state.nodes.reserve_exact(entries + 1);
+        for slot in 0..self.slots.len() {
+            let (node, saved) = match self.slots[slot] {
+                SlotState::UNKNOWN => continue,
+                SlotState::Home(known) => (capture.state.add(Node::Home(known)), true),
+                SlotState::Held { value, saved } => {
+                    (self.describe(&mut capture, value, !saved), saved)
+                }
+            };
+            capture.state.slots.push(SlotEntry { slot: slot as u32, node, saved });
+        }
+        while let Some((object, first)) = capture.unfinished.pop() {
+            let Def::Virtual(form, own) = self.info(object).def else { continue };
+            for index in 0..form.fields() {
+                capture.state.fields[first + index] =
+                    self.describe(&mut capture, self.fields[own as usize + index], true);
+            }
+        }
+        for index in 0..self.loads.len() {
+            let KnownLoad { place, value, carried: true, .. } = self.loads[index] else { continue };
+            if let (Some(object), Some(index)) =
+                (self.node_for(&mut capture, place.object), self.bits(place.index))
+            {
+                let value = self.describe(&mut capture, value, false);
+                capture.state.loads.push(LoadEntry {
+                    object,
+                    index: index as u32,
+                    access: place.access,
+                    value,
+                });
+            }
+        }
+        let learned = learned.and_then(|(test, outcome)| {
+            let operand = |word: Ref| {
+                let node = self.node_for(&mut capture, word)?;
+                let is_raw = self.info(word).ty != Ty::Value && self.bits(word).is_none();
+                Some(if is_raw { Operand::Raw(node) } else { Operand::Node(node) })
+            };
+            Some((test.try_map(operand)?, outcome))
+        });
+        let departure = Departure { role, state: capture.state, lineage: self.lineage, learned };
+        Box::new(Snapshot { departure, leaves: capture.leaves })
+    }
+
+    /// Whether some exit holds the word.
+    pub(super) fn was_captured(&self, word: Ref) -> bool {
+        self.info(word).node.0 != 0
+    }
+
+    /// The node of a word that is a constant or that the capture has already.
+    fn node_for(&mut self, capture: &mut Capture, word: Ref) -> Option<NodeId> {
+        (self.info(word).node.0 == self.snapshots || self.bits(word).is_some())
+            .then(|| self.describe(capture, word, false))
+    }
+
+    fn describe(&mut self, capture: &mut Capture, word: Ref, needed: bool) -> NodeId {
+        let word = self.resolve(word);
+        let info = self.info(word);
+        if let (stamp, id) = info.node
+            && stamp == self.snapshots
+        {
+            if let Some((leaf, ..)) = capture.state.node(id).leaf() {
+                capture.leaves[leaf.0 as usize].needed |= needed;
+            }
+            return id;
+        }
+        let (ty, leaf) = (info.ty, LeafId(capture.leaves.len() as u32));
+        let id = match (info.def, self.raw(word)) {
+            (Def::Constant(bits), _) => {
+                capture.state.add(Node::Constant(ty, self.cache.pool.intern(ty, bits)))
+            }
+            (Def::Virtual(form, _), _) => {
+                let (id, first) = capture.state.add_virtual(form);
+                capture.unfinished.push((word, first));
+                id
+            }
+            (_, Some(raw)) => {
+                capture.leaves.push(Leaf { value: raw, needed });
+                let id = capture.state.add(if self.info(raw).ty == Ty::Int {
+                    Node::Int32(leaf)
+                } else {
+                    Node::Float(leaf)
+                });
+                self.info_mut(raw).node = (self.snapshots, id);
+                id
+            }
+            (_, None) => {
+                capture.leaves.push(Leaf { value: word, needed });
+                capture.state.add(Node::Leaf(leaf, info.known))
+            }
+        };
+        self.info_mut(word).node = (self.snapshots, id);
+        id
+    }
+
+    /// Starts over from a state. Returns a new word for each leaf that is `available`.
+    pub fn import(
+        &mut self,
+        state: &State,
+        available: &[bool],
+        learned: Option<(Test<Operand>, bool)>,
+    ) -> Vec<Option<Ref>> {
+        (self.pc, self.chain) = (state.pc, state.chain);
+        self.slots.clear();
+        self.loads.clear();
+        self.computed.clear();
+        let mut inputs = vec![None; available.len()];
+        let mut word_for = |node: Node| match (node, node.leaf()) {
+            (Node::Constant(ty, constant), _) => {
+                Some(self.constant(ty, self.cache.pool.read(constant)))
+            }
+            (Node::Virtual(form, _), _) => Some(self.allocate(form)),
+            (_, Some((LeafId(leaf), ty, boxing))) if available[leaf as usize] => {
+                let (known, range) = match ty {
+                    Ty::Value => (node.known(), Range::FULL),
+                    Ty::Int => (Known::NOTHING, Range::INT32),
+                    Ty::Float => (Known::NOTHING, Range::FULL),
+                };
+                let input = self.word(ty, Def::Opaque, known, range);
+                inputs[leaf as usize] = Some(input);
+                Some(boxing.map_or(input, |op| self.unary(op, input)))
+            }
+            _ => None,
+        };
+        let words: Vec<Option<Ref>> = state.nodes.iter().map(|&node| word_for(node)).collect();
+        let word = |id: NodeId| words[id.0 as usize];
+
+        for (&node, &object) in state.nodes.iter().zip(&words) {
+            let (Node::Virtual(form, first), Some(object)) = (node, object) else { continue };
+            for (index, &field) in state.fields_of(form, first).iter().enumerate() {
+                self.set_field(object, index, word(field).expect("a field is always needed"));
+            }
+        }
+        for &SlotEntry { slot, node, saved } in &state.slots {
+            let home = SlotState::Home(state.node(node).known());
+            self.put(
+                slot as usize,
+                word(node).map_or(home, |value| SlotState::Held { value, saved }),
+            );
+        }
+        for entry in &state.loads {
+            if let (Some(object), Some(value)) = (word(entry.object), word(entry.value)) {
+                let place =
+                    Place { object, index: self.int(entry.index.into()), access: entry.access };
+                self.note_load(KnownLoad {
+                    place,
+                    value,
+                    read: false,
+                    written: false,
+                    carried: true,
+                });
+            }
+        }
+        let operand = |operand: Operand| match operand {
+            Operand::Node(id) => word(id),
+            Operand::Raw(id) => self.info(word(id)?).raw,
+        };
+        if let Some((test, outcome)) = learned
+            && let Some(test) = test.try_map(operand)
+        {
+            self.learn(test, outcome);
+        }
+        inputs
+    }
+}

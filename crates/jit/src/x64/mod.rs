@@ -1,0 +1,31 @@
+//! The x86-64 back end. Nothing outside this module knows the target.
+//!
+//! | Register | Use |
+//! |---|---|
+//! | `rbx` | the trace's own frame |
+//! | `r14` | the arena |
+//! | `r15` | the allocation pointer |
+//! | `rsp` | the stack of native return addresses |
+//! | `rax`, `xmm15` | scratch within one trace instruction |
+//! | `rcx` | also carries a procedure's result |
+//!
+//! No register survives a guest call, so spill slots are one fixed array in the arena.
+
+mod arithmetic;
+mod asm;
+mod control;
+mod emit;
+mod listing;
+mod memory;
+mod moves;
+mod registers;
+mod space;
+mod stubs;
+
+pub(crate) use emit::{Origin, compile};
+pub(crate) use listing::disassemble;
+pub(crate) use registers::Location;
+pub(crate) use space::{CodeOffset, CodeSpace};
+
+/// Whether this build can run the code. Elsewhere everything is interpreted.
+pub(crate) const SUPPORTED: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));

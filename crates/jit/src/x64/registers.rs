@@ -1,0 +1,226 @@
+//! A linear register allocator. It runs forwards along the trace, and when registers run out it
+//! evicts the word whose next use is furthest away.
+
+use std::mem::offset_of;
+
+use super::asm::*;
+use crate::arena::{Control, MAX_SPILLS};
+use crate::cache::Cache;
+use crate::ir::{Ref, Trace, Ty};
+
+/// In order of preference: helpers keep the first three, and division overwrites the last.
+pub(super) const INT_REGISTERS: [Reg; 11] =
+    [RBP, Reg(12), Reg(13), RSI, RDI, Reg(8), Reg(9), Reg(10), Reg(11), RCX, RDX];
+pub(super) const FLOAT_REGISTERS: [Reg; 15] = {
+    let mut registers = [Reg(16); 15];
+    let mut index = 0;
+    while index < registers.len() {
+        registers[index].0 += index as u8;
+        index += 1;
+    }
+    registers
+};
+
+const NEVER: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Location {
+    Register(Reg),
+    Spill(u16),
+}
+
+impl Location {
+    /// Where the word is found in the arena once native code has left or polled.
+    pub fn saved_offset(self) -> usize {
+        match self {
+            Location::Register(reg) => offset_of!(Control, registers) + 8 * usize::from(reg.0),
+            Location::Spill(slot) => offset_of!(Control, spills) + 8 * usize::from(slot),
+        }
+    }
+
+    pub(super) fn operand(self) -> Rm {
+        match self {
+            Location::Register(reg) => reg.into(),
+            Location::Spill(_) => Mem::arena(self.saved_offset()).into(),
+        }
+    }
+}
+
+pub(super) fn class_of(ty: Ty) -> &'static [Reg] {
+    if ty == Ty::Float { &FLOAT_REGISTERS } else { &INT_REGISTERS }
+}
+
+#[derive(Clone, Copy)]
+struct Life {
+    register: Option<Reg>,
+    spill: Option<u16>,
+    /// The last instruction that needs the word, exits and jumps included.
+    last_use: Option<u32>,
+    /// Heads the list, in `Registers::uses`, of the instructions that compute with it.
+    next_use: u32,
+}
+
+pub(super) struct Registers {
+    lives: Vec<Life>,
+    /// An instruction, and the next entry for the same word.
+    uses: Vec<(u32, u32)>,
+    owners: [Option<Ref>; 32],
+    spills: Vec<Option<Ref>>,
+    /// Registers that the current instruction has claimed.
+    pinned: u32,
+    position: u32,
+}
+
+impl Registers {
+    pub fn new(trace: &Trace, cache: &Cache) -> Registers {
+        let mut lives = vec![
+            Life { register: None, spill: None, last_use: None, next_use: NEVER };
+            trace.words.len()
+        ];
+        let mut uses = Vec::with_capacity(2 * trace.code.len());
+        for (position, instr) in (0..trace.code.len() as u32).zip(&trace.code).rev() {
+            instr.op.for_each_operand(|word| {
+                let life = &mut lives[word.index()];
+                life.last_use.get_or_insert(position);
+                uses.push((position, life.next_use));
+                life.next_use = uses.len() as u32 - 1;
+            });
+            let passed: Vec<_> = instr
+                .op
+                .passed_arguments(cache, |word| lives[word.index()].last_use.is_some())
+                .collect();
+            let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves).filter(|leaf| leaf.needed);
+            for word in
+                leaves.map(|leaf| leaf.value).chain(passed.into_iter().map(|(_, word)| word))
+            {
+                lives[word.index()].last_use.get_or_insert(position);
+            }
+        }
+        Registers { lives, uses, owners: [None; 32], spills: Vec::new(), pinned: 0, position: 0 }
+    }
+
+    /// Moves on to an instruction, and frees what was last needed before it.
+    pub fn advance(&mut self, position: usize) {
+        (self.position, self.pinned) = (position as u32, 0);
+        for owner in self.owners.iter_mut().chain(&mut self.spills) {
+            if let Some(word) = *owner
+                && self.lives[word.index()].last_use.is_none_or(|last| last < self.position)
+            {
+                let life = &mut self.lives[word.index()];
+                (*owner, life.register, life.spill) = (None, None, None);
+            }
+        }
+    }
+
+    pub fn is_used(&self, word: Ref) -> bool {
+        self.lives[word.index()].last_use.is_some()
+    }
+
+    /// Whether nothing after the current instruction needs the word.
+    pub fn dies(&self, word: Ref) -> bool {
+        self.lives[word.index()].last_use.is_none_or(|last| last <= self.position)
+    }
+
+    /// The next instruction, from the current one on, that computes with the word.
+    pub fn next_use(&mut self, word: Ref) -> Option<u32> {
+        let life = &mut self.lives[word.index()];
+        loop {
+            let &(position, next) = self.uses.get(life.next_use as usize)?;
+            if position >= self.position {
+                return Some(position);
+            }
+            life.next_use = next;
+        }
+    }
+
+    pub fn register(&self, word: Ref) -> Option<Reg> {
+        self.lives[word.index()].register
+    }
+
+    pub fn location(&self, word: Ref) -> Option<Location> {
+        let life = self.lives[word.index()];
+        life.register.map(Location::Register).or(life.spill.map(Location::Spill))
+    }
+
+    /// Every location in use, with its word. A word can be in a register and a spill slot at once.
+    pub fn occupied(&self) -> impl Iterator<Item = (Location, Ref)> {
+        let registers =
+            (0..).zip(self.owners).map(|(number, word)| (Location::Register(Reg(number)), word));
+        let spills = (0..).zip(&self.spills).map(|(slot, &word)| (Location::Spill(slot), word));
+        registers.chain(spills).filter_map(|(location, word)| Some((location, word?)))
+    }
+
+    pub fn assign(&mut self, word: Ref, location: Location) {
+        match location {
+            Location::Register(reg) => {
+                if let Some(previous) = self.owners[usize::from(reg.0)].replace(word) {
+                    self.lives[previous.index()].register = None;
+                }
+                self.lives[word.index()].register = Some(reg);
+                self.pin(reg);
+            }
+            Location::Spill(slot) => {
+                assert!(usize::from(slot) < MAX_SPILLS, "a trace is too short to need more");
+                self.spills.resize(self.spills.len().max(usize::from(slot) + 1), None);
+                self.spills[usize::from(slot)] = Some(word);
+                self.lives[word.index()].spill = Some(slot);
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        for word in self.owners.iter_mut().chain(&mut self.spills).filter_map(Option::take) {
+            (self.lives[word.index()].register, self.lives[word.index()].spill) = (None, None);
+        }
+    }
+
+    pub fn pin(&mut self, reg: Reg) {
+        self.pinned |= 1 << reg.0;
+    }
+
+    pub fn is_free(&self, reg: Reg) -> bool {
+        self.owners[usize::from(reg.0)].is_none() && self.pinned & 1 << reg.0 == 0
+    }
+
+    /// A register for the current instruction to use.
+    pub fn claim(&mut self, asm: &mut Asm, ty: Ty) -> Reg {
+        let class = class_of(ty);
+        let reg = class.iter().copied().find(|&reg| self.is_free(reg)).unwrap_or_else(|| {
+            let pinned = self.pinned;
+            let unpinned = class.iter().copied().filter(|reg| pinned & 1 << reg.0 == 0);
+            let distance = |reg: &Reg| {
+                self.owners[usize::from(reg.0)]
+                    .and_then(|word| self.next_use(word))
+                    .unwrap_or(NEVER)
+            };
+            unpinned.max_by_key(distance).expect("no instruction pins every register")
+        });
+        self.vacate(asm, reg);
+        reg
+    }
+
+    /// Moves whatever `reg` holds to a spill slot, and pins it.
+    pub fn vacate(&mut self, asm: &mut Asm, reg: Reg) {
+        self.pin(reg);
+        let Some(word) = self.owners[usize::from(reg.0)].take() else { return };
+        self.lives[word.index()].register = None;
+        if self.lives[word.index()].spill.is_none() {
+            let slot = Location::Spill(
+                self.spills.iter().position(Option::is_none).unwrap_or(self.spills.len()) as u16,
+            );
+            self.assign(word, slot);
+            asm.store(Width::Word, Mem::arena(slot.saved_offset()), reg);
+        }
+    }
+
+    /// Frees `reg` for an instruction that needs that very register, and pins it.
+    pub fn set_aside(&mut self, asm: &mut Asm, reg: Reg) {
+        let spare = INT_REGISTERS.into_iter().find(|&other| self.is_free(other));
+        if let (Some(word), Some(spare)) = (self.owners[usize::from(reg.0)], spare) {
+            asm.mov(spare, reg);
+            self.owners[usize::from(reg.0)] = None;
+            self.assign(word, Location::Register(spare));
+        }
+        self.vacate(asm, reg);
+    }
+}

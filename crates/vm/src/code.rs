@@ -1,0 +1,305 @@
+//! All loaded procedures, in one sequence of instructions.
+
+use std::cell::OnceCell;
+
+use tenter_heap::{Class, Shape, Value};
+use tenter_jit::{MAX_CODE, Pc, Point};
+
+use crate::builder::Line;
+use crate::liveness::LiveTable;
+use crate::{Builder, CodeError, Fallback, Instr, Reg, Runtime, verify};
+
+pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
+/// The statics that let a trace call a closure it does not know: for each procedure, the number
+/// of arguments that it takes as they are (or false), and its entry.
+pub(crate) const ARITY_TABLE: usize = 0;
+pub(crate) const ENTRY_TABLE: usize = MAX_PROCEDURES;
+
+/// The return point of the stack's bottom frame.
+pub(crate) const UNDERFLOW: Pc = Pc(0);
+/// The entry of a procedure that has been declared but not defined.
+const UNDEFINED: Pc = Pc(1);
+
+/// A join this close to the end of its path is cheaper to copy than to merge.
+const SHORT_TAIL: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ProcId(pub(crate) u32);
+
+impl ProcId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn closure_shape(self) -> Shape {
+        Shape::new(Class::Closure, self.0)
+    }
+
+    /// The procedure of a closure.
+    pub fn of_closure(value: Value) -> Option<ProcId> {
+        let shape = value.as_object()?.shape();
+        (shape.class() == Class::Closure).then_some(ProcId(shape.number()))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ConstantId(pub(crate) u32);
+
+impl ConstantId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Signature {
+    pub name: String,
+    /// Not counting a closure itself, nor the rest.
+    pub parameters: u16,
+    /// Whether one more parameter gets a list of all further arguments.
+    pub rest: bool,
+    /// For the body of a closure, how many values it holds.
+    pub captures: Option<u16>,
+    /// Another body for the same closure, tried if the arguments do not suit this one.
+    pub otherwise: Option<ProcId>,
+    /// Whether stack traces leave it out, so that a fault points to its caller.
+    pub hidden: bool,
+}
+
+impl Signature {
+    /// The registers that hold values on entry.
+    pub(crate) fn registers_in(&self) -> usize {
+        usize::from(self.captures.is_some()) + usize::from(self.parameters) + usize::from(self.rest)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Procedure {
+    pub signature: Signature,
+    pub entry: Pc,
+    pub length: usize,
+    /// Without rare code.
+    pub size: u32,
+    pub registers: usize,
+    live: OnceCell<LiveTable>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub procedure: ProcId,
+    pub point: Point,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Code {
+    /// The instructions of `lines` again, packed for the interpreter.
+    pub instrs: Vec<Instr>,
+    pub lines: Vec<Line>,
+    pub sites: Vec<Site>,
+    pub procedures: Vec<Procedure>,
+    pub constants: Vec<Value>,
+    /// The constants before this one have survived a collection.
+    pub first_young_constant: usize,
+}
+
+impl Code {
+    #[inline(always)]
+    pub fn procedure_at(&self, pc: Pc) -> &Procedure {
+        &self.procedures[self.sites[pc.index()].procedure.index()]
+    }
+
+    #[inline]
+    pub fn live_before(&self, pc: Pc) -> &[Reg] {
+        let Procedure { entry, length, registers, live, .. } = self.procedure_at(pc);
+        let table = live.get_or_init(|| {
+            LiveTable::new(&self.lines[entry.index()..][..*length], entry.index(), *registers)
+        });
+        table.before(pc.index() - entry.index())
+    }
+
+    /// The first body of a closure that takes this many arguments.
+    #[inline(always)]
+    pub fn body_for(&self, mut id: ProcId, arguments: usize) -> Option<&Procedure> {
+        loop {
+            let procedure = &self.procedures[id.index()];
+            let Signature { parameters, rest, otherwise, .. } = procedure.signature;
+            if arguments == parameters.into() || rest && arguments > parameters.into() {
+                return Some(procedure);
+            }
+            id = otherwise?;
+        }
+    }
+}
+
+impl Runtime {
+    pub(crate) fn add_own_code(&mut self) {
+        for (instr, expected) in [(Instr::Underflow, UNDERFLOW), (Instr::Unreachable, UNDEFINED)] {
+            let line = Line { instr, fallback: Fallback::Fault, span: None };
+            let pc = self.add_stub(
+                Signature { name: "vm".to_owned(), hidden: true, ..Signature::default() },
+                line,
+                Reg(1),
+            );
+            assert_eq!(pc, Ok(expected));
+        }
+    }
+
+    /// Adds a procedure of one instruction that calls return to.
+    pub(crate) fn add_stub(
+        &mut self,
+        signature: Signature,
+        line: Line,
+        offset: Reg,
+    ) -> Result<Pc, CodeError> {
+        let id = self.declare(Signature { captures: None, otherwise: None, ..signature })?;
+        let pc = self.link(id, vec![line], vec![Point::Plain], 1, usize::from(offset.0) + 1)?;
+        self.tables.add_return_point(pc, offset);
+        Ok(pc)
+    }
+
+    /// Makes a procedure that code can refer to. Its `otherwise` must have the same captures.
+    pub fn declare(&mut self, signature: Signature) -> Result<ProcId, CodeError> {
+        let index = self.code.procedures.len();
+        if index == MAX_PROCEDURES {
+            return Err(CodeError::TooLarge { what: "procedures", limit: MAX_PROCEDURES });
+        }
+        let suits = |other: ProcId| {
+            self.code
+                .procedures
+                .get(other.index())
+                .is_some_and(|it| it.signature.captures == signature.captures)
+        };
+        if !signature.otherwise.is_none_or(suits) {
+            return Err(CodeError::Invalid {
+                procedure: signature.name,
+                index: 0,
+                problem: "its other body does not suit it",
+            });
+        }
+        // Set only by `define`, so that no trace takes an undefined procedure's entry for constant.
+        self.tables.statics_mut()[ARITY_TABLE + index] = Value::FALSE;
+        self.code.procedures.push(Procedure {
+            signature,
+            entry: UNDEFINED,
+            length: 0,
+            size: 0,
+            registers: 0,
+            live: OnceCell::new(),
+        });
+        Ok(ProcId(index as u32))
+    }
+
+    /// Verifies the body of a declared procedure and makes it ready to run.
+    pub fn define(&mut self, id: ProcId, mut body: Builder) -> Result<(), CodeError> {
+        let Procedure { signature, length, .. } = &self.code.procedures[id.index()];
+        body.resolve_labels();
+        let verdict = if *length == 0 {
+            verify::verify(self, signature, &body.lines)
+        } else {
+            Err((0, "it has a body already"))
+        };
+        let registers = verdict.map_err(|(index, problem)| CodeError::Invalid {
+            procedure: signature.name.clone(),
+            index,
+            problem,
+        })?;
+        let size = body.rare_from.unwrap_or(body.lines.len());
+        let points = points(&body.lines, size);
+        self.link(id, body.lines, points, size, registers)?;
+        if self.dumps_core {
+            eprint!("{}", self.listing(id));
+        }
+        Ok(())
+    }
+
+    fn link(
+        &mut self,
+        id: ProcId,
+        lines: Vec<Line>,
+        points: Vec<Point>,
+        size: usize,
+        registers: usize,
+    ) -> Result<Pc, CodeError> {
+        let entry = Pc(self.code.lines.len() as u32);
+        if entry.index() + lines.len() >= MAX_CODE {
+            return Err(CodeError::TooLarge { what: "instructions", limit: MAX_CODE });
+        }
+        let procedure = &mut self.code.procedures[id.index()];
+        (procedure.entry, procedure.length, procedure.size, procedure.registers) =
+            (entry, lines.len(), size as u32, registers);
+        if !procedure.signature.rest {
+            self.tables.statics_mut()[ARITY_TABLE + id.index()] =
+                Value::index(procedure.signature.parameters.into());
+            self.tables.statics_mut()[ENTRY_TABLE + id.index()] = entry.to_value();
+        }
+        for (mut line, point) in lines.into_iter().zip(points) {
+            let fallback =
+                if let Fallback::Jump(label) = &mut line.fallback { Some(label) } else { None };
+            line.instr
+                .target_mut()
+                .into_iter()
+                .chain(fallback)
+                .for_each(|label| label.0 += entry.0);
+            self.code.instrs.push(line.instr);
+            self.code.lines.push(line);
+            self.code.sites.push(Site { procedure: id, point });
+            if let Some(base) = line.instr.call_base() {
+                self.tables.add_return_point(Pc(self.code.lines.len() as u32), base);
+            }
+        }
+        Ok(entry)
+    }
+
+    /// Keeps a value alive for good, where code can load it.
+    pub fn add_constant(&mut self, value: Value) -> ConstantId {
+        self.code.constants.push(value);
+        ConstantId(self.code.constants.len() as u32 - 1)
+    }
+
+    pub fn constant(&self, id: ConstantId) -> Value {
+        self.code.constants[id.index()]
+    }
+
+    pub fn signature(&self, id: ProcId) -> &Signature {
+        &self.code.procedures[id.index()].signature
+    }
+}
+
+/// Finds where the paths through the first `size` lines meet.
+fn points(lines: &[Line], size: usize) -> Vec<Point> {
+    let mut arrivals = vec![0_u32; lines.len() + 1];
+    for (index, line) in lines[..size].iter().enumerate() {
+        line.instr.target().into_iter().for_each(|target| arrivals[target.0 as usize] += 1);
+        // A callee may return along several paths.
+        arrivals[index + 1] +=
+            u32::from(line.instr.continues()) + u32::from(line.instr.call_base().is_some());
+    }
+    let mut points = vec![Point::Plain; lines.len()];
+    for index in (1..lines.len()).rev() {
+        if lines[index - 1].instr == Instr::Loop {
+            points[index] = Point::Loop;
+        } else if arrivals[index] > 1 && !has_short_tail(lines, &points, index) {
+            points[index] = Point::Join;
+        }
+    }
+    points[0] = Point::Entry;
+    points
+}
+
+/// Whether the path from `index` soon ends or reaches another merge point, without forking.
+fn has_short_tail(lines: &[Line], points: &[Point], mut index: usize) -> bool {
+    for _ in 0..SHORT_TAIL {
+        index = match lines[index].instr {
+            Instr::Loop => return true,
+            Instr::Branch { target, .. } => return lines[target.0 as usize].instr == Instr::Loop,
+            Instr::Jump { target } => target.0 as usize,
+            instr if instr.call_base().is_some() => return false,
+            instr if !instr.continues() => return true,
+            _ => index + 1,
+        };
+        if points[index] != Point::Plain {
+            return true;
+        }
+    }
+    false
+}

@@ -1,0 +1,486 @@
+//! Core code: register-based procedures with tail calls.
+//!
+//! Register 0 is the frame's return word and is never named. Parameters start at register 1; a
+//! closure is its own first parameter.
+//!
+//! An instruction marked *partial* handles only the common operands. For others it takes the
+//! [`Fallback`](crate::Fallback) given when it was emitted, or faults if it has none.
+
+use tenter_heap::{Class, Kinds, Shape, Value};
+pub use tenter_jit::Slot as Reg;
+
+use crate::{ConstantId, GlobalId, Name, PrimitiveId, ProcId};
+
+/// A place in a procedure. In linked code it holds the position itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub(crate) u32);
+
+/// A register, or a small integer of the kind that the instruction works on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Reg(Reg),
+    Small(i16),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arith {
+    Add,
+    Subtract,
+    Multiply,
+    /// On generic numbers, only where one is a float.
+    Divide,
+    /// Truncates.
+    Quotient,
+    /// Has the dividend's sign.
+    Remainder,
+    /// Has the divisor's sign.
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Logic {
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convert {
+    CharToFixnum,
+    FixnumToChar,
+    /// From a fixnum or a float.
+    ToFloat,
+    /// From a fixnum, or a float that is exactly one.
+    ToFixnum,
+    /// Of a float that is not negative.
+    SquareRoot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    First,
+    Second,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IndexKind {
+    Fixnum,
+    Int32,
+}
+
+/// A fallback primitive of a partial condition gets its two operands and returns its truth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Is(Reg, Kinds),
+    HasShape(Reg, Shape),
+    HasClass(Reg, Class),
+    /// The same word: one object, or equal immediates.
+    Same(Reg, Reg),
+    /// Partial: as `Same`, if the first is not an object. A small operand is a 32-bit integer.
+    SameUnlessObject(Reg, Operand),
+    /// Partial: 32-bit integers.
+    Int32(Comparison, Reg, Operand),
+    /// Partial: fixnums and floats.
+    Number(Comparison, Reg, Operand),
+    /// Partial: characters.
+    Char(Comparison, Reg, Reg),
+}
+
+/// A fallback primitive gets the operands in the order in which they are listed here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instr {
+    Move {
+        to: Reg,
+        from: Reg,
+    },
+    /// The value must not be a pointer.
+    Immediate {
+        to: Reg,
+        value: Value,
+    },
+    Constant {
+        to: Reg,
+        constant: ConstantId,
+    },
+    /// Faults if the global is unset.
+    GetGlobal {
+        to: Reg,
+        global: GlobalId,
+    },
+    /// The value must not be [`Value::UNSET`].
+    SetGlobal {
+        global: GlobalId,
+        from: Reg,
+    },
+
+    /// Partial: wrapping arithmetic on 32-bit integers. Division needs a divisor other than 0 and -1.
+    Int32 {
+        op: Arith,
+        to: Reg,
+        a: Reg,
+        b: Operand,
+    },
+    /// Partial: fixnums without overflow, and floats. A fixnum beside a float is converted.
+    Number {
+        op: Arith,
+        to: Reg,
+        a: Reg,
+        b: Operand,
+    },
+    /// Partial: two booleans.
+    Logic {
+        op: Logic,
+        to: Reg,
+        a: Reg,
+        b: Reg,
+    },
+    /// Partial.
+    Convert {
+        op: Convert,
+        to: Reg,
+        from: Reg,
+    },
+    /// Whether the condition's truth is `expected`.
+    Flag {
+        to: Reg,
+        expected: bool,
+        condition: Condition,
+    },
+
+    Jump {
+        target: Label,
+    },
+    /// Jumps if the condition's truth is `expected`.
+    Branch {
+        expected: bool,
+        target: Label,
+        condition: Condition,
+    },
+    /// Does nothing, but every cycle must pass one.
+    Loop,
+
+    Pair {
+        to: Reg,
+        first: Reg,
+        second: Reg,
+    },
+    /// Partial.
+    GetPart {
+        side: Side,
+        to: Reg,
+        pair: Reg,
+    },
+    /// Partial.
+    SetPart {
+        side: Side,
+        pair: Reg,
+        from: Reg,
+    },
+    /// A record or array of the `count` registers from `first`.
+    New {
+        to: Reg,
+        shape: Shape,
+        first: Reg,
+        count: u16,
+    },
+    /// Partial: a record of this shape.
+    GetField {
+        to: Reg,
+        record: Reg,
+        shape: Shape,
+        index: u16,
+    },
+    /// Partial: a record of this shape.
+    SetField {
+        record: Reg,
+        from: Reg,
+        shape: Shape,
+        index: u16,
+    },
+    /// The field of this name, in whatever record it is.
+    GetMember {
+        to: Reg,
+        record: Reg,
+        name: Name,
+    },
+    SetMember {
+        record: Reg,
+        from: Reg,
+        name: Name,
+    },
+    /// Partial: a length that is not negative.
+    NewArray {
+        to: Reg,
+        length: Reg,
+        fill: Reg,
+        shape: Shape,
+        kind: IndexKind,
+    },
+    /// Partial: an array, bytes or text of this shape.
+    Length {
+        to: Reg,
+        array: Reg,
+        shape: Shape,
+        kind: IndexKind,
+    },
+    /// Partial: an index in bounds. Bytes are integers of the index's kind; text gives characters.
+    GetElement {
+        to: Reg,
+        array: Reg,
+        index: Reg,
+        shape: Shape,
+        kind: IndexKind,
+    },
+    /// Partial: as `GetElement`.
+    SetElement {
+        array: Reg,
+        index: Reg,
+        from: Reg,
+        shape: Shape,
+        kind: IndexKind,
+    },
+
+    /// Captures as many registers from `first` as the procedure's signature says.
+    Closure {
+        to: Reg,
+        procedure: ProcId,
+        first: Reg,
+        count: u16,
+    },
+    Captured {
+        to: Reg,
+        index: u16,
+    },
+    /// Partial: completes a closure of `procedure` that has not been called yet.
+    PatchClosure {
+        closure: Reg,
+        from: Reg,
+        procedure: ProcId,
+        index: u16,
+    },
+
+    /// The `count` arguments follow `base`, and the result arrives in `base`. No register above
+    /// `base` survives. The other calls use registers in the same way.
+    Call {
+        base: Reg,
+        count: u16,
+        procedure: ProcId,
+    },
+    TailCall {
+        base: Reg,
+        count: u16,
+        procedure: ProcId,
+    },
+    /// Calls a closure, which is the first of the `count` arguments.
+    CallValue {
+        base: Reg,
+        count: u16,
+    },
+    TailCallValue {
+        base: Reg,
+        count: u16,
+    },
+    /// Tail-calls a closure on the elements of a list.
+    TailApply {
+        callee: Reg,
+        list: Reg,
+    },
+    /// Calls the method of the first argument. If only a delegate has it, that takes its place.
+    Send {
+        base: Reg,
+        count: u16,
+        name: Name,
+    },
+    Return {
+        from: Reg,
+    },
+    Primitive {
+        to: Reg,
+        primitive: PrimitiveId,
+        first: Reg,
+        count: u16,
+    },
+    /// Calls a primitive on the elements of a list, and checks their number.
+    ApplyPrimitive {
+        to: Reg,
+        primitive: PrimitiveId,
+        list: Reg,
+    },
+
+    /// The continuation that this procedure will return to. It can be resumed any number of times.
+    Capture {
+        to: Reg,
+    },
+    /// Drops the stack and returns `from` to a continuation. Nil is the one that ends the run.
+    Resume {
+        continuation: Reg,
+        from: Reg,
+    },
+    /// Faults. It ends a path that cannot go on, such as one after a primitive that always fails.
+    Unreachable,
+    /// The VM's own: the return point of the stack's bottom frame.
+    Underflow,
+}
+
+const _: () = assert!(size_of::<Instr>() == 16);
+
+impl Condition {
+    pub fn is_partial(self) -> bool {
+        matches!(
+            self,
+            Condition::SameUnlessObject(..)
+                | Condition::Int32(..)
+                | Condition::Number(..)
+                | Condition::Char(..)
+        )
+    }
+
+    fn reads(self, read: &mut dyn FnMut(usize)) {
+        match self {
+            Condition::Is(a, _) | Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
+                read(a.0.into())
+            }
+            Condition::Same(a, b) | Condition::Char(_, a, b) => operands(a, Operand::Reg(b), read),
+            Condition::SameUnlessObject(a, b)
+            | Condition::Int32(_, a, b)
+            | Condition::Number(_, a, b) => operands(a, b, read),
+        }
+    }
+}
+
+fn operands(a: Reg, b: Operand, read: &mut dyn FnMut(usize)) {
+    read(a.0.into());
+    if let Operand::Reg(b) = b {
+        read(b.0.into());
+    }
+}
+
+impl Instr {
+    /// Visits the number of each register that the instruction reads.
+    pub(crate) fn reads(self, read: &mut dyn FnMut(usize)) {
+        use Instr::*;
+        let mut all = |regs: &[Reg]| regs.iter().for_each(|reg| read(reg.0.into()));
+        match self {
+            Move { from, .. } | SetGlobal { from, .. } | Convert { from, .. } | Return { from } => {
+                all(&[from])
+            }
+            GetPart { pair: a, .. } | GetField { record: a, .. } | GetMember { record: a, .. } => {
+                all(&[a])
+            }
+            Length { array: a, .. } | ApplyPrimitive { list: a, .. } => all(&[a]),
+            Captured { .. } | Underflow => all(&[Reg(1)]),
+            Logic { a, b, .. }
+            | Pair { first: a, second: b, .. }
+            | TailApply { callee: a, list: b } => all(&[a, b]),
+            NewArray { length: a, fill: b, .. } | GetElement { array: a, index: b, .. } => {
+                all(&[a, b])
+            }
+            SetPart { pair: a, from, .. }
+            | SetField { record: a, from, .. }
+            | SetMember { record: a, from, .. } => all(&[a, from]),
+            PatchClosure { closure: a, from, .. } | Resume { continuation: a, from } => {
+                all(&[a, from])
+            }
+            SetElement { array, index, from, .. } => all(&[array, index, from]),
+            Int32 { a, b, .. } | Number { a, b, .. } => operands(a, b, read),
+            Flag { condition, .. } | Branch { condition, .. } => condition.reads(read),
+            New { first, count, .. }
+            | Closure { first, count, .. }
+            | Primitive { first, count, .. } => {
+                (usize::from(first.0)..).take(count.into()).for_each(read);
+            }
+            Call { base, count, .. }
+            | TailCall { base, count, .. }
+            | CallValue { base, count }
+            | TailCallValue { base, count }
+            | Send { base, count, .. } => {
+                (usize::from(base.0) + 1..).take(count.into()).for_each(read)
+            }
+            Immediate { .. }
+            | Constant { .. }
+            | GetGlobal { .. }
+            | Jump { .. }
+            | Loop
+            | Capture { .. }
+            | Unreachable => {}
+        }
+    }
+
+    /// The register that the instruction writes, where a front end may choose any.
+    pub fn result_mut(&mut self) -> Option<&mut Reg> {
+        use Instr::*;
+        match self {
+            Move { to, .. } | Immediate { to, .. } | Constant { to, .. } | GetGlobal { to, .. } => {
+                Some(to)
+            }
+            Int32 { to, .. }
+            | Number { to, .. }
+            | Logic { to, .. }
+            | Convert { to, .. }
+            | Flag { to, .. } => Some(to),
+            Pair { to, .. }
+            | GetPart { to, .. }
+            | New { to, .. }
+            | GetField { to, .. }
+            | GetMember { to, .. } => Some(to),
+            NewArray { to, .. }
+            | Length { to, .. }
+            | GetElement { to, .. }
+            | Closure { to, .. } => Some(to),
+            Captured { to, .. }
+            | Primitive { to, .. }
+            | ApplyPrimitive { to, .. }
+            | Capture { to } => Some(to),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn written(mut self) -> Option<Reg> {
+        self.call_base().or(self.result_mut().copied())
+    }
+
+    /// For a call that returns, where the callee's frame starts.
+    pub(crate) fn call_base(self) -> Option<Reg> {
+        match self {
+            Instr::Call { base, .. } | Instr::CallValue { base, .. } | Instr::Send { base, .. } => {
+                Some(base)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn target_mut(&mut self) -> Option<&mut Label> {
+        match self {
+            Instr::Jump { target } | Instr::Branch { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn target(mut self) -> Option<Label> {
+        self.target_mut().copied()
+    }
+
+    /// Whether the next instruction can follow.
+    pub fn continues(self) -> bool {
+        use Instr::*;
+        !matches!(
+            self,
+            Jump { .. }
+                | TailCall { .. }
+                | TailCallValue { .. }
+                | TailApply { .. }
+                | Return { .. }
+                | Resume { .. }
+                | Unreachable
+                | Underflow
+        )
+    }
+}

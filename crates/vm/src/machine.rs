@@ -1,0 +1,81 @@
+//! The VM as a machine for the JIT.
+
+use tenter_heap::{Extent, Heap, HeapFull, Roots, Value};
+use tenter_jit::{
+    Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Slot,
+};
+
+use crate::Runtime;
+use crate::runtime::Stop;
+
+impl Program for Runtime {
+    fn point(&self, pc: Pc) -> Point {
+        self.code.sites[pc.index()].point
+    }
+
+    fn live_slots(&self, pc: Pc) -> &[Slot] {
+        self.code.live_before(pc)
+    }
+
+    fn procedure(&self, pc: Pc) -> Procedure {
+        let procedure = self.code.procedure_at(pc);
+        Procedure { entry: procedure.entry, size: procedure.size }
+    }
+
+    fn describe(&self, pc: Pc) -> String {
+        format!("{} {}", self.code.procedure_at(pc).signature.name, self.show_line(pc))
+    }
+}
+
+impl Machine for Runtime {
+    #[inline(always)]
+    fn step<C: Context<Machine = Self>>(cx: &mut C, pc: Pc) -> Flow {
+        crate::step::step(cx, pc)
+    }
+
+    #[inline(always)]
+    fn heap(&mut self) -> &mut Heap {
+        &mut self.heap
+    }
+
+    #[inline]
+    fn call(&mut self, helper: HelperId, arguments: &[Value]) -> Option<Value> {
+        match (self.primitives[helper.0 as usize].run)(self, arguments) {
+            Ok(result) => {
+                self.has_retried = false;
+                Some(result)
+            }
+            Err(fault) => {
+                self.stop = Some(Stop::Fault(fault));
+                None
+            }
+        }
+    }
+
+    fn transfer(&mut self, from: Position) -> Option<Position> {
+        let outcome = self.rearrange(from);
+        self.has_retried &= outcome.is_err();
+        outcome.map_err(|stop| self.stop = Some(stop)).ok()
+    }
+
+    fn collect(
+        &mut self,
+        extent: Extent,
+        frame: Frame,
+        others: &mut dyn Roots,
+    ) -> Result<(), HeapFull> {
+        let Runtime { heap, code, globals, tables, stack, states, .. } = self;
+        let root_bytes = 8 * stack.depth(frame);
+        let mut roots = |extent: Extent, visitor: &mut dyn FnMut(&mut Value)| {
+            others.visit(extent, visitor);
+            stack.visit_callers(frame, code, tables, visitor);
+            let first = if extent == Extent::Young { code.first_young_constant } else { 0 };
+            code.constants[first..].iter_mut().for_each(&mut *visitor);
+            code.first_young_constant = code.constants.len();
+            tables.statics_mut()[globals.statics()].iter_mut().for_each(&mut *visitor);
+            states.iter_mut().for_each(|state| state.visit_roots(extent, visitor));
+        };
+        // SAFETY: these are all the places that hold values between two instructions.
+        unsafe { heap.collect(extent, &mut roots, root_bytes) }
+    }
+}

@@ -1,0 +1,160 @@
+//! Record types, and looking up their fields and methods by name.
+
+use rustc_hash::FxHashMap;
+use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
+
+use crate::{CodeError, Fault, ProcId, Runtime};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Name(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: Option<Name>,
+    pub mutable: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RecordType {
+    pub name: String,
+    pub fields: Vec<Field>,
+    /// Whether field 0, unless it is nil, answers the messages that the record does not.
+    pub delegates: bool,
+}
+
+/// What can have methods.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Shape(Shape),
+    /// One kind that is not `Object`, or both booleans.
+    Kinds(Kinds),
+}
+
+impl Owner {
+    #[inline(always)]
+    pub(crate) fn of(value: Value) -> Owner {
+        match (value.as_object(), value.kind()) {
+            (Some(object), _) => Owner::Shape(object.shape()),
+            (None, Kind::False | Kind::True) => Owner::Kinds(Kinds::BOOLEAN),
+            (None, kind) => Owner::Kinds(Kinds::of(kind)),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Members {
+    texts: Vec<String>,
+    names: FxHashMap<String, Name>,
+    records: Vec<RecordType>,
+    /// The shapes made so far that are not records.
+    other_shapes: u32,
+    pub fields: FxHashMap<(Shape, Name), u16>,
+    pub methods: FxHashMap<(Owner, Name), ProcId>,
+}
+
+impl Runtime {
+    pub fn name(&mut self, text: &str) -> Name {
+        let Members { texts, names, .. } = &mut self.members;
+        names.get(text).copied().unwrap_or_else(|| {
+            let name = Name(texts.len() as u32);
+            texts.push(text.to_owned());
+            names.insert(text.to_owned(), name);
+            name
+        })
+    }
+
+    pub fn name_text(&self, name: Name) -> &str {
+        self.members.texts.get(name.0 as usize).map_or("?", String::as_str)
+    }
+
+    /// Record shapes are numbered in the order in which they are added.
+    pub fn add_record_type(&mut self, record: RecordType) -> Result<Shape, CodeError> {
+        if self.members.records.len() > Shape::MAX_NUMBER as usize {
+            return Err(CodeError::TooLarge {
+                what: "record types",
+                limit: Shape::MAX_NUMBER as usize,
+            });
+        }
+        if record.fields.len() >= u16::MAX.into() {
+            return Err(CodeError::TooLarge {
+                what: "fields in a record",
+                limit: usize::from(u16::MAX) - 1,
+            });
+        }
+        assert!(
+            !record.delegates || record.fields.first().is_some_and(|field| !field.mutable),
+            "a delegate is an immutable field"
+        );
+        let shape = Shape::new(Class::Record, self.members.records.len() as u32);
+        let named = (0..)
+            .zip(&record.fields)
+            .filter_map(|(index, field)| Some(((shape, field.name?), index)));
+        self.members.fields.extend(named);
+        self.members.records.push(record);
+        Ok(shape)
+    }
+
+    /// A shape of arrays, bytes or text that no other caller gets. Numbers below 64 are never
+    /// given out, and are free for a language's fixed shapes.
+    pub fn add_shape(&mut self, class: Class) -> Shape {
+        self.members.other_shapes += 1;
+        Shape::new(class, 63 + self.members.other_shapes)
+    }
+
+    #[inline]
+    pub fn record_type(&self, shape: Shape) -> Option<&RecordType> {
+        self.members.records.get(shape.number() as usize).filter(|_| shape.class() == Class::Record)
+    }
+
+    /// The procedure gets the receiver first. It must be no closure and have no rest parameter,
+    /// and no message of this name may have been sent to this owner yet.
+    pub fn add_method(&mut self, owner: Owner, name: Name, procedure: ProcId) {
+        let signature = self.signature(procedure);
+        assert!(signature.captures.is_none() && !signature.rest, "a method has a plain signature");
+        self.members.methods.insert((owner, name), procedure);
+    }
+
+    /// The value that gets the messages that `value` does not answer.
+    #[inline]
+    pub fn delegate(&self, value: Value) -> Option<Value> {
+        let object = value.as_object()?;
+        self.record_type(object.shape())?
+            .delegates
+            .then(|| object.get(0))
+            .filter(|&parent| parent != Value::NIL)
+    }
+
+    /// The receiver or delegate that has the method, and the method.
+    pub(crate) fn find_method(
+        &self,
+        receiver: Value,
+        name: Name,
+        count: usize,
+    ) -> Result<(Value, ProcId), Fault> {
+        let mut holders = std::iter::successors(Some(receiver), |&holder| self.delegate(holder));
+        let found = holders.find_map(|holder| {
+            Some((holder, *self.members.methods.get(&(Owner::of(holder), name))?))
+        });
+        let text = || self.name_text(name);
+        let (holder, method) =
+            found.ok_or_else(|| Fault::about(format!("no method `{}` in", text()), &[receiver]))?;
+        match usize::from(self.signature(method).parameters) {
+            wanted if wanted == count => Ok((holder, method)),
+            wanted => Err(Fault::arity(
+                &format!("method `{}`", text()),
+                wanted.saturating_sub(1),
+                false,
+                count - 1,
+            )),
+        }
+    }
+
+    pub(crate) fn find_field(&self, record: Value, name: Name) -> Result<(Object, usize), Fault> {
+        let found = record.as_object().and_then(|object| {
+            Some((object, usize::from(*self.members.fields.get(&(object.shape(), name))?)))
+        });
+        found.ok_or_else(|| {
+            Fault::about(format!("no field `{}` in", self.name_text(name)), &[record])
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! The program's standard output.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use crate::Fault;
+
+pub struct Output {
+    sink: BufWriter<Box<dyn Write>>,
+    flushes_lines: bool,
+}
+
+impl Output {
+    pub fn new(sink: impl Write + 'static) -> Output {
+        Output { sink: BufWriter::with_capacity(1 << 16, Box::new(sink)), flushes_lines: false }
+    }
+
+    /// A terminal sees each line at once.
+    pub fn standard() -> Output {
+        Output { flushes_lines: io::stdout().is_terminal(), ..Output::new(io::stdout()) }
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        self.sink.write_all(bytes).map_err(Fault::Output)?;
+        if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Result<(), Fault> {
+        self.sink.flush().map_err(Fault::Output)
+    }
+}

@@ -1,0 +1,181 @@
+//! Rust functions that core code can call.
+//!
+//! No collection happens while one runs, so it can hold values freely.
+
+use tenter_heap::Value;
+use tenter_jit::{Effect, HelperId};
+
+use crate::{Fault, Name, Runtime};
+
+pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PrimitiveEffect {
+    /// It may read, allocate, and do input and output, but changes no existing pair or object.
+    Reads,
+    /// It may also change the mutable parts of pairs and objects.
+    Writes,
+    /// It may also set globals. It never runs from native code.
+    Exclusive,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Primitive {
+    pub name: &'static str,
+    pub least_arguments: u8,
+    /// `None` for any number.
+    pub most_arguments: Option<u8>,
+    pub effect: PrimitiveEffect,
+    pub run: PrimitiveFn,
+}
+
+impl Primitive {
+    pub const fn fixed(
+        name: &'static str,
+        arguments: u8,
+        effect: PrimitiveEffect,
+        run: PrimitiveFn,
+    ) -> Primitive {
+        Primitive { name, least_arguments: arguments, most_arguments: Some(arguments), effect, run }
+    }
+
+    pub fn accepts(&self, count: usize) -> bool {
+        count >= self.least_arguments.into()
+            && self.most_arguments.is_none_or(|most| count <= most.into())
+    }
+
+    pub fn arity_fault(&self, given: usize) -> Fault {
+        let callee = format!("`{}`", self.name);
+        match (self.least_arguments, self.most_arguments) {
+            (least, Some(most)) if least != most => {
+                Fault::error(format!("{callee} takes {least} to {most} arguments, but got {given}"))
+            }
+            (least, most) => Fault::arity(&callee, least.into(), most.is_none(), given),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn traced_effect(&self) -> Effect {
+        if self.effect == PrimitiveEffect::Reads { Effect::Reads } else { Effect::Writes }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PrimitiveId(pub(crate) u32);
+
+impl PrimitiveId {
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn helper(self) -> HelperId {
+        HelperId(self.0)
+    }
+}
+
+/// The general cases of the VM's own instructions. They are the first primitives, in this order.
+#[derive(Clone, Copy)]
+pub(crate) enum Helper {
+    NewArray,
+    GetMember,
+    SetMember,
+    MethodHolder,
+    MethodEntry,
+    Apply,
+}
+
+impl Helper {
+    #[inline(always)]
+    pub fn id(self) -> HelperId {
+        HelperId(self as u32)
+    }
+}
+
+pub(crate) const HELPERS: [Primitive; 6] = {
+    use PrimitiveEffect::{Reads, Writes};
+    [
+        Primitive::fixed("new array", 3, Reads, new_array),
+        Primitive::fixed("get member", 2, Reads, get_member),
+        Primitive::fixed("set member", 3, Writes, set_member),
+        Primitive::fixed("method holder", 3, Reads, |rt, args| {
+            Ok(rt.find_method(args[0], name(args[1]), number(args[2]))?.0)
+        }),
+        Primitive::fixed("method entry", 3, Reads, method_entry),
+        Primitive::fixed("apply", 2, Writes, apply),
+    ]
+};
+
+/// Reads a fixnum or 32-bit integer that is not negative.
+fn number(value: Value) -> usize {
+    (value.bits() >> tenter_heap::tag::BITS) as usize
+}
+
+fn name(value: Value) -> Name {
+    Name(number(value) as u32)
+}
+
+fn new_array(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let shape = tenter_heap::Shape::new(tenter_heap::Class::Array, number(arguments[0]) as u32);
+    Ok(runtime.heap.filled(shape, number(arguments[1]), arguments[2])?.value())
+}
+
+fn get_member(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let (record, index) = runtime.find_field(arguments[0], name(arguments[1]))?;
+    Ok(record.get(index))
+}
+
+fn set_member(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let (record, index) = runtime.find_field(arguments[0], name(arguments[1]))?;
+    if !runtime.record_type(record.shape()).is_some_and(|found| found.fields[index].mutable) {
+        return Err(Fault::error(format!(
+            "the field `{}` cannot be changed",
+            runtime.name_text(name(arguments[1]))
+        )));
+    }
+    runtime.heap.set(record, index, arguments[2]);
+    Ok(Value::VOID)
+}
+
+fn method_entry(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let (_, method) =
+        runtime.find_method(arguments[0], name(arguments[1]), number(arguments[2]))?;
+    Ok(runtime.code.procedures[method.index()].entry.to_value())
+}
+
+fn apply(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let primitive = runtime.primitives[number(arguments[0])];
+    let elements = runtime.list_elements(arguments[1])?;
+    if !primitive.accepts(elements.len()) {
+        return Err(primitive.arity_fault(elements.len()));
+    }
+    (primitive.run)(runtime, &elements)
+}
+
+impl Runtime {
+    pub fn add_primitive(&mut self, primitive: Primitive) -> PrimitiveId {
+        self.primitives.push(primitive);
+        PrimitiveId(self.primitives.len() as u32 - 1)
+    }
+
+    /// The elements of a list of pairs that ends in nil.
+    pub fn list_elements(&self, list: Value) -> Result<Vec<Value>, Fault> {
+        let (mut elements, mut rest, mut landmark) = (Vec::new(), list, list);
+        while let Some(pair) = rest.as_pair() {
+            elements.push(pair.first());
+            rest = pair.second();
+            // Brent's cycle test.
+            if rest == landmark {
+                break;
+            } else if elements.len().is_power_of_two() {
+                landmark = rest;
+            }
+        }
+        if rest == Value::NIL {
+            Ok(elements)
+        } else {
+            Err(Fault::about("expected a list, but got", &[list]))
+        }
+    }
+}

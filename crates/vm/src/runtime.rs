@@ -1,0 +1,117 @@
+//! Everything that a running program can reach.
+
+use std::any::Any;
+
+use tenter_heap::{Extent, Heap, Value};
+use tenter_jit::{Interrupt, Tables};
+use tenter_source::Sources;
+
+use crate::code::Code;
+use crate::globals::Globals;
+use crate::members::Members;
+use crate::primitive::HELPERS;
+use crate::stack::Stack;
+use crate::{Fault, GlobalId, GuestError, Output, Primitive};
+
+/// What a language keeps for its primitives.
+pub trait LanguageState: Any {
+    /// Shows the visitor each value that the state holds, once.
+    fn visit_roots(&mut self, _extent: Extent, _visitor: &mut dyn FnMut(&mut Value)) {}
+}
+
+/// How a program gets to see its own errors.
+#[derive(Clone, Copy)]
+pub struct FaultHandler {
+    /// Holds a closure of one argument, which is called where the error happened and must not return.
+    pub closure: GlobalId,
+    /// Makes that argument.
+    pub reify: fn(&mut Runtime, GuestError) -> Result<Value, Fault>,
+}
+
+/// Why the last step stopped the machine.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Finished(Value),
+    Fault(Fault),
+    /// The instruction must run with no trace running or being recorded.
+    Exclusive,
+}
+
+pub struct Runtime {
+    pub heap: Heap,
+    pub output: Output,
+    pub sources: Sources,
+    /// Shows a value in an error message, briefly.
+    pub describe: fn(&Runtime, Value) -> String,
+    pub fault_handler: Option<FaultHandler>,
+    /// For primitives that may run for long.
+    pub interrupt: Interrupt,
+    pub(crate) code: Code,
+    pub(crate) globals: Globals,
+    pub(crate) members: Members,
+    pub(crate) primitives: Vec<Primitive>,
+    pub(crate) tables: Tables,
+    pub(crate) stack: Stack,
+    pub(crate) stop: Option<Stop>,
+    /// Whether the heap has been collected in full since a primitive last succeeded.
+    pub(crate) has_retried: bool,
+    pub(crate) dumps_core: bool,
+    pub(crate) states: Vec<Box<dyn LanguageState>>,
+}
+
+impl Runtime {
+    pub(crate) fn new(
+        heap: Heap,
+        stack: Stack,
+        tables: Tables,
+        interrupt: Interrupt,
+        output: Output,
+        dumps_core: bool,
+    ) -> Runtime {
+        let mut runtime = Runtime {
+            heap,
+            output,
+            sources: Sources::default(),
+            describe: |_, value| format!("{value:?}"),
+            fault_handler: None,
+            interrupt,
+            code: Code::default(),
+            globals: Globals::default(),
+            members: Members::default(),
+            primitives: HELPERS.to_vec(),
+            tables,
+            stack,
+            stop: None,
+            has_retried: false,
+            dumps_core,
+            states: Vec::new(),
+        };
+        runtime.add_own_code();
+        runtime
+    }
+
+    pub fn add_state(&mut self, state: impl LanguageState) {
+        self.states.push(Box::new(state));
+    }
+
+    /// The state of this type that was added last.
+    #[inline]
+    pub fn state<T: LanguageState>(&self) -> &T {
+        self.states
+            .iter()
+            .rev()
+            .find_map(|state| (&**state as &dyn Any).downcast_ref())
+            .expect("the language has added its state")
+    }
+
+    /// As `state`, together with what a primitive most often needs beside it.
+    #[inline]
+    pub fn state_mut<T: LanguageState>(&mut self) -> (&mut T, &mut Heap, &mut Output) {
+        let state = self
+            .states
+            .iter_mut()
+            .rev()
+            .find_map(|state| (&mut **state as &mut dyn Any).downcast_mut());
+        (state.expect("the language has added its state"), &mut self.heap, &mut self.output)
+    }
+}

@@ -1,0 +1,201 @@
+//! Calls and messages.
+
+use tenter_heap::{Class, Kinds, Value};
+use tenter_jit::{Binary, Cmp, Effect, Flow, Pc, Region, Test, Unary};
+
+use super::{Cx, data};
+use crate::code::{ARITY_TABLE, ENTRY_TABLE};
+use crate::primitive::Helper;
+use crate::runtime::Stop;
+use crate::{Fault, Name, Owner, ProcId, Reg, Side};
+
+/// A trace tries this many procedures at one call before it jumps through a table.
+const MAX_CALLEES: u8 = 3;
+/// A trace follows this many delegates before it leaves the search to a helper.
+const MAX_DELEGATES: usize = 8;
+/// A trace spreads a list of up to this many arguments itself.
+const MAX_SPREAD: usize = 8;
+
+#[inline(always)]
+fn entry<C: Cx>(cx: &mut C, procedure: ProcId) -> Pc {
+    cx.machine().code.procedures[procedure.index()].entry
+}
+
+#[inline(always)]
+fn overflow<C: Cx>(cx: &mut C) -> Flow {
+    cx.stop(Stop::Fault(Fault::StackOverflow))
+}
+
+/// Moves the `count` registers after `base` to the start of the frame.
+#[inline(always)]
+fn move_down<C: Cx>(cx: &mut C, base: Reg, count: u16) {
+    for index in 1..count + 1 {
+        let argument = cx.get(Reg(base.0 + index));
+        cx.set(Reg(index), argument);
+    }
+}
+
+#[inline(always)]
+pub(super) fn call<C: Cx>(cx: &mut C, pc: Pc, base: Reg, procedure: ProcId) -> Flow {
+    if !cx.has_room(base) {
+        return overflow(cx);
+    }
+    cx.enter(base, pc.next());
+    Flow::Anchor(entry(cx, procedure))
+}
+
+#[inline(always)]
+pub(super) fn tail_call<C: Cx>(cx: &mut C, base: Reg, count: u16, procedure: ProcId) -> Flow {
+    move_down(cx, base, count);
+    Flow::TailCall(entry(cx, procedure))
+}
+
+enum Callee<W> {
+    /// With the number of parameters before its rest parameter, if it has one.
+    Known(Pc, Option<u16>),
+    Unknown(W),
+}
+
+#[inline(always)]
+fn table_entry<C: Cx>(cx: &mut C, table: usize, procedure: C::Word) -> C::Word {
+    let start = cx.int(table as i64);
+    let index = cx.binary(Binary::Add, procedure, start);
+    let place = cx.static_place(index, Region(1), true);
+    cx.load(place)
+}
+
+/// Finds the body of a closure for this many arguments. `None` if the machine must stop.
+#[inline(always)]
+fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee<C::Word>> {
+    let actual = cx.actual(closure);
+    let found = ProcId::of_closure(actual).and_then(|id| {
+        let body = cx.machine().code.body_for(id, arguments.into())?;
+        Some((
+            id,
+            Callee::Known(body.entry, body.signature.rest.then_some(body.signature.parameters)),
+        ))
+    });
+    let Some((id, known)) = found else {
+        let fault = cx.machine().call_fault(actual, arguments.into());
+        cx.stop(Stop::Fault(fault));
+        return None;
+    };
+    if cx.misses() >= MAX_CALLEES
+        && cx.machine().tables.statics()[ARITY_TABLE + id.index()] == Value::index(arguments.into())
+        && cx.is(closure, Kinds::OBJECT)
+        && cx.holds(Test::HasClass(closure, Class::Closure))
+    {
+        let procedure = cx.unary(Unary::ShapeNumber, closure);
+        let (arity, given) = (table_entry(cx, ARITY_TABLE, procedure), cx.number(arguments.into()));
+        cx.holds(Test::Int(Cmp::Equal, arity, given));
+        return Some(Callee::Unknown(table_entry(cx, ENTRY_TABLE, procedure)));
+    }
+    data::has_shape(cx, closure, id.closure_shape());
+    Some(known)
+}
+
+/// Goes to the callee, whose `count` arguments are at the start of the current frame.
+#[inline(always)]
+fn start<C: Cx>(cx: &mut C, callee: Callee<C::Word>, count: u16) -> Pc {
+    match callee {
+        Callee::Known(entry, None) => entry,
+        Callee::Known(entry, Some(parameters)) => {
+            let mut rest = cx.value(Value::NIL);
+            for index in (parameters + 2..count + 1).rev() {
+                let argument = cx.get(Reg(index));
+                rest = data::pair(cx, argument, rest);
+            }
+            cx.set(Reg(parameters + 2), rest);
+            entry
+        }
+        Callee::Unknown(target) => cx.dispatch(target, count + 1),
+    }
+}
+
+/// A tail call if there is no `return_pc`.
+#[inline(always)]
+pub(super) fn call_value<C: Cx>(cx: &mut C, base: Reg, count: u16, return_pc: Option<Pc>) -> Flow {
+    let closure = cx.get(Reg(base.0 + 1));
+    let Some(callee) = resolve(cx, closure, count - 1) else { return Flow::Stop };
+    let Some(return_pc) = return_pc else {
+        move_down(cx, base, count);
+        return Flow::TailCall(start(cx, callee, count));
+    };
+    if !cx.has_room(base) {
+        return overflow(cx);
+    }
+    cx.enter(base, return_pc);
+    Flow::Anchor(start(cx, callee, count))
+}
+
+#[inline(always)]
+pub(super) fn tail_apply<C: Cx>(cx: &mut C, pc: Pc, callee: Reg, list: Reg) -> Flow {
+    let (closure, mut rest) = (cx.get(callee), cx.get(list));
+    let (mut arguments, mut count) = ([closure; MAX_SPREAD + 1], 1);
+    while count <= MAX_SPREAD
+        && let Some(first) = data::part(cx, rest, Side::First)
+        && let Some(second) = data::part(cx, rest, Side::Second)
+    {
+        (arguments[count], rest) = (cx.load(first), cx.load(second));
+        count += 1;
+    }
+    if !cx.is(rest, Kinds::NIL) {
+        return cx.transfer(pc);
+    }
+    let Some(callee) = resolve(cx, closure, count as u16 - 1) else { return Flow::Stop };
+    (1..).zip(&arguments[..count]).for_each(|(reg, &argument)| cx.set(Reg(reg), argument));
+    Flow::TailCall(start(cx, callee, count as u16))
+}
+
+/// The receiver or delegate that has the method, and its entry, if a trace may specialise on them.
+#[inline(always)]
+fn find_method<C: Cx>(
+    cx: &mut C,
+    mut holder: C::Word,
+    count: u16,
+    name: Name,
+) -> Option<(C::Word, Pc)> {
+    if cx.misses() >= data::MAX_SHAPES {
+        return None;
+    }
+    for _ in 0..MAX_DELEGATES {
+        let actual = cx.actual(holder);
+        let owner = Owner::of(actual);
+        match owner {
+            Owner::Shape(shape) => data::has_shape(cx, holder, shape),
+            Owner::Kinds(kinds) => cx.is(holder, kinds),
+        };
+        if let Some(&method) = cx.machine().members.methods.get(&(owner, name)) {
+            return (cx.machine().signature(method).parameters == count)
+                .then(|| (holder, entry(cx, method)));
+        }
+        let (Owner::Shape(shape), Some(_)) = (owner, cx.machine().delegate(actual)) else { break };
+        let place = data::field(cx, holder, shape, 0)?;
+        holder = cx.load(place);
+    }
+    None
+}
+
+#[inline(always)]
+pub(super) fn send<C: Cx>(cx: &mut C, pc: Pc, base: Reg, count: u16, name: Name) -> Flow {
+    let receiver = cx.get(Reg(base.0 + 1));
+    let (holder, callee) = match find_method(cx, receiver, count, name) {
+        Some((holder, entry)) => (holder, Callee::Known(entry, None)),
+        None => {
+            let query = [receiver, cx.number(name.0 as usize), cx.number(count.into())];
+            let Some(holder) = cx.call(Helper::MethodHolder.id(), Effect::Reads, &query) else {
+                return Flow::Stop;
+            };
+            let Some(entry) = cx.call(Helper::MethodEntry.id(), Effect::Reads, &query) else {
+                return Flow::Stop;
+            };
+            (holder, Callee::Unknown(entry))
+        }
+    };
+    if !cx.has_room(base) {
+        return overflow(cx);
+    }
+    cx.set(Reg(base.0 + 1), holder);
+    cx.enter(base, pc.next());
+    Flow::Anchor(start(cx, callee, count))
+}

@@ -1,0 +1,237 @@
+//! Pairs, records and arrays.
+
+use tenter_heap::{Form, Kinds, Layout, Shape, tag};
+use tenter_jit::{Access, Cell, Cmp, Effect, Place, Region, Test, Unary};
+
+use super::Cx;
+use crate::primitive::Helper;
+use crate::{IndexKind, Name, Reg, Side};
+
+/// A trace tries this many shapes at one instruction before it looks names up as it runs.
+pub(super) const MAX_SHAPES: u8 = 12;
+/// An array whose length is a constant up to this is allocated inline.
+const MAX_INLINE_ARRAY: u64 = 24;
+
+impl IndexKind {
+    #[inline(always)]
+    fn kinds(self) -> Kinds {
+        if self == IndexKind::Fixnum { Kinds::FIXNUM } else { Kinds::INT32 }
+    }
+
+    #[inline(always)]
+    fn tag<C: Cx>(self, cx: &mut C, raw: C::Word) -> C::Word {
+        if self == IndexKind::Fixnum {
+            return cx.unary(Unary::TagFixnum, raw);
+        }
+        let wrapped = cx.unary(Unary::Wrap32, raw);
+        cx.unary(Unary::TagInt32, wrapped)
+    }
+}
+
+#[inline(always)]
+fn place<C: Cx>(
+    cx: &mut C,
+    object: C::Word,
+    index: u16,
+    cell: Cell,
+    region: u32,
+    mutable: bool,
+) -> Place<C::Word> {
+    Place {
+        object,
+        index: cx.int(index.into()),
+        access: Access { cell, region: Region(region), mutable },
+    }
+}
+
+/// Stores, and returns the value as the instruction's nominal result.
+#[inline(always)]
+pub(super) fn write<C: Cx>(cx: &mut C, place: Place<C::Word>, value: C::Word) -> C::Word {
+    cx.store(place, value);
+    value
+}
+
+#[inline(always)]
+pub(super) fn has_shape<C: Cx>(cx: &mut C, value: C::Word, shape: Shape) -> bool {
+    cx.is(value, Kinds::OBJECT) && cx.holds(Test::HasShape(value, shape))
+}
+
+#[inline(always)]
+pub(super) fn pair<C: Cx>(cx: &mut C, first: C::Word, second: C::Word) -> C::Word {
+    let pair = cx.allocate(Form::Pair);
+    cx.initialise(pair, Form::Pair, 0, first);
+    cx.initialise(pair, Form::Pair, 1, second);
+    pair
+}
+
+#[inline(always)]
+pub(super) fn part<C: Cx>(cx: &mut C, pair: C::Word, side: Side) -> Option<Place<C::Word>> {
+    cx.is(pair, Kinds::PAIR).then(|| place(cx, pair, side as u16, Cell::Pair, 0, true))
+}
+
+#[inline(always)]
+pub(super) fn object<C: Cx>(cx: &mut C, shape: Shape, first: Reg, count: u16) -> C::Word {
+    let form = Form::Object(shape, count);
+    let object = cx.allocate(form);
+    for index in 0..count {
+        let value = cx.get(Reg(first.0 + index));
+        cx.initialise(object, form, index.into(), value);
+    }
+    object
+}
+
+#[inline(always)]
+pub(super) fn captured<C: Cx>(cx: &mut C, closure: C::Word, index: u16) -> Place<C::Word> {
+    place(cx, closure, index, Cell::Field, 0, false)
+}
+
+#[inline(always)]
+fn is_mutable<C: Cx>(cx: &mut C, shape: Shape, index: u16) -> bool {
+    cx.machine().record_type(shape).is_some_and(|record| record.fields[usize::from(index)].mutable)
+}
+
+#[inline(always)]
+pub(super) fn field<C: Cx>(
+    cx: &mut C,
+    record: C::Word,
+    shape: Shape,
+    index: u16,
+) -> Option<Place<C::Word>> {
+    let mutable = !C::RECORDS || is_mutable(cx, shape, index);
+    has_shape(cx, record, shape)
+        .then(|| place(cx, record, index, Cell::Field, shape.bits(), mutable))
+}
+
+/// The shape and the index of a named field, if a trace may specialise on them.
+#[inline(always)]
+fn member<C: Cx>(cx: &mut C, record: C::Word, name: Name) -> Option<(Shape, u16)> {
+    let shape = cx.actual(record).as_object().filter(|_| cx.misses() < MAX_SHAPES)?.shape();
+    Some((shape, *cx.machine().members.fields.get(&(shape, name))?))
+}
+
+/// `None` if the machine must stop.
+#[inline(always)]
+pub(super) fn get_member<C: Cx>(cx: &mut C, record: C::Word, name: Name) -> Option<C::Word> {
+    if let Some(place) =
+        member(cx, record, name).and_then(|(shape, index)| field(cx, record, shape, index))
+    {
+        return Some(cx.load(place));
+    }
+    let name = cx.number(name.0 as usize);
+    cx.call(Helper::GetMember.id(), Effect::Reads, &[record, name])
+}
+
+/// `None` if the machine must stop.
+#[inline(always)]
+pub(super) fn set_member<C: Cx>(
+    cx: &mut C,
+    record: C::Word,
+    name: Name,
+    value: C::Word,
+) -> Option<C::Word> {
+    let found = member(cx, record, name).filter(|&(shape, index)| is_mutable(cx, shape, index));
+    if let Some(place) = found.and_then(|(shape, index)| field(cx, record, shape, index)) {
+        return Some(write(cx, place, value));
+    }
+    let name = cx.number(name.0 as usize);
+    cx.call(Helper::SetMember.id(), Effect::Writes, &[record, name, value])
+}
+
+#[inline(always)]
+pub(super) fn is_length<C: Cx>(cx: &mut C, length: C::Word, kind: IndexKind) -> bool {
+    cx.is(length, kind.kinds()) && {
+        let (zero, raw) = (cx.int(0), cx.unary(Unary::Untag, length));
+        cx.holds(Test::Int(Cmp::LessOrEqual, zero, raw))
+    }
+}
+
+/// `None` if the machine must stop.
+#[inline(always)]
+pub(super) fn array<C: Cx>(
+    cx: &mut C,
+    shape: Shape,
+    length: C::Word,
+    fill: C::Word,
+) -> Option<C::Word> {
+    if let Some(count @ ..=MAX_INLINE_ARRAY) = cx.known(length).map(|bits| bits >> tag::BITS) {
+        let form = Form::Object(shape, count as u16);
+        let array = cx.allocate(form);
+        (0..form.fields()).for_each(|index| cx.initialise(array, form, index, fill));
+        return Some(array);
+    }
+    let shape = cx.number(shape.number() as usize);
+    cx.call(Helper::NewArray.id(), Effect::Reads, &[shape, length, fill])
+}
+
+#[inline(always)]
+pub(super) fn length<C: Cx>(
+    cx: &mut C,
+    array: C::Word,
+    shape: Shape,
+    kind: IndexKind,
+) -> Option<C::Word> {
+    let raw = has_shape(cx, array, shape).then(|| cx.unary(Unary::Length, array))?;
+    Some(kind.tag(cx, raw))
+}
+
+#[inline(always)]
+fn element<C: Cx>(
+    cx: &mut C,
+    array: C::Word,
+    index: C::Word,
+    shape: Shape,
+    kind: IndexKind,
+    cell: Cell,
+) -> Option<Place<C::Word>> {
+    if !has_shape(cx, array, shape) || !cx.is(index, kind.kinds()) {
+        return None;
+    }
+    let (index, length) = (cx.unary(Unary::Untag, index), cx.unary(Unary::Length, array));
+    let access = Access { cell, region: Region(shape.bits()), mutable: true };
+    cx.holds(Test::Int(Cmp::Below, index, length)).then_some(Place { object: array, index, access })
+}
+
+#[inline(always)]
+pub(super) fn get_element<C: Cx>(
+    cx: &mut C,
+    array: C::Word,
+    index: C::Word,
+    shape: Shape,
+    kind: IndexKind,
+) -> Option<C::Word> {
+    let mut load =
+        |cell: Cell| element(cx, array, index, shape, kind, cell).map(|place| cx.load(place));
+    match shape.layout() {
+        Layout::Values => load(Cell::Field),
+        Layout::Bytes => load(Cell::Byte).map(|raw| kind.tag(cx, raw)),
+        Layout::CodePoints => load(Cell::CodePoint).map(|raw| cx.unary(Unary::TagChar, raw)),
+    }
+}
+
+#[inline(always)]
+pub(super) fn set_element<C: Cx>(
+    cx: &mut C,
+    array: C::Word,
+    index: C::Word,
+    value: C::Word,
+    shape: Shape,
+    kind: IndexKind,
+) -> Option<C::Word> {
+    let (cell, content) = match shape.layout() {
+        Layout::Values => {
+            return element(cx, array, index, shape, kind, Cell::Field)
+                .map(|place| write(cx, place, value));
+        }
+        Layout::Bytes => {
+            let (raw, limit) =
+                (cx.is(value, kind.kinds()).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
+            (Cell::Byte, cx.holds(Test::Int(Cmp::Below, raw, limit)).then_some(raw)?)
+        }
+        Layout::CodePoints => {
+            (Cell::CodePoint, cx.is(value, Kinds::CHAR).then(|| cx.unary(Unary::UntagChar, value))?)
+        }
+    };
+    let place = element(cx, array, index, shape, kind, cell)?;
+    cx.store(place, content);
+    Some(value)
+}

@@ -1,0 +1,401 @@
+//! What each instruction does. This is the only definition: compiled against one context it is
+//! the interpreter, against another the trace recorder.
+
+mod calls;
+mod data;
+mod numbers;
+
+use tenter_heap::{Kinds, Value};
+use tenter_jit::{Access, Cell, Cmp, Context, Flow, Pc, Place, Region, Test};
+
+use crate::primitive::Helper;
+use crate::runtime::Stop;
+use crate::{
+    Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, Reg, Runtime,
+};
+
+trait Cx: Context<Machine = Runtime> {
+    #[inline(always)]
+    fn actual(&self, word: Self::Word) -> Value {
+        Value::from_bits(self.peek(word))
+    }
+
+    #[inline(always)]
+    fn is(&mut self, word: Self::Word, kinds: Kinds) -> bool {
+        self.holds(Test::Is(word, kinds))
+    }
+
+    #[inline(always)]
+    fn number(&mut self, number: usize) -> Self::Word {
+        self.value(Value::index(number))
+    }
+
+    #[inline(always)]
+    fn operand(&mut self, operand: Operand, small: fn(i16) -> Value) -> Self::Word {
+        match operand {
+            Operand::Reg(reg) => self.get(reg),
+            Operand::Small(number) => self.value(small(number)),
+        }
+    }
+
+    #[inline(always)]
+    fn static_place(
+        &mut self,
+        index: Self::Word,
+        region: Region,
+        mutable: bool,
+    ) -> Place<Self::Word> {
+        Place {
+            object: self.value(Value::NIL),
+            index,
+            access: Access { cell: Cell::Static, region, mutable },
+        }
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, stop: Stop) -> Flow {
+        self.machine().stop_with(stop);
+        Flow::Stop
+    }
+}
+
+impl<C: Context<Machine = Runtime>> Cx for C {}
+
+impl Runtime {
+    #[cold]
+    fn stop_with(&mut self, stop: Stop) {
+        self.stop = Some(stop);
+    }
+}
+
+#[inline(always)]
+fn small_int32(number: i16) -> Value {
+    Value::int32(number.into())
+}
+
+#[inline(always)]
+fn small_fixnum(number: i16) -> Value {
+    Value::index(number as usize)
+}
+
+#[inline(always)]
+fn goto(label: Label) -> Flow {
+    Flow::Next(Pc(label.0))
+}
+
+#[inline(always)]
+pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
+    // SAFETY: the verifier has checked that control stays within the code.
+    let instr = unsafe { *cx.machine().code.instrs.get_unchecked(pc.index()) };
+    let (next, allocated) = (Flow::Next(pc.next()), Flow::Allocated(pc.next()));
+    // Sets the result of a partial instruction, or takes its fallback.
+    macro_rules! or_fall_back {
+        ($to:expr, [$($operand:ident),*], $attempt:expr, $flow:expr) => {
+            match ($attempt, $to) {
+                (Some(result), to) => to.map_or($flow, |to| put(cx, to, result, $flow)),
+                (None, to) => match fall_back(cx, pc, &[$($operand),*]) {
+                    Ok(result) => to.map_or(allocated, |to| put(cx, to, result, allocated)),
+                    Err(flow) => flow,
+                },
+            }
+        };
+    }
+    match instr {
+        Instr::Move { to, from } => {
+            let value = cx.get(from);
+            put(cx, to, value, next)
+        }
+        Instr::Immediate { to, value } => {
+            let value = cx.value(value);
+            put(cx, to, value, next)
+        }
+        Instr::Constant { to, constant } => {
+            let value = cx.machine().constant(constant);
+            let value = cx.value(value);
+            put(cx, to, value, next)
+        }
+        Instr::GetGlobal { to, global } => {
+            get_global(cx, global).map_or(Flow::Stop, |value| put(cx, to, value, next))
+        }
+        Instr::SetGlobal { global, from } => {
+            if !cx.machine().globals.is_variable(global) {
+                return cx.stop(Stop::Exclusive);
+            }
+            let (place, value) = (global_place(cx, global), cx.get(from));
+            cx.store(place, value);
+            next
+        }
+
+        Instr::Int32 { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_int32));
+            or_fall_back!(Some(to), [a, b], numbers::int32(cx, op, a, b), next)
+        }
+        Instr::Number { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            or_fall_back!(Some(to), [a, b], numbers::generic(cx, op, a, b), next)
+        }
+        Instr::Logic { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            or_fall_back!(Some(to), [a, b], numbers::logic(cx, op, a, b), next)
+        }
+        Instr::Convert { op, to, from } => {
+            let from = cx.get(from);
+            or_fall_back!(Some(to), [from], numbers::convert(cx, op, from), next)
+        }
+        Instr::Flag { to, expected, condition } => decide(cx, pc, condition, |cx, test, sense| {
+            let flag = cx.flag(test, sense == expected);
+            put(cx, to, flag, next)
+        }),
+
+        Instr::Jump { target } => goto(target),
+        Instr::Branch { expected, target, condition } => {
+            decide(cx, pc, condition, |cx, test, sense| {
+                if cx.holds(test) == (sense == expected) { goto(target) } else { next }
+            })
+        }
+        Instr::Loop => Flow::Anchor(pc.next()),
+
+        Instr::Pair { to, first, second } => {
+            let (first, second) = (cx.get(first), cx.get(second));
+            let pair = data::pair(cx, first, second);
+            put(cx, to, pair, allocated)
+        }
+        Instr::GetPart { side, to, pair } => {
+            let pair = cx.get(pair);
+            or_fall_back!(
+                Some(to),
+                [pair],
+                data::part(cx, pair, side).map(|place| cx.load(place)),
+                next
+            )
+        }
+        Instr::SetPart { side, pair, from } => {
+            let (pair, from) = (cx.get(pair), cx.get(from));
+            or_fall_back!(
+                None,
+                [pair, from],
+                data::part(cx, pair, side).map(|place| data::write(cx, place, from)),
+                next
+            )
+        }
+        Instr::New { to, shape, first, count } => {
+            let object = data::object(cx, shape, first, count);
+            put(cx, to, object, allocated)
+        }
+        Instr::GetField { to, record, shape, index } => {
+            let record = cx.get(record);
+            or_fall_back!(
+                Some(to),
+                [record],
+                data::field(cx, record, shape, index).map(|place| cx.load(place)),
+                next
+            )
+        }
+        Instr::SetField { record, from, shape, index } => {
+            let (record, from) = (cx.get(record), cx.get(from));
+            or_fall_back!(
+                None,
+                [record, from],
+                data::field(cx, record, shape, index).map(|place| data::write(cx, place, from)),
+                next
+            )
+        }
+        Instr::GetMember { to, record, name } => {
+            let record = cx.get(record);
+            data::get_member(cx, record, name).map_or(Flow::Stop, |value| put(cx, to, value, next))
+        }
+        Instr::SetMember { record, from, name } => {
+            let (record, from) = (cx.get(record), cx.get(from));
+            data::set_member(cx, record, name, from).map_or(Flow::Stop, |_| next)
+        }
+        Instr::NewArray { to, length, fill, shape, kind } => {
+            let (length, fill) = (cx.get(length), cx.get(fill));
+            let array = if data::is_length(cx, length, kind) {
+                let Some(array) = data::array(cx, shape, length, fill) else { return Flow::Stop };
+                Some(array)
+            } else {
+                None
+            };
+            or_fall_back!(Some(to), [length, fill], array, allocated)
+        }
+        Instr::Length { to, array, shape, kind } => {
+            let array = cx.get(array);
+            or_fall_back!(Some(to), [array], data::length(cx, array, shape, kind), next)
+        }
+        Instr::GetElement { to, array, index, shape, kind } => {
+            let (array, index) = (cx.get(array), cx.get(index));
+            or_fall_back!(
+                Some(to),
+                [array, index],
+                data::get_element(cx, array, index, shape, kind),
+                next
+            )
+        }
+        Instr::SetElement { array, index, from, shape, kind } => {
+            let (array, index, from) = (cx.get(array), cx.get(index), cx.get(from));
+            or_fall_back!(
+                None,
+                [array, index, from],
+                data::set_element(cx, array, index, from, shape, kind),
+                next
+            )
+        }
+
+        Instr::Closure { to, procedure, first, count } => {
+            let closure = data::object(cx, procedure.closure_shape(), first, count);
+            put(cx, to, closure, allocated)
+        }
+        Instr::Captured { to, index } => {
+            let closure = cx.get(Reg(1));
+            let place = data::captured(cx, closure, index);
+            let value = cx.load(place);
+            put(cx, to, value, next)
+        }
+        Instr::PatchClosure { closure, from, procedure, index } => {
+            let (closure, from) = (cx.get(closure), cx.get(from));
+            let place = data::has_shape(cx, closure, procedure.closure_shape())
+                .then(|| data::captured(cx, closure, index));
+            or_fall_back!(
+                None,
+                [closure, from],
+                place.map(|place| data::write(cx, place, from)),
+                next
+            )
+        }
+
+        Instr::Call { base, procedure, .. } => calls::call(cx, pc, base, procedure),
+        Instr::TailCall { base, count, procedure } => calls::tail_call(cx, base, count, procedure),
+        Instr::CallValue { base, count } => calls::call_value(cx, base, count, Some(pc.next())),
+        Instr::TailCallValue { base, count } => calls::call_value(cx, base, count, None),
+        Instr::TailApply { callee, list } => calls::tail_apply(cx, pc, callee, list),
+        Instr::Send { base, count, name } => calls::send(cx, pc, base, count, name),
+        Instr::Return { from } => {
+            let result = cx.get(from);
+            Flow::Anchor(cx.leave(result))
+        }
+        Instr::Primitive { primitive, .. } | Instr::ApplyPrimitive { primitive, .. }
+            if cx.machine().primitives[primitive.index()].effect == PrimitiveEffect::Exclusive =>
+        {
+            cx.stop(Stop::Exclusive)
+        }
+        Instr::Primitive { to, primitive, first, count } => {
+            let effect = cx.machine().primitives[primitive.index()].traced_effect();
+            cx.call_on_slots(primitive.helper(), effect, first, count)
+                .map_or(Flow::Stop, |result| put(cx, to, result, allocated))
+        }
+        Instr::ApplyPrimitive { to, primitive, list } => {
+            let effect = cx.machine().primitives[primitive.index()].traced_effect();
+            let arguments = [cx.number(primitive.index()), cx.get(list)];
+            cx.call(Helper::Apply.id(), effect, &arguments)
+                .map_or(Flow::Stop, |result| put(cx, to, result, allocated))
+        }
+
+        Instr::Capture { .. } | Instr::Resume { .. } | Instr::Underflow => cx.transfer(pc),
+        Instr::Unreachable => {
+            cx.stop(Stop::Fault(Fault::error("the program cannot go on from here")))
+        }
+    }
+}
+
+#[inline(always)]
+fn put<C: Cx>(cx: &mut C, to: Reg, value: C::Word, flow: Flow) -> Flow {
+    cx.set(to, value);
+    flow
+}
+
+/// The result of a partial instruction's fallback, or where that leads instead.
+#[inline(always)]
+fn fall_back<C: Cx>(cx: &mut C, pc: Pc, operands: &[C::Word]) -> Result<C::Word, Flow> {
+    match cx.machine().code.lines[pc.index()].fallback {
+        Fallback::Jump(target) => Err(goto(target)),
+        Fallback::Primitive(id) => {
+            let effect = cx.machine().primitives[id.index()].traced_effect();
+            cx.call(id.helper(), effect, operands).ok_or(Flow::Stop)
+        }
+        Fallback::Fault => {
+            let values: Vec<Value> = operands.iter().map(|&word| cx.actual(word)).collect();
+            Err(cx.stop(Stop::Fault(Fault::about("this operation cannot be applied to", &values))))
+        }
+    }
+}
+
+/// Gives `then` a test, and the outcome of it for which the condition is true.
+#[inline(always)]
+fn decide<C: Cx>(
+    cx: &mut C,
+    pc: Pc,
+    condition: Condition,
+    then: impl FnOnce(&mut C, Test<C::Word>, bool) -> Flow,
+) -> Flow {
+    let (a, b, test) = match condition {
+        Condition::Is(a, kinds) => {
+            let a = cx.get(a);
+            return then(cx, Test::Is(a, kinds), true);
+        }
+        Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
+            let a = cx.get(a);
+            let test = match (cx.is(a, Kinds::OBJECT), condition) {
+                (true, Condition::HasShape(_, shape)) => Test::HasShape(a, shape),
+                (true, Condition::HasClass(_, class)) => Test::HasClass(a, class),
+                _ => Test::Is(a, Kinds::OBJECT),
+            };
+            return then(cx, test, true);
+        }
+        Condition::Same(a, b) => {
+            let test = Test::Int(Cmp::Equal, cx.get(a), cx.get(b));
+            return then(cx, test, true);
+        }
+        Condition::SameUnlessObject(a, b) => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_int32));
+            // An integer is likely to be computed with next, so it pays to learn that now.
+            cx.speculate(Test::Is(a, Kinds::INT32));
+            (a, b, (!cx.is(a, Kinds::OBJECT)).then_some(Test::Int(Cmp::Equal, a, b)))
+        }
+        Condition::Int32(op, a, b) => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_int32));
+            (a, b, numbers::compare_int32(cx, op, a, b))
+        }
+        Condition::Number(op, a, b) => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            (a, b, numbers::compare_generic(cx, op, a, b))
+        }
+        Condition::Char(op, a, b) => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            (
+                a,
+                b,
+                (cx.is(a, Kinds::CHAR) && cx.is(b, Kinds::CHAR))
+                    .then(|| numbers::int_test(op, a, b)),
+            )
+        }
+    };
+    match test {
+        Some(test) => then(cx, test, true),
+        None => match fall_back(cx, pc, &[a, b]) {
+            Ok(truth) => then(cx, Test::Is(truth, Kinds::FALSE), false),
+            Err(flow) => flow,
+        },
+    }
+}
+
+#[inline(always)]
+fn global_place<C: Cx>(cx: &mut C, global: GlobalId) -> Place<C::Word> {
+    let index = cx.int(global.static_index() as i64);
+    cx.static_place(index, Region(0), true)
+}
+
+#[inline(always)]
+fn get_global<C: Cx>(cx: &mut C, global: GlobalId) -> Option<C::Word> {
+    let value = cx.machine().global(global);
+    if value == Value::UNSET {
+        let message = format!("`{}` is not defined", cx.machine().global_name(global));
+        cx.stop(Stop::Fault(Fault::error(message)));
+        return None;
+    }
+    if C::RECORDS && cx.machine().globals.fold(global) {
+        return Some(cx.value(value));
+    }
+    // A global that is set stays set, so a trace needs no guard for that.
+    let place = global_place(cx, global);
+    Some(cx.load(place))
+}

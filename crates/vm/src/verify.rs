@@ -1,0 +1,185 @@
+//! Checks a procedure before it can run. The interpreter and the collector rely on these rules:
+//!
+//! 1. Every label is bound, control cannot run off the end, and every cycle passes a `Loop`.
+//! 2. Register 0 is never named, and no register is read before it is written on every path.
+//! 3. No register above a call's base is live after the call.
+//! 4. Every id exists, and counts and indices agree with signatures and shapes.
+//! 5. A closure's body never overwrites register 1, and only closures are called as values.
+
+use tenter_heap::{Class, Shape};
+use tenter_jit::MAX_HELPER_ARGUMENTS;
+
+use crate::builder::Line;
+use crate::liveness::for_each_line;
+use crate::{Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum CodeError {
+    #[error("bad core code in `{procedure}`, at instruction {index}: {problem}")]
+    Invalid { procedure: String, index: usize, problem: &'static str },
+    #[error("the program is too large: it has more than {limit} {what}")]
+    TooLarge { what: &'static str, limit: usize },
+}
+
+type Problem = &'static str;
+
+/// Returns the number of registers, or the offending line and what is wrong with it.
+pub(crate) fn verify(
+    runtime: &Runtime,
+    signature: &Signature,
+    lines: &[Line],
+) -> Result<usize, (usize, Problem)> {
+    let mut registers = signature.registers_in() + 1;
+    for (index, line) in lines.iter().enumerate() {
+        let (mut lowest, mut highest) = (usize::MAX, 0);
+        let mut note = |reg: usize| (lowest, highest) = (lowest.min(reg), highest.max(reg));
+        line.instr.reads(&mut note);
+        line.instr.written().into_iter().for_each(|reg| note(reg.0.into()));
+        registers = registers.max(highest + 1);
+        require(lowest > 0, "it names register 0")
+            .and(require(registers < u16::MAX.into(), "there are too many registers"))
+            .and(require(
+                line.targets().all(|target| target < lines.len()),
+                "its label is not bound to an instruction",
+            ))
+            .and_then(|()| check_operands(runtime, signature, line))
+            .map_err(|problem| (index, problem))?;
+    }
+    if lines.last().is_none_or(|last| last.instr.continues()) {
+        return Err((lines.len(), "control runs off the end"));
+    }
+    check_cycles(lines)?;
+    let mut outcome = Ok(registers);
+    for_each_line(lines, 0, registers, |index, live| {
+        let (bound, problem) = match index.checked_sub(1) {
+            None => (
+                Some(Reg(signature.registers_in() as u16)),
+                "a register may be read before it is written",
+            ),
+            Some(before) => (
+                lines[before].instr.call_base(),
+                "a register above the preceding call's base is still needed",
+            ),
+        };
+        if bound.is_some() && live.highest() > bound {
+            outcome = Err((index, problem));
+        }
+    });
+    outcome
+}
+
+fn require(condition: bool, problem: Problem) -> Result<(), Problem> {
+    condition.then_some(()).ok_or(problem)
+}
+
+fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(), Problem> {
+    let signature = |id: ProcId| {
+        runtime
+            .code
+            .procedures
+            .get(id.index())
+            .map(|found| &found.signature)
+            .ok_or("its procedure does not exist")
+    };
+    let fields = |shape: Shape| {
+        runtime.record_type(shape).map(|record| &record.fields).ok_or("its shape is no record's")
+    };
+    let primitive = |id: crate::PrimitiveId| {
+        runtime.primitives.get(id.index()).ok_or("its primitive does not exist")
+    };
+    require(
+        own.captures.is_none() || line.instr.written() != Some(Reg(1)),
+        "it overwrites the closure",
+    )?;
+    match line.fallback {
+        Fallback::Primitive(id) => require(
+            primitive(id)?.effect != PrimitiveEffect::Exclusive,
+            "its fallback is exclusive",
+        )?,
+        Fallback::Jump(_) => require(line.instr.call_base().is_none(), "a call has no fallback")?,
+        Fallback::Fault => {}
+    }
+    match line.instr {
+        Instr::Immediate { value, .. } => {
+            require(!value.is_pointer(), "its immediate is a pointer")
+        }
+        Instr::Constant { constant, .. } => {
+            require(constant.index() < runtime.code.constants.len(), "its constant does not exist")
+        }
+        Instr::GetGlobal { global, .. } | Instr::SetGlobal { global, .. } => {
+            require(runtime.globals.has(global), "its global does not exist")
+        }
+        Instr::New { shape, .. } | Instr::NewArray { shape, .. }
+            if shape.class() == Class::Array =>
+        {
+            Ok(())
+        }
+        Instr::New { shape, count, .. } => {
+            require(fields(shape)?.len() == count.into(), "it has the wrong number of fields")
+        }
+        Instr::NewArray { .. } => Err("its shape is no array's"),
+        Instr::GetField { shape, index, .. } => {
+            require(usize::from(index) < fields(shape)?.len(), "its field does not exist")
+        }
+        Instr::SetField { shape, index, .. } => require(
+            fields(shape)?.get(usize::from(index)).is_some_and(|field| field.mutable),
+            "its field is not a mutable one",
+        ),
+        Instr::Length { shape, .. }
+        | Instr::GetElement { shape, .. }
+        | Instr::SetElement { shape, .. } => require(
+            matches!(shape.class(), Class::Array | Class::Bytes | Class::Text),
+            "its shape has no elements",
+        ),
+        Instr::Closure { procedure, count, .. } => require(
+            signature(procedure)?.captures == Some(count),
+            "it captures the wrong number of values",
+        ),
+        Instr::Captured { index, .. } => {
+            require(own.captures > Some(index), "the closure has no such value")
+        }
+        Instr::PatchClosure { procedure, index, .. } => {
+            require(signature(procedure)?.captures > Some(index), "the closure has no such value")
+        }
+        Instr::Call { procedure, count, .. } | Instr::TailCall { procedure, count, .. } => {
+            let callee = signature(procedure)?;
+            require(
+                callee.captures.is_none() && !callee.rest && callee.parameters == count,
+                "it does not match its callee's signature",
+            )
+        }
+        Instr::CallValue { count, .. }
+        | Instr::TailCallValue { count, .. }
+        | Instr::Send { count, .. } => require(count > 0, "it has no callee"),
+        Instr::Primitive { primitive: id, count, .. } => require(
+            primitive(id)?.accepts(count.into()) && usize::from(count) <= MAX_HELPER_ARGUMENTS,
+            "it has the wrong number of arguments",
+        ),
+        Instr::ApplyPrimitive { primitive: id, .. } => primitive(id).map(drop),
+        Instr::Underflow => Err("it is reserved for the VM"),
+        _ => Ok(()),
+    }
+}
+
+/// Sorts the lines topologically, ignoring the edges that leave a `Loop`.
+fn check_cycles(lines: &[Line]) -> Result<(), (usize, Problem)> {
+    let successors = |index: usize| {
+        let instr = lines[index].instr;
+        lines[index]
+            .targets()
+            .chain((instr.continues() && instr != Instr::Loop).then_some(index + 1))
+    };
+    let mut waiting = vec![0_u32; lines.len()];
+    (0..lines.len()).flat_map(successors).for_each(|next| waiting[next] += 1);
+    let mut ready: Vec<usize> = (0..lines.len()).filter(|&index| waiting[index] == 0).collect();
+    while let Some(index) = ready.pop() {
+        for next in successors(index) {
+            waiting[next] -= 1;
+            ready.extend((waiting[next] == 0).then_some(next));
+        }
+    }
+    waiting
+        .iter()
+        .position(|&count| count > 0)
+        .map_or(Ok(()), |index| Err((index, "it is in or after a cycle that has no loop mark")))
+}

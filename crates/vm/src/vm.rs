@@ -1,0 +1,267 @@
+//! Running a procedure to its end, and dealing with whatever halts the machine on the way.
+
+use std::io;
+
+use rustc_hash::FxHashMap;
+use tenter_heap::{Extent, Heap, HeapConfig, Value};
+use tenter_jit::{Cause, Jit, Machine, Pc, Position};
+use tenter_source::{Diagnostic, TraceLine};
+
+use crate::builder::Line;
+use crate::code::UNDERFLOW;
+use crate::primitive::Helper;
+use crate::runtime::Stop;
+use crate::stack::Stack;
+use crate::{
+    Fallback, Fault, GuestError, Instr, JitConfig, JitStats, Output, ProcId, Reg, Runtime,
+};
+
+/// A long stack trace keeps this many calls at each end.
+const TRACE_ENDS: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    pub heap: HeapConfig,
+    pub jit: JitConfig,
+    pub max_stack_bytes: usize,
+    /// Print each procedure on standard error as it is defined.
+    pub dump_core: bool,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Config {
+            heap: HeapConfig::default(),
+            jit: JitConfig::default(),
+            max_stack_bytes: 512 << 20,
+            dump_core: false,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub enum RunError {
+    Fault(Diagnostic),
+    /// The program asked to end with this status.
+    Exit(u8),
+    /// Nobody reads standard output any more.
+    OutputClosed,
+}
+
+impl From<Diagnostic> for RunError {
+    fn from(diagnostic: Diagnostic) -> RunError {
+        RunError::Fault(diagnostic)
+    }
+}
+
+pub struct Vm {
+    pub runtime: Runtime,
+    jit: Jit,
+    /// For each instruction that has called the fault handler, the point that the call returns to.
+    handler_returns: FxHashMap<Pc, Pc>,
+}
+
+impl Vm {
+    /// Fails if the address space for the heap and the stack cannot be reserved.
+    pub fn new(config: Config, output: Output) -> io::Result<Vm> {
+        let (heap, stack) = (Heap::new(config.heap)?, Stack::new(config.max_stack_bytes)?);
+        let (jit, tables) = Jit::new(config.jit, stack.slots())?;
+        let runtime = Runtime::new(heap, stack, tables, jit.interrupt(), output, config.dump_core);
+        Ok(Vm { runtime, jit, handler_returns: FxHashMap::default() })
+    }
+
+    pub fn jit_stats(&self) -> JitStats {
+        self.jit.stats()
+    }
+
+    /// Runs a procedure that has no parameters and is no closure. Output is flushed afterwards.
+    pub fn run(&mut self, procedure: ProcId) -> Result<Value, RunError> {
+        let procedure = &self.runtime.code.procedures[procedure.index()];
+        assert_eq!(procedure.signature.registers_in(), 0, "the procedure takes nothing");
+        let at = Position { frame: self.runtime.stack.bottom(), pc: procedure.entry };
+        self.run_from(Ok(at))
+    }
+
+    /// Calls a closure. Output is flushed afterwards.
+    pub fn call(&mut self, closure: Value, arguments: &[Value]) -> Result<Value, RunError> {
+        let start = self.runtime.start_closure(self.runtime.stack.bottom(), closure, arguments);
+        self.run_from(start)
+    }
+
+    fn run_from(&mut self, start: Result<Position, Fault>) -> Result<Value, RunError> {
+        let stack = &mut self.runtime.stack;
+        stack.frame(stack.bottom(), 1)[0] = UNDERFLOW.to_value();
+        let mut at = Position { frame: stack.stub(), pc: UNDERFLOW };
+        let outcome = start.and_then(|start| {
+            at = start;
+            self.run_to_end(&mut at)
+        });
+        let flushed = self.runtime.output.flush();
+        let outcome = match outcome {
+            Ok(_) | Err(Fault::Exit(_)) => flushed.and(outcome),
+            failed => failed,
+        };
+        let outcome = outcome.map_err(|fault| self.report(fault, at));
+        (self.runtime.stack.link, self.runtime.has_retried) = (Value::NIL, false);
+        outcome
+    }
+
+    fn run_to_end(&mut self, at: &mut Position) -> Result<Value, Fault> {
+        loop {
+            if self.runtime.globals.invalidated {
+                self.jit.flush();
+                self.runtime.globals.unfold_all();
+            }
+            let last_frame = self.runtime.stack.last_frame();
+            // SAFETY: all code has been verified, and only the VM has written the frames.
+            let halt = unsafe { self.jit.run(&mut self.runtime, *at, last_frame) };
+            *at = halt.at;
+            let stop = match halt.cause {
+                Cause::Machine => self.runtime.stop.take().expect("a step says why it stops"),
+                Cause::HeapFull => return Err(Fault::HeapFull),
+                Cause::Interrupted => return Err(Fault::Interrupted),
+            };
+            let resumed = match stop {
+                Stop::Finished(result) => return Ok(result),
+                Stop::Exclusive => self.run_exclusively(*at),
+                Stop::Fault(fault) => Err(fault),
+            };
+            *at = resumed.or_else(|fault| self.recover(fault, *at))?;
+        }
+    }
+
+    fn run_exclusively(&mut self, at: Position) -> Result<Position, Fault> {
+        let runtime = &mut self.runtime;
+        let read = |reg: u16| runtime.stack.read(at.frame, reg.into());
+        let (to, helper, arguments) = match runtime.code.instrs[at.pc.index()] {
+            Instr::SetGlobal { global, from } => {
+                runtime.set_global(global, read(from.0));
+                return Ok(Position { pc: at.pc.next(), ..at });
+            }
+            Instr::Primitive { to, primitive, first, count } => {
+                (to, primitive.helper(), (first.0..first.0 + count).map(read).collect())
+            }
+            Instr::ApplyPrimitive { to, primitive, list } => {
+                (to, Helper::Apply.id(), vec![Value::index(primitive.index()), read(list.0)])
+            }
+            other => unreachable!("{other:?} is never exclusive"),
+        };
+        match (runtime.call(helper, &arguments), runtime.stop.take()) {
+            (Some(result), _) => runtime.stack.frame(at.frame.above(to.0.into()), 1)[0] = result,
+            (None, Some(Stop::Fault(fault))) => return Err(fault),
+            (None, other) => unreachable!("a primitive stops only with a fault, not {other:?}"),
+        }
+        Ok(Position { pc: at.pc.next(), ..at })
+    }
+
+    /// Where to go on after a fault, if anywhere.
+    fn recover(&mut self, fault: Fault, at: Position) -> Result<Position, Fault> {
+        match fault {
+            Fault::HeapFull if !self.runtime.has_retried => {
+                self.runtime.has_retried = true;
+                // SAFETY: the machine has halted at `at`, before the instruction there.
+                unsafe { self.jit.collect(&mut self.runtime, at, Extent::Everything)? };
+                Ok(at)
+            }
+            Fault::Error(error) => self.call_handler(*error, at),
+            other => Err(other),
+        }
+    }
+
+    fn call_handler(&mut self, error: GuestError, at: Position) -> Result<Position, Fault> {
+        let runtime = &mut self.runtime;
+        let installed = runtime
+            .fault_handler
+            .filter(|handler| ProcId::of_closure(runtime.global(handler.closure)).is_some());
+        let Some(handler) = installed else { return Err(Fault::Error(Box::new(error))) };
+        let procedure = runtime.code.procedure_at(at.pc);
+        let frame = at.frame.above(procedure.registers);
+        if frame > runtime.stack.last_frame() {
+            return Err(Fault::StackOverflow);
+        }
+        if !self.handler_returns.contains_key(&at.pc) {
+            let line = Line {
+                instr: Instr::Unreachable,
+                fallback: Fallback::Fault,
+                span: runtime.code.lines[at.pc.index()].span,
+            };
+            let stub = runtime.add_stub(
+                procedure.signature.clone(),
+                line,
+                Reg(procedure.registers as u16),
+            )?;
+            self.handler_returns.insert(at.pc, stub);
+        }
+        let condition = (handler.reify)(runtime, error)?;
+        runtime.stack.frame(frame, 1)[0] = self.handler_returns[&at.pc].to_value();
+        runtime.start_closure(frame, runtime.global(handler.closure), &[condition])
+    }
+
+    fn report(&self, fault: Fault, at: Position) -> RunError {
+        let runtime = &self.runtime;
+        let message = match fault {
+            Fault::Exit(status) => return RunError::Exit(status),
+            Fault::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return RunError::OutputClosed;
+            }
+            Fault::Output(error) => format!("cannot write the output: {error}"),
+            Fault::Fatal(diagnostic) if diagnostic.span.is_some() => {
+                return RunError::Fault(*diagnostic);
+            }
+            Fault::Fatal(diagnostic) => diagnostic.message,
+            Fault::Error(error) => error.values.iter().fold(error.message, |text, &value| {
+                text + " " + &(runtime.describe)(runtime, value)
+            }),
+            Fault::HeapFull => format!(
+                "out of memory: the heap is limited to {}",
+                size_text(runtime.heap.max_bytes())
+            ),
+            Fault::StackOverflow => format!(
+                "stack overflow: the stack is limited to {}",
+                size_text(8 * runtime.stack.slots())
+            ),
+            Fault::Interrupted => "interrupted".to_owned(),
+        };
+        let trace = self.stack_trace(at);
+        let span = trace
+            .iter()
+            .find_map(|line| if let TraceLine::Call { span, .. } = line { *span } else { None });
+        RunError::Fault(Diagnostic { message, span, trace })
+    }
+
+    fn stack_trace(&self, at: Position) -> Vec<TraceLine> {
+        let code = &self.runtime.code;
+        // A return point follows its call, unless it is a stub that stands for a whole instruction.
+        let calls = || {
+            let positions = self.runtime.positions(at).enumerate();
+            let places = positions.map(|(depth, pc)| {
+                if depth > 0 && pc != code.procedure_at(pc).entry { Pc(pc.0 - 1) } else { pc }
+            });
+            places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
+        };
+        let line = |pc: Pc| TraceLine::Call {
+            procedure: code.procedure_at(pc).signature.name.clone(),
+            span: code.lines[pc.index()].span,
+        };
+        match calls().count().saturating_sub(2 * TRACE_ENDS) {
+            0 | 1 => calls().map(line).collect(),
+            omitted => {
+                let outermost = calls().skip(TRACE_ENDS + omitted).map(line);
+                calls()
+                    .take(TRACE_ENDS)
+                    .map(line)
+                    .chain([TraceLine::Omitted { calls: omitted }])
+                    .chain(outermost)
+                    .collect()
+            }
+        }
+    }
+}
+
+fn size_text(bytes: usize) -> String {
+    match bytes.trailing_zeros() {
+        20.. => format!("{} MiB", bytes >> 20),
+        10.. => format!("{} KiB", bytes >> 10),
+        _ => format!("{bytes} bytes"),
+    }
+}
