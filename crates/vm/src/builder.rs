@@ -1,8 +1,9 @@
 //! Writing one procedure.
 
+use tenter_heap::Value;
 use tenter_source::Span;
 
-use crate::{Instr, Label, PrimitiveId};
+use crate::{Instr, Label, PrimitiveId, Reg};
 
 /// What a partial instruction does with operands that it does not handle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,12 @@ pub(crate) struct Line {
 }
 
 impl Line {
+    pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        let fallback =
+            if let Fallback::Jump(label) = &mut self.fallback { Some(label) } else { None };
+        self.instr.target_mut().into_iter().chain(fallback)
+    }
+
     /// Where control can go other than to the next line.
     pub fn targets(&self) -> impl Iterator<Item = usize> + use<> {
         let fallback = if let Fallback::Jump(label) = self.fallback { Some(label) } else { None };
@@ -35,6 +42,7 @@ pub struct Builder {
     pub(crate) lines: Vec<Line>,
     labels: Vec<Option<u32>>,
     pub(crate) rare_from: Option<usize>,
+    pub(crate) starts_as_nil: bool,
     span: Option<Span>,
 }
 
@@ -76,14 +84,30 @@ impl Builder {
         self.rare_from.get_or_insert(self.lines.len());
     }
 
+    /// Lets the body read registers that it may not have written. They hold nil.
+    pub fn start_registers_as_nil(&mut self) {
+        self.starts_as_nil = true;
+    }
+
+    /// Puts code that clears these registers in front. Labels must have been resolved.
+    pub(crate) fn clear_first(&mut self, registers: &[Reg]) {
+        self.lines
+            .iter_mut()
+            .flat_map(Line::labels_mut)
+            .for_each(|label| label.0 += registers.len() as u32);
+        self.rare_from = self.rare_from.map(|index| index + registers.len());
+        let clear = |&to: &Reg| Line {
+            instr: Instr::Immediate { to, value: Value::NIL },
+            fallback: Fallback::Fault,
+            span: None,
+        };
+        self.lines.splice(..0, registers.iter().map(clear));
+    }
+
     /// Replaces each label by the number of its line, or by `u32::MAX` if it has none.
     pub(crate) fn resolve_labels(&mut self) {
-        for line in &mut self.lines {
-            let fallback =
-                if let Fallback::Jump(label) = &mut line.fallback { Some(label) } else { None };
-            for label in line.instr.target_mut().into_iter().chain(fallback) {
-                label.0 = self.labels.get(label.0 as usize).copied().flatten().unwrap_or(u32::MAX);
-            }
+        for label in self.lines.iter_mut().flat_map(Line::labels_mut) {
+            label.0 = self.labels.get(label.0 as usize).copied().flatten().unwrap_or(u32::MAX);
         }
     }
 }

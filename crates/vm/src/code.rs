@@ -194,15 +194,16 @@ impl Runtime {
         let Procedure { signature, length, .. } = &self.code.procedures[id.index()];
         body.resolve_labels();
         let verdict = if *length == 0 {
-            verify::verify(self, signature, &body.lines)
+            verify::verify(self, signature, &body)
         } else {
             Err((0, "it has a body already"))
         };
-        let registers = verdict.map_err(|(index, problem)| CodeError::Invalid {
+        let (registers, unwritten) = verdict.map_err(|(index, problem)| CodeError::Invalid {
             procedure: signature.name.clone(),
             index,
             problem,
         })?;
+        body.clear_first(&unwritten);
         let size = body.rare_from.unwrap_or(body.lines.len());
         let points = points(&body.lines, size);
         self.link(id, body.lines, points, size, registers)?;
@@ -233,13 +234,7 @@ impl Runtime {
             self.tables.statics_mut()[ENTRY_TABLE + id.index()] = entry.to_value();
         }
         for (mut line, point) in lines.into_iter().zip(points) {
-            let fallback =
-                if let Fallback::Jump(label) = &mut line.fallback { Some(label) } else { None };
-            line.instr
-                .target_mut()
-                .into_iter()
-                .chain(fallback)
-                .for_each(|label| label.0 += entry.0);
+            line.labels_mut().for_each(|label| label.0 += entry.0);
             self.code.instrs.push(line.instr);
             self.code.lines.push(line);
             self.code.sites.push(Site { procedure: id, point });

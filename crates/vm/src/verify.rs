@@ -11,7 +11,7 @@ use tenter_jit::MAX_HELPER_ARGUMENTS;
 
 use crate::builder::Line;
 use crate::liveness::for_each_line;
-use crate::{Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature};
+use crate::{Builder, Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CodeError {
@@ -23,12 +23,14 @@ pub enum CodeError {
 
 type Problem = &'static str;
 
-/// Returns the number of registers, or the offending line and what is wrong with it.
+/// Returns the number of registers and those that must be cleared on entry, or else the offending
+/// line and what is wrong with it.
 pub(crate) fn verify(
     runtime: &Runtime,
     signature: &Signature,
-    lines: &[Line],
-) -> Result<usize, (usize, Problem)> {
+    body: &Builder,
+) -> Result<(usize, Vec<Reg>), (usize, Problem)> {
+    let lines = &body.lines;
     let mut registers = signature.registers_in() + 1;
     for (index, line) in lines.iter().enumerate() {
         let (mut lowest, mut highest) = (usize::MAX, 0);
@@ -49,23 +51,22 @@ pub(crate) fn verify(
         return Err((lines.len(), "control runs off the end"));
     }
     check_cycles(lines)?;
-    let mut outcome = Ok(registers);
-    for_each_line(lines, 0, registers, |index, live| {
-        let (bound, problem) = match index.checked_sub(1) {
-            None => (
-                Some(Reg(signature.registers_in() as u16)),
-                "a register may be read before it is written",
-            ),
-            Some(before) => (
-                lines[before].instr.call_base(),
-                "a register above the preceding call's base is still needed",
-            ),
-        };
-        if bound.is_some() && live.highest() > bound {
-            outcome = Err((index, problem));
+    let (mut unwritten, mut overwritten_at) = (Vec::new(), None);
+    for_each_line(lines, 0, registers, |index, live| match index.checked_sub(1) {
+        None => unwritten
+            .extend(live.iter().filter(|reg| usize::from(reg.0) > signature.registers_in())),
+        Some(call)
+            if lines[call].instr.call_base().is_some_and(|base| live.highest() > Some(base)) =>
+        {
+            overwritten_at = Some(call)
         }
+        Some(_) => {}
     });
-    outcome
+    match overwritten_at {
+        Some(call) => Err((call, "a register above its base is needed after it")),
+        None if unwritten.is_empty() || body.starts_as_nil => Ok((registers, unwritten)),
+        None => Err((0, "a register may be read before it is written")),
+    }
 }
 
 fn require(condition: bool, problem: Problem) -> Result<(), Problem> {

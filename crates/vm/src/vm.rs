@@ -1,5 +1,6 @@
 //! Running a procedure to its end, and dealing with whatever halts the machine on the way.
 
+use std::collections::hash_map::Entry;
 use std::io;
 
 use rustc_hash::FxHashMap;
@@ -179,7 +180,7 @@ impl Vm {
         if frame > runtime.stack.last_frame() {
             return Err(Fault::StackOverflow);
         }
-        if !self.handler_returns.contains_key(&at.pc) {
+        if let Entry::Vacant(vacant) = self.handler_returns.entry(at.pc) {
             let line = Line {
                 instr: Instr::Unreachable,
                 fallback: Fallback::Fault,
@@ -190,7 +191,7 @@ impl Vm {
                 line,
                 Reg(procedure.registers as u16),
             )?;
-            self.handler_returns.insert(at.pc, stub);
+            vacant.insert(stub);
         }
         let condition = (handler.reify)(runtime, error)?;
         runtime.stack.frame(frame, 1)[0] = self.handler_returns[&at.pc].to_value();

@@ -193,7 +193,7 @@ impl Emitter<'_> {
         self.hot.shift_by_cl(op, to);
     }
 
-    pub fn checked(&mut self, op: Checked, result: Ref, a: Ref, b: Ref, exit: Box<Snapshot>) {
+    pub fn checked(&mut self, op: Checked, result: Ref, a: Ref, b: Ref, exit: Snapshot) {
         let (forward, backward) = match op {
             Checked::Add => (Alu::Add, Alu::Sub),
             Checked::Sub => (Alu::Sub, Alu::Add),

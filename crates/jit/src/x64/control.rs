@@ -20,10 +20,10 @@ const RESERVE_FOR_USED: usize = 2;
 const RESERVE_FOR_PASSED: usize = 4;
 
 /// The offset of the callee's frame, and the exit that it returns to.
-type NativeCall = (usize, Box<Snapshot>);
+type NativeCall = (usize, Snapshot);
 
 impl Emitter<'_> {
-    pub fn poll(&mut self, exit: Box<Snapshot>) {
+    pub fn poll(&mut self, exit: Snapshot) {
         self.hot.alu(Alu::Cmp, HEAP_TOP, control!(poll_limit));
         self.hot.jump_if(Cond::ABOVE_OR_EQUAL, self.cold.here());
         let values = self.registers.occupied().filter(|&(_, word)| self.ty(word) == Ty::Value);
@@ -34,7 +34,7 @@ impl Emitter<'_> {
         self.cold.jump(self.hot.here());
     }
 
-    pub fn check_stack(&mut self, exit: Box<Snapshot>) {
+    pub fn check_stack(&mut self, exit: Snapshot) {
         self.hot.alu(Alu::Cmp, FRAME, control!(frame_limit));
         self.exit_if(Cond::ABOVE_OR_EQUAL, exit);
     }
@@ -44,7 +44,7 @@ impl Emitter<'_> {
         helper: HelperId,
         arguments: &[Ref],
         result: Ref,
-        exit: Box<Snapshot>,
+        exit: Snapshot,
     ) {
         for (index, &argument) in arguments.iter().enumerate() {
             self.store_word(

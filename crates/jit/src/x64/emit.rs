@@ -128,7 +128,7 @@ fn hints(trace: &Trace) -> Vec<Option<Hint>> {
 
 impl Emitter<'_> {
     fn instruction(&mut self, instr: &mut Instr) {
-        let mut exit = || instr.exit.take().expect("this operation has an exit");
+        let mut exit = || *instr.exit.take().expect("this operation has an exit");
         let result = || instr.result.expect("this operation has a result");
         match instr.op {
             Op::LoadSlot(slot) => {
@@ -155,12 +155,19 @@ impl Emitter<'_> {
             Op::Poll => self.poll(exit()),
             Op::CheckStack => self.check_stack(exit()),
             Op::Label { version, ref arguments, ref parameters, call } => {
-                self.label(version, arguments, parameters, call.zip(instr.exit.take()));
+                self.label(
+                    version,
+                    arguments,
+                    parameters,
+                    call.zip(instr.exit.take().map(|exit| *exit)),
+                );
             }
             Op::Jump { version, ref arguments, call } => {
-                self.jump(version, arguments, call.zip(instr.exit.take()))
+                self.jump(version, arguments, call.zip(instr.exit.take().map(|exit| *exit)))
             }
-            Op::Dispatch { target, call } => self.dispatch(target, call.zip(instr.exit.take())),
+            Op::Dispatch { target, call } => {
+                self.dispatch(target, call.zip(instr.exit.take().map(|exit| *exit)))
+            }
             Op::Return(value) => {
                 self.copy_word(RESULT, value);
                 self.hot.ret();
@@ -284,7 +291,7 @@ impl Emitter<'_> {
     /// Registers an exit, and starts its rare path by putting its number in `rax`.
     pub fn add_exit(
         &mut self,
-        snapshot: Box<Snapshot>,
+        snapshot: Snapshot,
         locations: Box<[Option<Location>]>,
         jump_end: CodeOffset,
     ) -> &mut Exit {
@@ -299,14 +306,14 @@ impl Emitter<'_> {
         self.cache.exits.last_mut().expect("just added")
     }
 
-    pub fn exit_if(&mut self, cond: Cond, snapshot: Box<Snapshot>) {
+    pub fn exit_if(&mut self, cond: Cond, snapshot: Snapshot) {
         let locations = self.locations(&snapshot);
         self.hot.jump_if(cond, self.cold.here());
         self.add_exit(snapshot, locations, self.hot.here());
         self.cold.jump(self.stubs.exit);
     }
 
-    pub fn exit_always(&mut self, snapshot: Box<Snapshot>, locations: Box<[Option<Location>]>) {
+    pub fn exit_always(&mut self, snapshot: Snapshot, locations: Box<[Option<Location>]>) {
         self.hot.jump(self.cold.here());
         self.final_jump = Some(self.hot.here());
         self.add_exit(snapshot, locations, self.hot.here());

@@ -1,0 +1,45 @@
+//! The bundled languages, and how a file in each is run.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use tenter_source::{Diagnostic, read_limited};
+use tenter_vm::{RunError, Vm};
+
+use crate::options::Stage;
+use crate::run::Arguments;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Language {
+    Fml,
+    FmlBytecode,
+}
+
+impl Language {
+    pub fn of_file(path: &Path) -> Option<Language> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "fml" => Some(Language::Fml),
+            "bc" => Some(Language::FmlBytecode),
+            _ => None,
+        }
+    }
+
+    pub fn run(self, vm: &mut Vm, arguments: &Arguments) -> Result<(), RunError> {
+        let name = arguments.file().display().to_string();
+        let bytes = read_limited(arguments.file()).map_err(|error| error.about(&name))?;
+        let mut source = || -> Result<_, Diagnostic> {
+            vm.runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))
+        };
+        let main = match self {
+            Language::FmlBytecode => tenter_fml::load_bytecode(&mut vm.runtime, &name, &bytes)?,
+            Language::Fml => {
+                let ast = tenter_fml::parse(&*source()?)?;
+                if arguments.engine.dumps(Stage::Ast) {
+                    crate::run::report(&ast.to_string());
+                }
+                tenter_fml::load_ast(&mut vm.runtime, ast)?
+            }
+        };
+        vm.run(main).map(drop)
+    }
+}

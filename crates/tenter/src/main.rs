@@ -1,0 +1,30 @@
+//! The `tenter` command.
+
+mod language;
+mod options;
+mod run;
+mod stats;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// One VM, collector and tracing JIT for many languages.
+#[derive(Parser)]
+#[command(name = "tenter", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program
+    Run(run::Arguments),
+}
+
+fn main() -> ExitCode {
+    ExitCode::from(match Cli::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+    })
+}

@@ -1,0 +1,124 @@
+//! The options that set up the engine.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use tenter_vm::{Config, Dump, Mode, Pass, Passes};
+
+/// Less would leave no room for a nursery.
+const LEAST_HEAP: usize = 64 << 10;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum JitMode {
+    On,
+    Off,
+    /// Compile at the first chance, for tests
+    Eager,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Stage {
+    /// The syntax tree
+    Ast,
+    /// Core code
+    Core,
+    /// Each trace as it was recorded
+    Trace,
+    /// Each trace after optimising
+    Opt,
+    /// Each trace with its machine code
+    Asm,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum StatsFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct EngineOptions {
+    /// Whether to compile hot code
+    #[arg(long, value_name = "MODE", default_value = "on")]
+    jit: JitMode,
+
+    /// Cap the heap, such as 256M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = heap_size)]
+    max_heap: Option<usize>,
+
+    /// Cap the stack [default: 512M]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_stack: Option<usize>,
+
+    /// Collect garbage after every allocation, for tests
+    #[arg(long)]
+    gc_stress: bool,
+
+    /// Report times and counts on standard error
+    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    pub stats: Option<StatsFormat>,
+
+    /// Print stages of compilation on standard error
+    #[arg(long, value_name = "STAGES", value_delimiter = ',')]
+    dump: Vec<Stage>,
+
+    /// Switch off parts of the optimiser, to narrow down a fault
+    #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = pass())]
+    without: Vec<Pass>,
+}
+
+impl EngineOptions {
+    pub fn dumps(&self, stage: Stage) -> bool {
+        self.dump.contains(&stage)
+    }
+
+    pub fn config(&self) -> Config {
+        let mut config = Config { dump_core: self.dumps(Stage::Core), ..Config::default() };
+        config.max_stack_bytes = self.max_stack.unwrap_or(config.max_stack_bytes);
+        config.heap.max_bytes = self.max_heap.unwrap_or(config.heap.max_bytes);
+        config.heap.stress = self.gc_stress;
+        config.jit.mode = match self.jit {
+            JitMode::On => Mode::On,
+            JitMode::Off => Mode::Off,
+            JitMode::Eager => Mode::Eager,
+        };
+        config.jit.timed = self.stats.is_some();
+        config.jit.dump = Dump {
+            trace: self.dumps(Stage::Trace),
+            opt: self.dumps(Stage::Opt),
+            asm: self.dumps(Stage::Asm),
+        };
+        config.jit.passes = self.without.iter().copied().fold(Passes::default(), Passes::without);
+        config
+    }
+}
+
+fn pass() -> impl TypedValueParser<Value = Pass> {
+    PossibleValuesParser::new(Pass::NAMED.map(|(name, _)| name)).try_map(|name| {
+        Pass::NAMED.iter().find(|named| named.0 == name).map(|named| named.1).ok_or("no such pass")
+    })
+}
+
+/// Bytes, or a number of KiB, MiB or GiB such as `256M`, `256mb` or `256MiB`.
+fn size(text: &str) -> Result<usize, String> {
+    let (digits, unit) = text
+        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(0),
+        "k" | "kb" | "kib" => Some(10),
+        "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        _ => None,
+    };
+    let bytes = digits
+        .parse::<usize>()
+        .ok()
+        .zip(shift)
+        .and_then(|(count, shift)| count.checked_mul(1 << shift));
+    bytes.ok_or_else(|| "expected a size such as 512K, 256M or 2G".to_owned())
+}
+
+fn heap_size(text: &str) -> Result<usize, String> {
+    size(text).and_then(|bytes| {
+        if bytes < LEAST_HEAP { Err("the heap needs at least 64K".to_owned()) } else { Ok(bytes) }
+    })
+}

@@ -1,0 +1,75 @@
+//! `tenter run`
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use clap::Args;
+use tenter_vm::{Output, RunError, Vm};
+
+use crate::language::Language;
+use crate::options::EngineOptions;
+use crate::stats;
+
+const FAULT: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The program's language [default: by the file's extension]
+    #[arg(long, value_name = "NAME")]
+    lang: Option<Language>,
+
+    #[command(flatten)]
+    pub engine: EngineOptions,
+
+    /// The program, then the arguments to give to it
+    #[arg(value_names = ["FILE", "ARGS"], required = true, num_args = 1.., trailing_var_arg = true)]
+    pub command_line: Vec<OsString>,
+}
+
+impl Arguments {
+    pub fn file(&self) -> &Path {
+        Path::new(&self.command_line[0])
+    }
+}
+
+/// Writes to standard error. If that is closed, there is nobody left to tell.
+pub fn report(text: &str) {
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+pub fn start_vm(options: &EngineOptions) -> Option<Vm> {
+    let advice = "lower --max-heap or --max-stack";
+    Vm::new(options.config(), Output::standard())
+        .inspect_err(|error| {
+            report(&format!("error: cannot reserve address space ({error}); {advice}\n"))
+        })
+        .ok()
+}
+
+/// Returns the exit status.
+pub fn run(arguments: &Arguments) -> u8 {
+    let started = Instant::now();
+    let Some(language) = arguments.lang.or_else(|| Language::of_file(arguments.file())) else {
+        report(&format!(
+            "error: the extension of {} names no language; choose one with --lang\n",
+            arguments.file().display()
+        ));
+        return WRONG_USAGE;
+    };
+    let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
+    let status = match language.run(&mut vm, arguments) {
+        Ok(()) | Err(RunError::OutputClosed) => 0,
+        Err(RunError::Exit(status)) => status,
+        Err(RunError::Fault(diagnostic)) => {
+            report(&diagnostic.render(&vm.runtime.sources));
+            FAULT
+        }
+    };
+    if let Some(format) = arguments.engine.stats {
+        report(&stats::render(&vm, started.elapsed(), format));
+    }
+    status
+}

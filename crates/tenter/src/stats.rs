@@ -1,0 +1,51 @@
+//! `--stats`
+
+use std::time::Duration;
+
+use tenter_vm::Vm;
+
+use crate::options::StatsFormat;
+
+pub fn render(vm: &Vm, total: Duration, format: StatsFormat) -> String {
+    let (jit, heap) = (vm.jit_stats(), vm.runtime.heap.stats());
+    let times = [
+        ("total", total),
+        // Loading the program counts as interpreting.
+        ("interpreting", total.saturating_sub(jit.compiling + jit.native + heap.time)),
+        ("compiling", jit.compiling),
+        ("native", jit.native),
+        ("collecting", heap.time),
+        ("longest_pause", heap.longest_pause),
+    ];
+    let counts = [
+        ("root_traces", jit.root_traces),
+        ("side_traces", jit.side_traces),
+        ("versions", jit.versions),
+        ("code_bytes", jit.code_bytes),
+        ("exits", jit.exits),
+        ("flushes", jit.flushes),
+        ("allocated_bytes", heap.allocated_bytes),
+        ("promoted_bytes", heap.promoted_bytes),
+        ("minor_collections", heap.minor_collections),
+        ("major_collections", heap.major_collections),
+    ];
+    if format == StatsFormat::Json {
+        let times =
+            times.map(|(name, time)| (format!("{name}_seconds"), time.as_secs_f64().into()));
+        let counts = counts.map(|(name, count)| (name.to_owned(), count.into()));
+        return format!(
+            "{}\n",
+            serde_json::Value::Object(times.into_iter().chain(counts).collect())
+        );
+    }
+    let times = times.map(|(name, time)| {
+        format!(
+            "{:<18}{:>12.3} ms {:>6.1}%\n",
+            name.replace('_', " "),
+            1000.0 * time.as_secs_f64(),
+            100.0 * time.div_duration_f64(total)
+        )
+    });
+    let counts = counts.map(|(name, count)| format!("{:<18}{count:>12}\n", name.replace('_', " ")));
+    times.concat() + &counts.concat()
+}
