@@ -1,0 +1,9 @@
+//! FML, run in this process under several settings of the engine.
+
+mod bytecode;
+mod fault_kinds;
+mod generated;
+mod generator;
+mod harness;
+mod optimiser;
+mod semantics;

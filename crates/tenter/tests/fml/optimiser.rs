@@ -1,0 +1,66 @@
+//! What the optimiser promises, measured in counts and never in time.
+
+use tenter_vm::{Mode, Pass};
+
+use crate::harness::{assert_compiled, compiled, config, run};
+
+#[test]
+fn objects_that_do_not_escape_are_not_allocated() {
+    let source = "function vector(x, y) -> object begin let x = x; let y = y; function +(o) -> vector(this.x + o.x, this.y + o.y); end;
+        begin let v = vector(0, 0); let i = 0; while i < 100000 do begin v <- v + vector(1, i % 2); i <- i + 1 end; print(\"~\", v) end";
+    assert!(assert_compiled(source, "object(x=100000, y=50000)").heap.allocated_bytes < 20_000);
+    let mut without = config(Mode::On, false);
+    without.jit.passes = without.jit.passes.without(Pass::Allocations);
+    assert!(run(source, without).heap.allocated_bytes > 4_000_000);
+}
+
+#[test]
+fn recursion_stays_in_native_code() {
+    let source = "function fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2); print(\"~\", fib(27))";
+    assert!(assert_compiled(source, "196418").jit.exits < 1000);
+}
+
+#[test]
+fn collections_do_not_leave_native_code() {
+    let source = "let last = null; let i = 0; while i < 2000000 do begin last <- array(8, i); i <- i + 1 end; print(\"~\", last[7])";
+    let run = run(source, config(Mode::On, false));
+    assert_eq!(run.behaviour(), ("1999999", None));
+    assert!(run.heap.minor_collections > 20 && (1..5).contains(&run.jit.exits), "{:?}", run.jit);
+}
+
+#[test]
+fn code_grows_with_the_branches_and_not_with_the_paths() {
+    let program = |branches: usize| {
+        let body = "seed <- seed * 1103515245 + 12345; if seed < 0 then sum <- sum + 1 else sum <- sum * 3;".repeat(branches);
+        format!("begin let seed = 1; let sum = 0; let i = 0; while i < 5000 do begin {body} i <- i + 1 end; print(\"~\", sum) end")
+    };
+    let [fifteen, thirty] = [15, 30].map(|branches| compiled(&program(branches)).jit.code_bytes);
+    assert!(thirty < 3 * fifteen, "{fifteen} then {thirty}");
+    let mut without = config(Mode::On, false);
+    without.jit.passes = without.jit.passes.without(Pass::Merging);
+    assert!(run(&program(30), without).jit.code_bytes > 4 * thirty);
+}
+
+#[test]
+fn division_by_constants_is_exact_at_the_edges() {
+    for divisor in [1, 2, 3, 7, 10, 16, 641, 65536, 1000000007, 1 << 30, i32::MAX, -2, -7, i32::MIN] {
+        let starts = [i32::MIN, -150, i32::MAX - 299, divisor.wrapping_sub(150)];
+        let numbers = starts.iter().flat_map(|&start| (0..300).map(move |offset| start.wrapping_add(offset)));
+        let expected: String = numbers.map(|n| format!("{} {},", n / divisor, n % divisor)).collect();
+        let calls: String = starts.iter().map(|start| format!("from({start});")).collect();
+        let source = format!(
+            "function from(n) -> begin let i = 0; while i < 300 do begin print(\"~ ~,\", n / {divisor}, n % {divisor}); n <- n + 1; i <- i + 1 end end; {calls}"
+        );
+        assert_compiled(&source, &expected);
+    }
+}
+
+#[test]
+fn a_full_code_cache_is_flushed_and_the_program_goes_on() {
+    let loops = "i <- 0; while i < 200 do begin sum <- sum + i; i <- i + 1 end;".repeat(50);
+    let mut small = config(Mode::On, false);
+    small.jit.max_code_bytes = 2 << 10;
+    let run = run(&format!("let i = 0; let sum = 0; {loops} print(\"~\", sum)"), small);
+    assert_eq!(run.behaviour(), ("995000", None));
+    assert!(run.jit.flushes > 1 && run.jit.exits > 25);
+}
