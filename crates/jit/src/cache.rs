@@ -54,6 +54,8 @@ pub(crate) struct MergePoint {
     pub passes: u32,
     /// The same for trunks, which have an allowance of their own.
     pub trunk_passes: u32,
+    /// For an entry: whether the procedure is inlined here, once that has been decided.
+    pub is_inlined: Option<bool>,
     pub versions: Vec<VersionId>,
 }
 
@@ -63,14 +65,24 @@ pub(crate) struct Cache {
     pub merge_points: FxHashMap<(Pc, ChainId), MergePoint>,
     /// The anchors that have a root trace.
     pub roots: Vec<Pc>,
+    /// For each procedure, by its entry: the size of all that has been inlined into it.
+    pub inlined_sizes: FxHashMap<Pc, u32>,
     pub chains: Chains,
     pub pool: Pool,
 }
 
 impl Cache {
     pub fn new(arena: Arena) -> Cache {
-        let (exits, versions, merge_points, roots, chains) = Default::default();
-        Cache { exits, versions, merge_points, roots, chains, pool: Pool::new(arena) }
+        let (exits, versions, merge_points, roots, inlined_sizes, chains) = Default::default();
+        Cache {
+            exits,
+            versions,
+            merge_points,
+            roots,
+            inlined_sizes,
+            chains,
+            pool: Pool::new(arena),
+        }
     }
 
     pub fn version(&self, id: VersionId) -> &Version {

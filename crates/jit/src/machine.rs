@@ -109,6 +109,8 @@ pub struct Procedure {
     pub entry: Pc,
     /// In instructions; it decides about inlining.
     pub size: u32,
+    /// Whether it makes no calls, other than rare ones.
+    pub is_leaf: bool,
 }
 
 /// Facts about the code that a machine runs.

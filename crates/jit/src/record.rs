@@ -87,8 +87,11 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
             if self.ended {
                 return useful(flow);
             }
-            arrival =
-                if flow == Flow::TailCall(next) { Arrival::TailCall } else { Arrival::Ordinary };
+            arrival = match flow {
+                Flow::TailCall(_) => Arrival::TailCall,
+                Flow::Anchor(_) if self.opt.lineage.misses > 0 => Arrival::Polymorphic,
+                _ => Arrival::Ordinary,
+            };
             self.opt.pc = next;
             self.opt.lineage.cycled |= arrival == Arrival::TailCall;
             (self.opt.lineage.arrived, self.opt.lineage.misses) = (false, 0);

@@ -80,6 +80,7 @@ pub(crate) struct Procedure {
     pub length: usize,
     /// Without rare code.
     pub size: u32,
+    pub is_leaf: bool,
     pub registers: usize,
     live: OnceCell<LiveTable>,
 }
@@ -183,6 +184,7 @@ impl Runtime {
             entry: UNDEFINED,
             length: 0,
             size: 0,
+            is_leaf: true,
             registers: 0,
             live: OnceCell::new(),
         });
@@ -228,6 +230,7 @@ impl Runtime {
         let procedure = &mut self.code.procedures[id.index()];
         (procedure.entry, procedure.length, procedure.size, procedure.registers) =
             (entry, lines.len(), size as u32, registers);
+        procedure.is_leaf = !lines[..size].iter().any(|line| line.instr.is_call());
         if !procedure.signature.rest {
             self.tables.statics_mut()[ARITY_TABLE + id.index()] =
                 Value::index(procedure.signature.parameters.into());

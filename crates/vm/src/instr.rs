@@ -457,6 +457,14 @@ impl Instr {
         }
     }
 
+    pub(crate) fn is_call(self) -> bool {
+        self.call_base().is_some()
+            || matches!(
+                self,
+                Instr::TailCall { .. } | Instr::TailCallValue { .. } | Instr::TailApply { .. }
+            )
+    }
+
     pub(crate) fn target_mut(&mut self) -> Option<&mut Label> {
         match self {
             Instr::Jump { target } | Instr::Branch { target, .. } => Some(target),

@@ -19,7 +19,7 @@ impl Program for Runtime {
 
     fn procedure(&self, pc: Pc) -> Procedure {
         let procedure = self.code.procedure_at(pc);
-        Procedure { entry: procedure.entry, size: procedure.size }
+        Procedure { entry: procedure.entry, size: procedure.size, is_leaf: procedure.is_leaf }
     }
 
     fn describe(&self, pc: Pc) -> String {

@@ -5,9 +5,11 @@
 //! is peeled by going through its header once; the second arrival then knows what is invariant.
 
 mod fit;
+mod inlining;
 mod signature;
 
 use fit::Guarding;
+pub(crate) use inlining::MAX_INLINED_BASE;
 use signature::{Detail, Wish};
 
 use crate::cache::{MergePoint, Version, VersionId};
@@ -27,13 +29,6 @@ const LAST_VERSION: usize = 5;
 /// After this many failures of guards on the way into a version, a trace uses only what it knows.
 const MAX_FITTING_MISSES: u8 = 3;
 
-const MAX_INLINED_SIZE: u32 = 64;
-const MAX_RECURSIVE_INLINED_SIZE: u32 = 32;
-const MAX_CHAIN_SIZE: u32 = 200;
-const MAX_CHAIN_LENGTH: usize = 6;
-/// With one more frame offset on top, this bounds how far a trace reaches above its own frame.
-pub(crate) const MAX_INLINED_BASE: usize = 1 << 12;
-
 type Key = (Pc, ChainId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +36,8 @@ pub(crate) enum Arrival {
     /// A root trace starts here.
     Root,
     TailCall,
+    /// By a call that has gone elsewhere before.
+    Polymorphic,
     Ordinary,
 }
 
@@ -131,7 +128,7 @@ impl Merger {
             // A caller that does not know its callee leaves these checks to it.
             opt.check_stack();
             opt.poll();
-        } else if is_inlinable(opt, program) {
+        } else if inlining::decide(opt, program, by == Arrival::Polymorphic) {
             let repeats = by == Arrival::TailCall && self.tail_called.contains(&key);
             self.tail_called.extend((by == Arrival::TailCall).then_some(key));
             if !repeats && take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES) {
@@ -223,22 +220,4 @@ fn start_version(opt: &mut Optimiser, wish: &Wish) -> VersionId {
     merge_point(opt).versions.push(id);
     opt.label(id, arguments);
     id
-}
-
-/// Depends only on the callee and the chain, so that all traces through a call decide alike.
-fn is_inlinable(opt: &Optimiser, program: &dyn Program) -> bool {
-    let size = program.procedure(opt.pc).size;
-    let callers: Vec<_> =
-        opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
-    let allowed = match callers.iter().filter(|caller| caller.entry == opt.pc).count() {
-        0 => MAX_INLINED_SIZE,
-        1 => MAX_RECURSIVE_INLINED_SIZE,
-        _ => return false,
-    };
-    let inlined: u32 = callers.iter().rev().skip(1).map(|caller| caller.size).sum();
-    opt.passes.has(Pass::Inlining)
-        && size <= allowed
-        && inlined + size <= MAX_CHAIN_SIZE
-        && callers.len() <= MAX_CHAIN_LENGTH
-        && opt.base() <= MAX_INLINED_BASE
 }

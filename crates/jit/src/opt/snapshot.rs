@@ -111,7 +111,9 @@ impl Optimiser<'_> {
                 id
             }
             // Two values can have one raw number, and no two leaves may share a location.
-            (_, Some(raw)) if self.info(raw).node.0 == self.snapshots => self.describe(capture, raw, needed),
+            (_, Some(raw)) if self.info(raw).node.0 == self.snapshots => {
+                self.describe(capture, raw, needed)
+            }
             (_, Some(raw)) => {
                 capture.leaves.push(Leaf { value: raw, needed });
                 let id = capture.state.add(if self.info(raw).ty == Ty::Int {

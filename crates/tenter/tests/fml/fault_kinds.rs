@@ -35,7 +35,12 @@ fn the_stack_overflows_at_the_same_call_under_inlined_frames_and_removed_objects
         function down(n) -> begin if n % 20000 == 0 then print(\"~ \", n); step(wrap(n)) end;
         down(0)";
     let expected = run(source, config(Mode::Off, false));
-    assert!(expected.fault.as_ref().is_some_and(|fault| fault.contains("stack overflow") && fault.contains("more calls")));
+    assert!(
+        expected
+            .fault
+            .as_ref()
+            .is_some_and(|fault| fault.contains("stack overflow") && fault.contains("more calls"))
+    );
     for mode in [Mode::On, Mode::Eager] {
         let run = run(source, config(mode, false));
         assert_eq!(run.behaviour(), expected.behaviour());
@@ -61,7 +66,9 @@ fn objects_that_were_distinct_when_traced_may_be_one_later() {
 #[test]
 fn a_load_is_repeated_after_a_helper_has_written() {
     // With this many shapes at one place, the store becomes a call of a helper.
-    let shapes: String = (0..20).map(|n| format!("all[{n}] <- object begin let v = 0; let f{n} = 0; end;")).collect();
+    let shapes: String = (0..20)
+        .map(|n| format!("all[{n}] <- object begin let v = 0; let f{n} = 0; end;"))
+        .collect();
     let source = format!(
         "let all = array(20, null); {shapes}
         let last = all[19]; let sum = 0; let i = 0;
@@ -93,23 +100,37 @@ fn ranges_allow_for_wrapping() {
 fn the_least_integer_divided_by_minus_one_is_a_fault() {
     for operator in ["/", "%"] {
         for divisor in ["-1", "n - n - 1"] {
-            let source = format!("let n = -2147483648 + 500; while true do begin n {operator} ({divisor}); n <- n - 1 end");
-            assert!(compiled(&source).fault.unwrap().starts_with("error: dividing -2147483648 by -1 overflows"));
+            let source = format!(
+                "let n = -2147483648 + 500; while true do begin n {operator} ({divisor}); n <- n - 1 end"
+            );
+            assert!(
+                compiled(&source)
+                    .fault
+                    .unwrap()
+                    .starts_with("error: dividing -2147483648 by -1 overflows")
+            );
         }
     }
 }
 
 #[test]
 fn guards_that_always_fail_do_not_grow_traces_without_end() {
-    let shapes: String = (0..200).map(|n| format!("all[{n}] <- object begin let v = {n}; function m() -> {n}; end;")).collect();
+    let shapes: String = (0..200)
+        .map(|n| format!("all[{n}] <- object begin let v = {n}; function m() -> {n}; end;"))
+        .collect();
     let program = |turns: u32| {
         format!(
             "let all = array(200, null); {shapes} let sum = 0; let i = 0;
             while i < {turns} do begin sum <- sum + all[i % 200].v - all[i % 200].m(); i <- i + 1 end; print(\"~\", sum)"
         )
     };
-    let (short, long) = (assert_compiled(&program(40_000), "0"), assert_compiled(&program(160_000), "0"));
-    assert!(long.jit.side_traces < 200 && long.jit.side_traces <= short.jit.side_traces + 2, "{:?}", long.jit);
+    let (short, long) =
+        (assert_compiled(&program(40_000), "0"), assert_compiled(&program(160_000), "0"));
+    assert!(
+        long.jit.side_traces < 200 && long.jit.side_traces <= short.jit.side_traces + 2,
+        "{:?}",
+        long.jit
+    );
 }
 
 #[test]
@@ -178,5 +199,10 @@ fn a_fault_in_inlined_code_has_its_place_its_stack_trace_and_the_output_before_i
     assert_eq!(run.output, "last");
     let fault = run.fault.unwrap();
     assert!(fault.starts_with("error: division by zero\n --> test.fml:1:27\n"), "{fault}");
-    assert!(fault.ends_with("  inner at test.fml:1:27\n  outer at test.fml:2:22\n  the top level at test.fml:4:21\n"), "{fault}");
+    assert!(
+        fault.ends_with(
+            "  inner at test.fml:1:27\n  outer at test.fml:2:22\n  the top level at test.fml:4:21\n"
+        ),
+        "{fault}"
+    );
 }

@@ -17,7 +17,10 @@ fn generated_programs_agree_with_the_interpreter() {
     for seed in seeds() {
         let source = generator::program(seed);
         let expected = interpret(&source);
-        let mut settings: Vec<_> = [Mode::On, Mode::Eager].into_iter().flat_map(|mode| [config(mode, false), config(mode, true)]).collect();
+        let mut settings: Vec<_> = [Mode::On, Mode::Eager]
+            .into_iter()
+            .flat_map(|mode| [config(mode, false), config(mode, true)])
+            .collect();
         settings.push(config(Mode::Off, true));
         // One more run goes without a pass, or with so little room that code is dropped often.
         let mut odd = config([Mode::On, Mode::Eager][seed as usize / 11 % 2], false);
@@ -38,6 +41,8 @@ fn generated_programs_agree_with_the_interpreter() {
         completed += usize::from(expected.fault.is_none());
     }
     let total = seeds().count();
-    println!("{total} programs: {completed} ran to the end, {native} reached native code with the JIT on");
+    println!(
+        "{total} programs: {completed} ran to the end, {native} reached native code with the JIT on"
+    );
     assert!(4 * completed >= 3 * total && 20 * native >= 19 * total);
 }

@@ -39,7 +39,10 @@ pub fn config(mode: Mode, stress: bool) -> Config {
     config
 }
 
-pub fn run_with(config: Config, load: impl FnOnce(&mut Runtime) -> Result<ProcId, Diagnostic>) -> Run {
+pub fn run_with(
+    config: Config,
+    load: impl FnOnce(&mut Runtime) -> Result<ProcId, Diagnostic>,
+) -> Run {
     let captured = Captured::default();
     let mut vm = Vm::new(config, Output::new(captured.clone())).unwrap();
     let fault = match load(&mut vm.runtime).map_err(RunError::Fault).and_then(|main| vm.run(main)) {
@@ -47,7 +50,12 @@ pub fn run_with(config: Config, load: impl FnOnce(&mut Runtime) -> Result<ProcId
         Err(RunError::Fault(diagnostic)) => Some(diagnostic.render(&vm.runtime.sources)),
         Err(other) => panic!("{other:?}"),
     };
-    Run { output: String::from_utf8(captured.0.take()).unwrap(), fault, jit: vm.jit_stats(), heap: vm.runtime.heap.stats() }
+    Run {
+        output: String::from_utf8(captured.0.take()).unwrap(),
+        fault,
+        jit: vm.jit_stats(),
+        heap: vm.runtime.heap.stats(),
+    }
 }
 
 pub fn run(source: &str, config: Config) -> Run {

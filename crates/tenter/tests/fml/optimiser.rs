@@ -16,7 +16,8 @@ fn objects_that_do_not_escape_are_not_allocated() {
 
 #[test]
 fn recursion_stays_in_native_code() {
-    let source = "function fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2); print(\"~\", fib(27))";
+    let source =
+        "function fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2); print(\"~\", fib(27))";
     assert!(assert_compiled(source, "196418").jit.exits < 1000);
 }
 
@@ -32,7 +33,9 @@ fn collections_do_not_leave_native_code() {
 fn code_grows_with_the_branches_and_not_with_the_paths() {
     let program = |branches: usize| {
         let body = "seed <- seed * 1103515245 + 12345; if seed < 0 then sum <- sum + 1 else sum <- sum * 3;".repeat(branches);
-        format!("begin let seed = 1; let sum = 0; let i = 0; while i < 5000 do begin {body} i <- i + 1 end; print(\"~\", sum) end")
+        format!(
+            "begin let seed = 1; let sum = 0; let i = 0; while i < 5000 do begin {body} i <- i + 1 end; print(\"~\", sum) end"
+        )
     };
     let [fifteen, thirty] = [15, 30].map(|branches| compiled(&program(branches)).jit.code_bytes);
     assert!(thirty < 3 * fifteen, "{fifteen} then {thirty}");
@@ -43,10 +46,13 @@ fn code_grows_with_the_branches_and_not_with_the_paths() {
 
 #[test]
 fn division_by_constants_is_exact_at_the_edges() {
-    for divisor in [1, 2, 3, 7, 10, 16, 641, 65536, 1000000007, 1 << 30, i32::MAX, -2, -7, i32::MIN] {
+    for divisor in [1, 2, 3, 7, 10, 16, 641, 65536, 1000000007, 1 << 30, i32::MAX, -2, -7, i32::MIN]
+    {
         let starts = [i32::MIN, -150, i32::MAX - 299, divisor.wrapping_sub(150)];
-        let numbers = starts.iter().flat_map(|&start| (0..300).map(move |offset| start.wrapping_add(offset)));
-        let expected: String = numbers.map(|n| format!("{} {},", n / divisor, n % divisor)).collect();
+        let numbers =
+            starts.iter().flat_map(|&start| (0..300).map(move |offset| start.wrapping_add(offset)));
+        let expected: String =
+            numbers.map(|n| format!("{} {},", n / divisor, n % divisor)).collect();
         let calls: String = starts.iter().map(|start| format!("from({start});")).collect();
         let source = format!(
             "function from(n) -> begin let i = 0; while i < 300 do begin print(\"~ ~,\", n / {divisor}, n % {divisor}); n <- n + 1; i <- i + 1 end end; {calls}"

@@ -23,7 +23,10 @@ fn operators_and_printing() {
         (r#"print("~ ~ ~", 1.add(2), 3.neq(3), true.and(false))"#, "3 false false"),
         (r#"print("~", if 0 then 1 else 2)"#, "1"),
         (r#"print("a\tb\~\\\"λ\n",)"#, "a\tb~\\\"λ\n"),
-        (r#"print("~", object extends array(2, null) begin let a = 1; let _ = true; let B = object begin end; end)"#, "object(..=[null, null], B=object(), _=true, a=1)"),
+        (
+            r#"print("~", object extends array(2, null) begin let a = 1; let _ = true; let B = object begin end; end)"#,
+            "object(..=[null, null], B=object(), _=true, a=1)",
+        ),
         (r#"let a = array(1, 0); print("~", array(2, a))"#, "[[0], [0]]"),
     ]);
 }
@@ -36,7 +39,10 @@ fn scopes_follow_compile_order() {
         (r#"let x = 1; begin let x = x + 1; print("~", x) end; print("~", x)"#, "21"),
         (r#"function f(a) -> begin let a = a + 1; a end; let this = f(1); print("~", this)"#, "2"),
         (r#"let x = 5; let o = object begin let x = 1; let y = x; end; print("~", o.y)"#, "5"),
-        (r#"begin let i = 0; while i < 2 do begin if i == 0 then let v = 7; print("~", v); i <- i + 1 end end"#, "77"),
+        (
+            r#"begin let i = 0; while i < 2 do begin if i == 0 then let v = 7; print("~", v); i <- i + 1 end end"#,
+            "77",
+        ),
         ("if false then missing; if false then absent(1)", ""),
     ]);
 }
@@ -44,12 +50,24 @@ fn scopes_follow_compile_order() {
 #[test]
 fn dispatch_and_evaluation_order() {
     assert_prints(&[
-        (r#"let p = object begin let v = 1; function m() -> this.v; end; print("~", (object extends p begin let v = 2; end).m())"#, "1"),
+        (
+            r#"let p = object begin let v = 1; function m() -> this.v; end; print("~", (object extends p begin let v = 2; end).m())"#,
+            "1",
+        ),
         (r#"let n = object extends 40 begin end; print("~ ~", n + 2, n == 40)"#, "42 true"),
-        (r#"let o = object begin function set(i, v) -> 9; function get(i) -> i; end; print("~ ~", o[1] <- 2, o[5])"#, "9 5"),
-        (r#"let o = object begin function <(x) -> 0; function print() -> 3; end; print("~", if o < 1 then o.print())"#, "3"),
+        (
+            r#"let o = object begin function set(i, v) -> 9; function get(i) -> i; end; print("~ ~", o[1] <- 2, o[5])"#,
+            "9 5",
+        ),
+        (
+            r#"let o = object begin function <(x) -> 0; function print() -> 3; end; print("~", if o < 1 then o.print())"#,
+            "3",
+        ),
         (r#"begin let x = 1; print("~ ~", x + (x <- 10), x) end"#, "11 10"),
-        (r#"let n = 0; function next() -> object begin let v = n <- n + 1; end; print("~ ~", array(2, next().v), array(2, n <- n + 1))"#, "[1, 1] [2, 3]"),
+        (
+            r#"let n = 0; function next() -> object begin let v = n <- n + 1; end; print("~ ~", array(2, next().v), array(2, n <- n + 1))"#,
+            "[1, 1] [2, 3]",
+        ),
     ]);
 }
 
@@ -58,7 +76,10 @@ fn the_references_bugs_are_absent() {
     assert_prints(&[
         (r#"function f(a) -> begin a; 2 end; print("~", 10 + f(100))"#, "12"),
         (r#"let x = 1; print("~", array(2, begin x; 5 end))"#, "[5, 5]"),
-        (r#"array(1, 0); let k = array(1, 5); let j = array(1, 6); print("~", array(2, k))"#, "[[5], [5]]"),
+        (
+            r#"array(1, 0); let k = array(1, 5); let j = array(1, 6); print("~", array(2, k))"#,
+            "[[5], [5]]",
+        ),
         (r#"function f(a) -> (a * a) / a; print("~", f(65536))"#, "0"),
         (&format!(r#"print("~", 0{})"#, " + 1".repeat(50_000)), "50000"),
         (&format!(r#"print("~", {}1{})"#, "begin (".repeat(20_000), ") end".repeat(20_000)), "1"),
@@ -75,7 +96,12 @@ fn faults_name_their_cause_and_place() {
         ("2147483648", "", "does not fit", "1:1"),
         ("1 /* open", "", "never closed", "1:3"),
         (r#"print("a\q")"#, "", "unknown escape", "1:9"),
-        ("print(\"a\"); if true then let q = 1 else let q = 2", "", "`q` is already declared", "1:30"),
+        (
+            "print(\"a\"); if true then let q = 1 else let q = 2",
+            "",
+            "`q` is already declared",
+            "1:30",
+        ),
         ("function f(a, a, b) -> b", "", "`a` is already declared", "1:15"),
         ("function f() -> 1; function f() -> 2", "", "already defined", "1:29"),
         (&format!("f({})", "1,".repeat(256)), "", "at most 255", "1:1"),
@@ -86,10 +112,20 @@ fn faults_name_their_cause_and_place() {
         ("print(\"a~b~\", 1)", "a1b", "takes 2 arguments, but got 1", "1:1"),
         ("print(\"a\", 1)", "a", "takes 0 arguments, but got 1", "1:1"),
         ("false & 1", "", "expected a boolean operand, but got 1", "1:7"),
-        ("1 + (object extends 1 begin end)", "", "expected an integer operand, but got object(..=1)", "1:3"),
+        (
+            "1 + (object extends 1 begin end)",
+            "",
+            "expected an integer operand, but got object(..=1)",
+            "1:3",
+        ),
         ("(object begin end) == null", "", "no method `==` in object()", "1:20"),
         ("let p = null; (object extends p begin end) == null", "", "no method `==`", "1:44"),
-        ("(object extends 1 begin function +() -> 0; end) + 1", "", "takes 0 arguments, but got 1", "1:49"),
+        (
+            "(object extends 1 begin function +() -> 0; end) + 1",
+            "",
+            "takes 0 arguments, but got 1",
+            "1:49",
+        ),
         ("(object extends object begin let a = 1; end begin end).a", "", "no field `a`", "1:56"),
         ("object begin let a = 1; let a = print(\"x\"); end", "x", "two fields named `a`", "1:1"),
         ("array(2, 0)[2]", "", "index 2 is out of bounds for an array of length 2", "1:12"),
@@ -99,7 +135,10 @@ fn faults_name_their_cause_and_place() {
     ] {
         let run = interpret(source);
         let fault = run.fault.unwrap_or_default();
-        assert!(fault.lines().next().is_some_and(|first| first.contains(message)), "{source:.80}: {fault}");
+        assert!(
+            fault.lines().next().is_some_and(|first| first.contains(message)),
+            "{source:.80}: {fault}"
+        );
         assert!(fault.contains(&format!("--> test.fml:{place}\n")), "{source:.80}: {fault}");
         assert_eq!(run.output, output, "{source:.80}");
     }
