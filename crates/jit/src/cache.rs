@@ -67,19 +67,23 @@ pub(crate) struct Cache {
     pub roots: Vec<Pc>,
     /// For each procedure, by its entry: the size of all that has been inlined into it.
     pub inlined_sizes: FxHashMap<Pc, u32>,
+    /// For each instruction, how many side traces have grown from its guards.
+    pub misses: FxHashMap<Pc, u32>,
     pub chains: Chains,
     pub pool: Pool,
 }
 
 impl Cache {
     pub fn new(arena: Arena) -> Cache {
-        let (exits, versions, merge_points, roots, inlined_sizes, chains) = Default::default();
+        let (exits, versions, merge_points, roots, inlined_sizes, misses, chains) =
+            Default::default();
         Cache {
             exits,
             versions,
             merge_points,
             roots,
             inlined_sizes,
+            misses,
             chains,
             pool: Pool::new(arena),
         }

@@ -127,6 +127,16 @@ impl<M: Machine> Context for Direct<'_, M> {
     }
 
     #[inline(always)]
+    fn total_misses(&self) -> u32 {
+        0
+    }
+
+    #[inline(always)]
+    fn knows_shape(&self, _: u64) -> bool {
+        false
+    }
+
+    #[inline(always)]
     fn load(&mut self, place: Place<u64>) -> u64 {
         // SAFETY: the step has tested that the place exists.
         unsafe { place.read(self.statics()) }

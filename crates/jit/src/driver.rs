@@ -277,6 +277,9 @@ impl<M: Machine> Run<'_, M> {
             Origin::Anchor => None,
             Origin::Exit(id) => {
                 let exit = &cache.exits[id.0 as usize];
+                if exit.departure.lineage.arrived {
+                    *cache.misses.entry(at.pc).or_default() += 1;
+                }
                 Some((
                     exit.departure.clone(),
                     exit.locations.iter().map(Option::is_some).collect::<Vec<_>>(),

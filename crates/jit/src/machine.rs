@@ -186,6 +186,10 @@ pub trait Context {
     /// How many side traces in a row have started at this instruction. A step that specialises
     /// on a value must turn to a general path once this is large.
     fn misses(&self) -> u8;
+    /// How many side traces have started at this instruction, in all copies of it together.
+    fn total_misses(&self) -> u32;
+    /// Whether the trace knows the value's shape without a guard.
+    fn knows_shape(&self, value: Self::Word) -> bool;
 
     fn load(&mut self, place: Place<Self::Word>) -> Self::Word;
     fn store(&mut self, place: Place<Self::Word>, word: Self::Word);

@@ -219,6 +219,14 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.opt.lineage.misses
     }
 
+    fn total_misses(&self) -> u32 {
+        self.opt.cache.misses.get(&self.opt.pc).copied().unwrap_or(0)
+    }
+
+    fn knows_shape(&self, value: Traced) -> bool {
+        self.opt.info(value.word).known.shape.is_some()
+    }
+
     fn load(&mut self, place: Place<Traced>) -> Traced {
         let (bits, word) =
             (self.direct.load(place.map(|a| a.bits)), self.opt.load(place.map(|a| a.word)));

@@ -1,6 +1,7 @@
 //! All loaded procedures, in one sequence of instructions.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use tenter_heap::{Class, Shape, Value};
 use tenter_jit::{MAX_CODE, Pc, Point};
@@ -14,6 +15,8 @@ pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
 /// of arguments that it takes as they are (or false), and its entry.
 pub(crate) const ARITY_TABLE: usize = 0;
 pub(crate) const ENTRY_TABLE: usize = MAX_PROCEDURES;
+/// The statics for tables of methods. Globals come after them.
+pub(crate) const METHOD_TABLES: Range<usize> = 2 * MAX_PROCEDURES..3 * MAX_PROCEDURES;
 
 /// The return point of the stack's bottom frame.
 pub(crate) const UNDERFLOW: Pc = Pc(0);

@@ -4,10 +4,10 @@
 use tenter_heap::Value;
 use tenter_jit::Tables;
 
-use crate::code::MAX_PROCEDURES;
+use crate::code::METHOD_TABLES;
 use crate::{CodeError, Runtime};
 
-const FIRST: usize = 2 * MAX_PROCEDURES;
+const FIRST: usize = METHOD_TABLES.end;
 /// After this many flushes, only globals that are meant to be constant are still taken for that.
 const MAX_SURPRISES: u32 = 4;
 

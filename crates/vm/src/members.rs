@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
 
+use crate::code::METHOD_TABLES;
 use crate::{CodeError, Fault, ProcId, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +51,25 @@ pub(crate) struct Members {
     other_shapes: u32,
     pub fields: FxHashMap<(Shape, Name), u16>,
     pub methods: FxHashMap<(Owner, Name), ProcId>,
+    /// By name and number of arguments.
+    method_tables: FxHashMap<(Name, u16), MethodTable>,
+    table_words: usize,
+}
+
+/// Statics that hold, for each record shape, the entry of its own method of some name, or false.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MethodTable {
+    pub start: usize,
+    pub length: usize,
+}
+
+impl MethodTable {
+    pub fn covers(self, shape: Shape, runtime: &Runtime) -> bool {
+        let number = shape.number() as usize;
+        shape.class() == Class::Record
+            && number < self.length
+            && runtime.tables.statics()[self.start + number] != Value::FALSE
+    }
 }
 
 impl Runtime {
@@ -112,6 +132,28 @@ impl Runtime {
         let signature = self.signature(procedure);
         assert!(signature.captures.is_none() && !signature.rest, "a method has a plain signature");
         self.members.methods.insert((owner, name), procedure);
+    }
+
+    /// Made when first asked for, unless there is no room left.
+    pub(crate) fn method_table(&mut self, name: Name, count: u16) -> Option<MethodTable> {
+        let Members { method_tables, table_words, records, methods, .. } = &mut self.members;
+        if let Some(&table) = method_tables.get(&(name, count)) {
+            return Some(table);
+        }
+        let table =
+            MethodTable { start: METHOD_TABLES.start + *table_words, length: records.len() };
+        let entries = self.tables.statics_mut()[..METHOD_TABLES.end]
+            .get_mut(table.start..table.start + table.length)?;
+        for (number, entry) in (0..).zip(entries) {
+            let method = methods.get(&(Owner::Shape(Shape::new(Class::Record, number)), name));
+            let suitable = method
+                .map(|id| &self.code.procedures[id.index()])
+                .filter(|method| method.length > 0 && method.signature.parameters == count);
+            *entry = suitable.map_or(Value::FALSE, |method| method.entry.to_value());
+        }
+        *table_words += table.length;
+        method_tables.insert((name, count), table);
+        Some(table)
     }
 
     /// The value that gets the messages that `value` does not answer.

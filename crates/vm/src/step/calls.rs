@@ -11,6 +11,8 @@ use crate::{Fault, Name, Owner, ProcId, Reg, Side};
 
 /// A trace tries this many procedures at one call before it jumps through a table.
 const MAX_CALLEES: u8 = 3;
+/// After this many misses in all, new copies of a call use the table from the start.
+const MAX_TOTAL_MISSES: u32 = 6;
 /// A trace follows this many delegates before it leaves the search to a helper.
 const MAX_DELEGATES: usize = 8;
 /// A trace spreads a list of up to this many arguments itself.
@@ -64,6 +66,11 @@ fn table_entry<C: Cx>(cx: &mut C, table: usize, procedure: C::Word) -> C::Word {
     cx.load(place)
 }
 
+#[inline(always)]
+fn is_polymorphic<C: Cx>(cx: &C, callee: C::Word) -> bool {
+    (cx.misses() >= MAX_CALLEES || cx.total_misses() >= MAX_TOTAL_MISSES) && !cx.knows_shape(callee)
+}
+
 /// Finds the body of a closure for this many arguments. `None` if the machine must stop.
 #[inline(always)]
 fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee<C::Word>> {
@@ -80,7 +87,7 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
         cx.stop(Stop::Fault(fault));
         return None;
     };
-    if cx.misses() >= MAX_CALLEES
+    if is_polymorphic(cx, closure)
         && cx.machine().tables.statics()[ARITY_TABLE + id.index()] == Value::index(arguments.into())
         && cx.is(closure, Kinds::OBJECT)
         && cx.holds(Test::HasClass(closure, Class::Closure))
@@ -147,6 +154,25 @@ pub(super) fn tail_apply<C: Cx>(cx: &mut C, pc: Pc, callee: Reg, list: Reg) -> F
     Flow::TailCall(start(cx, callee, count as u16))
 }
 
+/// The entry of a record's own method, from a table that covers all records.
+#[inline(always)]
+fn method_from_table<C: Cx>(
+    cx: &mut C,
+    receiver: C::Word,
+    count: u16,
+    name: Name,
+) -> Option<C::Word> {
+    let shape = cx.actual(receiver).as_object().filter(|_| is_polymorphic(cx, receiver))?.shape();
+    let table =
+        cx.machine().method_table(name, count).filter(|table| table.covers(shape, cx.machine()))?;
+    cx.is(receiver, Kinds::OBJECT);
+    cx.holds(Test::HasClass(receiver, Class::Record));
+    let (number, length) = (cx.unary(Unary::ShapeNumber, receiver), cx.int(table.length as i64));
+    cx.holds(Test::Int(Cmp::Below, number, length));
+    let entry = table_entry(cx, table.start, number);
+    cx.is(entry, Kinds::FIXNUM).then_some(entry)
+}
+
 /// The receiver or delegate that has the method, and its entry, if a trace may specialise on them.
 #[inline(always)]
 fn find_method<C: Cx>(
@@ -179,8 +205,13 @@ fn find_method<C: Cx>(
 #[inline(always)]
 pub(super) fn send<C: Cx>(cx: &mut C, pc: Pc, base: Reg, count: u16, name: Name) -> Flow {
     let receiver = cx.get(Reg(base.0 + 1));
-    let (holder, callee) = match find_method(cx, receiver, count, name) {
-        Some((holder, entry)) => (holder, Callee::Known(entry, None)),
+    let found = match method_from_table(cx, receiver, count, name) {
+        Some(entry) => Some((receiver, Callee::Unknown(entry))),
+        None => find_method(cx, receiver, count, name)
+            .map(|(holder, entry)| (holder, Callee::Known(entry, None))),
+    };
+    let (holder, callee) = match found {
+        Some(found) => found,
         None => {
             let query = [receiver, cx.number(name.0 as usize), cx.number(count.into())];
             let Some(holder) = cx.call(Helper::MethodHolder.id(), Effect::Reads, &query) else {
