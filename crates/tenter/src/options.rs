@@ -6,6 +6,7 @@ use tenter_vm::{Config, Dump, Mode, Pass, Passes};
 
 /// Less would leave no room for a nursery.
 const LEAST_HEAP: usize = 64 << 10;
+const MAX_HALVINGS: usize = 6;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum JitMode {
@@ -75,6 +76,15 @@ impl EngineOptions {
         let mut config = Config { dump_core: self.dumps(Stage::Core), ..Config::default() };
         config.max_stack_bytes = self.max_stack.unwrap_or(config.max_stack_bytes);
         config.heap.max_bytes = self.max_heap.unwrap_or(config.heap.max_bytes);
+        // Under `ulimit -v`, the defaults shrink to what is allowed.
+        for _ in 0..MAX_HALVINGS {
+            if config.fits_address_space() {
+                break;
+            }
+            config.max_stack_bytes = self.max_stack.unwrap_or(config.max_stack_bytes / 2);
+            config.heap.max_bytes = self.max_heap.unwrap_or(config.heap.max_bytes / 2);
+            config.jit.max_code_bytes /= 2;
+        }
         config.heap.stress = self.gc_stress;
         config.jit.mode = match self.jit {
             JitMode::On => Mode::On,

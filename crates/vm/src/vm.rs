@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::io;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Extent, Heap, HeapConfig, Value};
+use tenter_heap::{Extent, Heap, HeapConfig, Mapping, Value};
 use tenter_jit::{Cause, Jit, Machine, Pc, Position};
 use tenter_source::{Diagnostic, TraceLine};
 
@@ -37,6 +37,26 @@ impl Default for Config {
             max_stack_bytes: 512 << 20,
             dump_core: false,
         }
+    }
+}
+
+impl Config {
+    /// Whether the process may reserve what a VM with these limits will, with some to spare.
+    pub fn fits_address_space(&self) -> bool {
+        const FIXED_PART: usize = 448 << 20;
+        // Two heap spaces, two stacks, and two views of both halves of the code space.
+        let parts = [
+            self.heap.max_bytes,
+            self.max_stack_bytes,
+            self.jit.max_code_bytes,
+            self.jit.max_code_bytes,
+        ];
+        Mapping::reserve(
+            parts
+                .into_iter()
+                .fold(FIXED_PART, |sum, part| sum.saturating_add(part.saturating_mul(2))),
+        )
+        .is_ok()
     }
 }
 

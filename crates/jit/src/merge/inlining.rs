@@ -1,0 +1,47 @@
+//! Which calls a trace follows into the callee. Each inlined copy grows side traces of its own,
+//! so the copies in one procedure share a budget, which the hottest calls get to use first.
+
+use super::merge_point;
+use crate::config::Pass;
+use crate::machine::{Procedure, Program};
+use crate::opt::Optimiser;
+
+/// A leaf of this size takes about as much code as a call to it.
+const TINY_LEAF: u32 = 14;
+const MAX_SIZE: u32 = 64;
+const MAX_RECURSIVE_SIZE: u32 = 32;
+/// For a callee that makes calls itself, on a path that is not its caller's first.
+const MAX_SIDE_PATH_SIZE: u32 = 20;
+const BUDGET: u32 = 300;
+const MAX_CHAIN_LENGTH: usize = 6;
+/// With one more frame offset on top, this bounds how far a trace reaches above its own frame.
+pub(crate) const MAX_INLINED_BASE: usize = 1 << 12;
+
+/// Decides once for each entry and chain, so that all traces through a call go the same way.
+pub(super) fn decide(opt: &mut Optimiser, program: &dyn Program, is_polymorphic: bool) -> bool {
+    if let Some(decided) = merge_point(opt).is_inlined {
+        return decided;
+    }
+    let callee = program.procedure(opt.pc);
+    let callers: Vec<Procedure> =
+        opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
+    let is_possible = opt.passes.has(Pass::Inlining)
+        && callers.len() <= MAX_CHAIN_LENGTH
+        && opt.base() <= MAX_INLINED_BASE;
+    let is_tiny = callee.is_leaf && callee.size <= TINY_LEAF;
+    let allowed = match callers.iter().filter(|caller| caller.entry == callee.entry).count() {
+        _ if callee.is_leaf => MAX_SIZE,
+        0 if is_polymorphic => 0,
+        0 if opt.lineage.trunk => MAX_SIZE,
+        0 => MAX_SIDE_PATH_SIZE,
+        1 if !is_polymorphic => MAX_RECURSIVE_SIZE,
+        _ => 0,
+    };
+    let mut inlines = is_possible && callee.size <= allowed;
+    if let Some(outermost) = callers.last().filter(|_| inlines && !is_tiny) {
+        let spent = opt.cache.inlined_sizes.entry(outermost.entry).or_default();
+        inlines = *spent + callee.size <= BUDGET;
+        *spent += if inlines { callee.size } else { 0 };
+    }
+    *merge_point(opt).is_inlined.insert(inlines)
+}
