@@ -4,5 +4,7 @@
 
 pub mod data;
 mod number;
+pub mod ports;
 pub mod primitives;
+pub mod printer;
 pub mod reader;

@@ -2,11 +2,17 @@
 //!
 //! The empty list is [`Value::NIL`] and the unspecified value is [`Value::VOID`].
 
+mod equality;
+mod hash;
 mod symbol;
+pub(crate) mod table;
 
-use tenter_heap::{Class, Extent, Heap, HeapFull, Shape, Value};
+use tenter_heap::{Class, Extent, Heap, HeapFull, Pair, Shape, Value};
 use tenter_vm::{LanguageState, Runtime};
 
+use crate::ports::Files;
+pub use equality::{is_equal, is_eqv};
+pub(crate) use hash::{content_hash, identity_hash};
 pub use symbol::{Symbol, Symbols};
 
 pub const VECTOR: Shape = Shape::new(Class::Array, 1);
@@ -17,6 +23,8 @@ pub const SYMBOL: Shape = Shape::new(Class::Bytes, 4);
 /// and on objects of this shape.
 pub const BOXED_NUMBER: Shape = Shape::new(Class::Bytes, 5);
 pub const PORT: Shape = Shape::new(Class::Array, 6);
+const TABLE: Shape = Shape::new(Class::Array, 7);
+const TABLE_NODE: Shape = Shape::new(Class::Array, 8);
 
 pub const EOF: Value = Value::special(2);
 
@@ -25,17 +33,20 @@ pub struct State {
     pub symbols: Symbols,
     /// What `command-line` returns: the program's name, then its arguments.
     pub command_line: Vec<String>,
+    pub(crate) files: Files,
 }
 
 impl LanguageState for State {
     fn visit_roots(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
         self.symbols.visit_roots(extent, visitor);
+        self.files.visit_roots(visitor);
     }
 }
 
 /// Readies a runtime for Scheme's data and primitives.
 pub fn install(runtime: &mut Runtime) {
     runtime.add_state(State::default());
+    runtime.describe = crate::printer::describe;
 }
 
 /// The symbol of this name.
@@ -47,6 +58,16 @@ pub fn intern(runtime: &mut Runtime, name: &str) -> Result<Value, HeapFull> {
 pub fn string(heap: &mut Heap, text: &str) -> Result<Value, HeapFull> {
     let mut string = heap.zeroed(STRING, text.chars().count())?;
     string.chars_mut().iter_mut().zip(text.chars()).for_each(|(slot, char)| *slot = char);
+    Ok(string.value())
+}
+
+/// Bytes that are not UTF-8 become U+FFFD.
+pub(crate) fn decoded_string(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
+    if !bytes.is_ascii() {
+        return string(heap, &String::from_utf8_lossy(bytes));
+    }
+    let mut string = heap.zeroed(STRING, bytes.len())?;
+    string.chars_mut().iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
     Ok(string.value())
 }
 
@@ -68,4 +89,33 @@ pub fn list(heap: &mut Heap, elements: &[Value]) -> Result<Value, HeapFull> {
 /// The elements, followed by `tail`.
 pub fn list_onto(heap: &mut Heap, elements: &[Value], tail: Value) -> Result<Value, HeapFull> {
     elements.iter().try_rfold(tail, |rest, &element| heap.pair(element, rest))
+}
+
+/// The pairs of a list. It stops early in a cycle, but not before it has given every pair.
+pub(crate) struct Pairs {
+    /// What follows the pairs given so far. At the end, this is nil only for a proper list.
+    pub rest: Value,
+    landmark: Value,
+    count: usize,
+}
+
+impl Pairs {
+    pub fn of(list: Value) -> Pairs {
+        Pairs { rest: list, landmark: Value::NIL, count: 0 }
+    }
+}
+
+impl Iterator for Pairs {
+    type Item = Pair;
+
+    #[inline]
+    fn next(&mut self) -> Option<Pair> {
+        // Brent's cycle test.
+        let pair = self.rest.as_pair().filter(|_| self.rest != self.landmark)?;
+        if self.count & self.count.wrapping_sub(1) == 0 {
+            self.landmark = self.rest;
+        }
+        (self.rest, self.count) = (pair.second(), self.count + 1);
+        Some(pair)
+    }
 }

@@ -1,16 +1,26 @@
 //! The numeric tower, apart from the heap.
 
+mod arithmetic;
 mod boxed;
 mod parse;
+mod powers;
+mod print;
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use num_complex::Complex64;
 
+pub use arithmetic::{Operation, Rounding, floor_division, simplest_between};
 pub use parse::parse;
 
 /// No exact integer gets larger than this, so that no single operation runs for very long.
 pub const MAX_INTEGER_BITS: usize = 1 << 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NumberError {
+    DivisionByZero,
+    TooLarge,
+}
 
 /// Each number has one form: a ratio is no integer, and an exact complex number is not real.
 #[derive(Clone, Debug, PartialEq)]

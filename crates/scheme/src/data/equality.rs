@@ -1,0 +1,122 @@
+//! `eqv?` and `equal?`.
+
+use rustc_hash::FxHashMap;
+use tenter_heap::{Object, Value};
+
+use super::{BOXED_NUMBER, BYTEVECTOR, STRING, VECTOR};
+
+/// After Adams and Dybvig, comparison alternates between this many plain steps and a few steps
+/// that remember what has been compared. It so ends on cycles, and is quick without them.
+const PLAIN_STEPS: i32 = 1000;
+const REMEMBERING_STEPS: i32 = 40;
+
+#[inline]
+pub fn is_eqv(a: Value, b: Value) -> bool {
+    if a == b {
+        true
+    } else if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
+        a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()
+    } else if let (Some(a), Some(b)) = (a.with_shape(BOXED_NUMBER), b.with_shape(BOXED_NUMBER)) {
+        a.bytes() == b.bytes()
+    } else {
+        false
+    }
+}
+
+/// `equal?`, but two vectors or two pairs count as different.
+#[inline]
+fn is_equal_leaf(a: Value, b: Value) -> bool {
+    match (a.as_object(), b.as_object()) {
+        (Some(a), Some(b)) if a != b => match a.shape() {
+            shape if shape != b.shape() => false,
+            STRING => a.chars() == b.chars(),
+            BYTEVECTOR | BOXED_NUMBER => a.bytes() == b.bytes(),
+            _ => false,
+        },
+        _ => is_eqv(a, b),
+    }
+}
+
+enum Pending {
+    Values(Value, Value),
+    /// The elements from this index on.
+    Elements(Object, Object, usize),
+}
+
+/// Classes of pairs and vectors that are taken to be equal, as a union-find forest.
+struct Assumptions {
+    parents: FxHashMap<Value, Value>,
+    /// Plain steps left, or if negative, remembering steps taken.
+    steps: i32,
+}
+
+impl Assumptions {
+    /// Whether the two need no comparing, because that is done or under way.
+    #[inline]
+    fn cover(&mut self, a: Value, b: Value) -> bool {
+        self.steps -= 1;
+        self.steps < 0 && self.unite(a, b)
+    }
+
+    fn unite(&mut self, a: Value, b: Value) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        if a == b {
+            self.steps = 0;
+        } else {
+            self.parents.insert(a, b);
+            if self.steps < -REMEMBERING_STEPS {
+                self.steps = PLAIN_STEPS;
+            }
+        }
+        a == b
+    }
+
+    fn root(&mut self, mut value: Value) -> Value {
+        while let Some(&parent) = self.parents.get(&value) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(value, grandparent);
+            value = grandparent;
+        }
+        value
+    }
+}
+
+pub fn is_equal(mut a: Value, mut b: Value) -> bool {
+    let mut pending = Vec::new();
+    let mut assumptions = Assumptions { parents: FxHashMap::default(), steps: PLAIN_STEPS };
+    loop {
+        if a == b {
+        } else if let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
+            if !assumptions.cover(a, b) {
+                (a, b) = (x.first(), y.first());
+                if a == b {
+                    (a, b) = (x.second(), y.second());
+                } else if x.second() != y.second() {
+                    pending.push(Pending::Values(x.second(), y.second()));
+                }
+                continue;
+            }
+        } else if let (Some(x), Some(y)) = (a.with_shape(VECTOR), b.with_shape(VECTOR)) {
+            if x.len() != y.len() {
+                return false;
+            } else if !assumptions.cover(a, b) {
+                pending.push(Pending::Elements(x, y, 0));
+            }
+        } else if !is_equal_leaf(a, b) {
+            return false;
+        }
+        (a, b) = loop {
+            match pending.pop() {
+                None => return true,
+                Some(Pending::Values(a, b)) => break (a, b),
+                Some(Pending::Elements(x, y, from)) => {
+                    let mut both = x.values()[from..].iter().zip(&y.values()[from..]);
+                    if let Some(offset) = both.position(|(a, b)| a != b) {
+                        pending.push(Pending::Elements(x, y, from + offset + 1));
+                        break (x.get(from + offset), y.get(from + offset));
+                    }
+                }
+            }
+        };
+    }
+}

@@ -1,0 +1,60 @@
+//! Numbers as text that reads back as the same number.
+
+use dashu_int::ops::BitTest;
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::Number;
+
+/// More than a float has, so that cutting an endless fraction off here loses nothing.
+const SIGNIFICANT_BITS: usize = 64;
+
+impl Number {
+    /// The radix is from 2 to 36.
+    pub fn to_text(&self, radix: u32) -> String {
+        match self {
+            Number::Integer(integer) => integer_text(integer, radix),
+            Number::Ratio(ratio) => {
+                let denominator = integer_text(ratio.denominator().as_ibig(), radix);
+                format!("{}/{denominator}", integer_text(ratio.numerator(), radix))
+            }
+            Number::Float(float) => float_text(*float, radix),
+            Number::ExactComplex(_) | Number::Complex(_) => {
+                let (real, imaginary) = self.clone().into_parts();
+                let real = if real.is_exact_zero() { String::new() } else { real.to_text(radix) };
+                match imaginary.to_text(radix).as_str() {
+                    "1" => real + "+i",
+                    "-1" => real + "-i",
+                    signed if signed.starts_with(['+', '-']) => format!("{real}{signed}i"),
+                    unsigned => format!("{real}+{unsigned}i"),
+                }
+            }
+        }
+    }
+}
+
+fn integer_text(integer: &IBig, radix: u32) -> String {
+    integer.in_radix(radix as _).to_string()
+}
+
+fn float_text(float: f64, radix: u32) -> String {
+    if float.is_nan() {
+        return "+nan.0".to_owned();
+    } else if float.is_infinite() {
+        return if float > 0.0 { "+inf.0" } else { "-inf.0" }.to_owned();
+    } else if radix == 10 {
+        return format!("{float:?}");
+    }
+    let magnitude = RBig::try_from(float.abs()).unwrap_or_default();
+    let (mut digits, mut fraction) = magnitude.split_at_point();
+    let sign = if float.is_sign_negative() { "-" } else { "" };
+    let mut text = format!("{sign}{}.", integer_text(&digits, radix));
+    loop {
+        let (digit, rest) = (fraction * UBig::from(radix)).split_at_point();
+        text += &integer_text(&digit, radix);
+        (digits, fraction) = (digits * radix + digit, rest);
+        if fraction.is_zero() || digits.bit_len() > SIGNIFICANT_BITS {
+            return text;
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Ports. Each has a buffer of bytes in the heap, in which text is UTF-8.
+//!
+//! A port over a string or bytevector is nothing more, so it is collected like any other object.
+//! The prelude reads and writes single bytes of the buffer itself while there is room.
+
+mod files;
+mod input;
+mod output;
+
+use tenter_heap::{Heap, HeapFull, Object, Value};
+use tenter_vm::{Fault, Runtime};
+
+use crate::data::{BYTEVECTOR, PORT, State};
+pub(crate) use files::{Files, Stream, file_fault};
+pub use output::flush_files;
+
+const FILE_BUFFER_BYTES: usize = 1 << 15;
+
+// `lib/ports.scm` knows the first four.
+const BUFFER: usize = 0;
+const POSITION: usize = 1;
+/// Where the bytes that can be read end. Zero unless the port is open for input.
+const READ_END: usize = 2;
+/// Where the room for writing ends. Zero unless the port is open for output.
+const WRITE_END: usize = 3;
+const FLAGS: usize = 4;
+/// The stream's index in [`Files`], or false.
+const STREAM: usize = 5;
+
+const INPUT: usize = 1;
+const BINARY: usize = 2;
+const CLOSED: usize = 4;
+const FOLDS_CASE: usize = 8;
+const STANDARD_OUTPUT: usize = 16;
+const STANDARD_ERROR: usize = 32;
+const IN_MEMORY: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    Text,
+    Binary,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Port(Object);
+
+impl Port {
+    #[inline]
+    pub fn of(value: Value) -> Option<Port> {
+        value.with_shape(PORT).map(Port)
+    }
+
+    pub fn value(self) -> Value {
+        self.0.value()
+    }
+
+    fn new(heap: &mut Heap, flags: usize, content: Content, room: usize) -> Result<Port, HeapFull> {
+        let buffer = heap.zeroed(BYTEVECTOR, room)?.value();
+        let write_end = Value::index(if flags & INPUT == 0 { room } else { 0 });
+        let flags = Value::index(flags | if content == Content::Binary { BINARY } else { 0 });
+        let zero = Value::index(0);
+        Ok(Port(heap.with_values(PORT, &[buffer, zero, zero, write_end, flags, Value::FALSE])?))
+    }
+
+    pub fn reading(heap: &mut Heap, content: Content, bytes: &[u8]) -> Result<Port, HeapFull> {
+        let port = Port::new(heap, INPUT | IN_MEMORY, content, bytes.len())?;
+        port.buffer().bytes_mut().copy_from_slice(bytes);
+        port.set(heap, READ_END, bytes.len());
+        Ok(port)
+    }
+
+    pub fn collecting(heap: &mut Heap, content: Content) -> Result<Port, HeapFull> {
+        Port::new(heap, IN_MEMORY, content, 64)
+    }
+
+    pub fn standard_output(heap: &mut Heap) -> Result<Port, HeapFull> {
+        Port::new(heap, STANDARD_OUTPUT, Content::Text, 0)
+    }
+
+    pub fn standard_error(heap: &mut Heap) -> Result<Port, HeapFull> {
+        Port::new(heap, STANDARD_ERROR, Content::Text, 0)
+    }
+
+    /// Opens the stream only once the port is allocated, since that can be tried again.
+    pub fn on_stream(
+        runtime: &mut Runtime,
+        is_input: bool,
+        content: Content,
+        open: impl FnOnce() -> Result<Stream, Fault>,
+    ) -> Result<Port, Fault> {
+        let (state, heap, _) = runtime.state_mut::<State>();
+        let port = Port::new(heap, if is_input { INPUT } else { 0 }, content, FILE_BUFFER_BYTES)?;
+        port.set(heap, STREAM, state.files.add(open()?, port));
+        Ok(port)
+    }
+
+    pub fn is_input(self) -> bool {
+        self.has(INPUT)
+    }
+
+    pub fn is_open(self) -> bool {
+        !self.has(CLOSED)
+    }
+
+    pub fn content(self) -> Content {
+        if self.has(BINARY) { Content::Binary } else { Content::Text }
+    }
+
+    pub fn close(self, runtime: &mut Runtime) -> Result<(), Fault> {
+        let flushed = if self.is_open() && !self.is_input() { self.flush(runtime) } else { Ok(()) };
+        let (state, heap, _) = runtime.state_mut::<State>();
+        if let Some(index) = self.stream_index() {
+            state.files.remove(index);
+        }
+        heap.set(self.0, STREAM, Value::FALSE);
+        self.set(heap, READ_END, 0);
+        self.set(heap, WRITE_END, 0);
+        self.set(heap, FLAGS, self.get(FLAGS) | CLOSED);
+        flushed
+    }
+
+    #[inline]
+    fn get(self, field: usize) -> usize {
+        self.0.get(field).as_fixnum().unwrap_or_default() as usize
+    }
+
+    #[inline]
+    fn set(self, heap: &mut Heap, field: usize, number: usize) {
+        heap.set(self.0, field, Value::index(number));
+    }
+
+    #[inline]
+    fn has(self, flag: usize) -> bool {
+        self.get(FLAGS) & flag != 0
+    }
+
+    #[inline]
+    fn buffer(self) -> Object {
+        self.0.get(BUFFER).as_object().expect("a port has a buffer")
+    }
+
+    fn stream_index(self) -> Option<usize> {
+        Some(self.0.get(STREAM).as_fixnum()? as usize)
+    }
+}

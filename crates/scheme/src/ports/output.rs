@@ -1,0 +1,100 @@
+//! Writing to a port that is open for output.
+
+use std::io::{self, Write};
+
+use tenter_heap::Value;
+use tenter_vm::{Fault, Runtime};
+
+use super::{
+    BUFFER, IN_MEMORY, POSITION, Port, STANDARD_ERROR, STANDARD_OUTPUT, Stream, WRITE_END,
+    file_fault,
+};
+use crate::data::{BYTEVECTOR, State};
+use crate::printer::{Printer, Style};
+
+const PRINTED_PIECE_BYTES: usize = 1 << 14;
+
+/// Writes out what the program has left in the buffers of open files. Due when it ends.
+pub fn flush_files(runtime: &mut Runtime) -> Result<(), Fault> {
+    let ports = runtime.state::<State>().files.ports();
+    let outputs = ports.into_iter().filter(|port| !port.is_input());
+    // One file's failure is no reason to lose the others.
+    let outcomes: Vec<_> = outputs.map(|port| port.flush(runtime)).collect();
+    outcomes.into_iter().collect()
+}
+
+impl Port {
+    #[inline]
+    pub fn write(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
+        let (start, end) = (self.get(POSITION), self.get(POSITION) + bytes.len());
+        if end <= self.get(WRITE_END) {
+            self.buffer().bytes_mut()[start..end].copy_from_slice(bytes);
+            self.set(&mut runtime.heap, POSITION, end);
+            Ok(())
+        } else if self.has(STANDARD_OUTPUT) {
+            runtime.output.write(bytes)
+        } else {
+            self.write_past_buffer(runtime, bytes)
+        }
+    }
+
+    fn write_past_buffer(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
+        if self.has(STANDARD_ERROR) {
+            runtime.output.flush()?;
+            return io::stderr().write_all(bytes).map_err(Fault::Output);
+        } else if !self.has(IN_MEMORY) {
+            self.flush(runtime)?;
+            return self.write_to_file(runtime, bytes);
+        }
+        let used = self.get(POSITION);
+        let mut larger = runtime.heap.zeroed(BYTEVECTOR, 2 * used + bytes.len())?;
+        larger.bytes_mut()[..used].copy_from_slice(&self.buffer().bytes()[..used]);
+        runtime.heap.set(self.0, BUFFER, larger.value());
+        self.set(&mut runtime.heap, WRITE_END, larger.len());
+        self.write(runtime, bytes)
+    }
+
+    fn write_to_file(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
+        match runtime.state_mut::<State>().0.files.of(self).map(|open| &mut open.stream) {
+            Some(Stream::File(file)) => file
+                .write_all(bytes)
+                .map_err(|error| file_fault("cannot write to a file", &error, &[])),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn flush(self, runtime: &mut Runtime) -> Result<(), Fault> {
+        if self.has(STANDARD_OUTPUT) {
+            return runtime.output.flush();
+        } else if self.has(IN_MEMORY) {
+            return Ok(());
+        }
+        let used = self.get(POSITION);
+        self.set(&mut runtime.heap, POSITION, 0);
+        self.write_to_file(runtime, &self.buffer().bytes()[..used])
+    }
+
+    pub fn print(self, runtime: &mut Runtime, value: Value, style: Style) -> Result<(), Fault> {
+        let (mut printer, mut text) = (Printer::new(value, style), String::new());
+        let start = self.get(POSITION);
+        loop {
+            let has_more = printer.print(runtime, &mut text, PRINTED_PIECE_BYTES);
+            match self.write(runtime, text.as_bytes()) {
+                Ok(()) if has_more && runtime.interrupt.take() => return Err(Fault::Interrupted),
+                Ok(()) if has_more => text.clear(),
+                Err(Fault::HeapFull) => {
+                    // The whole datum is printed again after a collection.
+                    self.set(&mut runtime.heap, POSITION, start);
+                    return Err(Fault::HeapFull);
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// What has been written, if this is an output port over a string or bytevector.
+    pub fn collected(self) -> Option<Vec<u8>> {
+        (self.has(IN_MEMORY) && !self.is_input())
+            .then(|| self.buffer().bytes()[..self.get(POSITION)].to_vec())
+    }
+}

@@ -1,0 +1,238 @@
+//! Numbers: types, order, the four operations, division of integers and exactness.
+
+use std::cmp::Ordering;
+
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, BitTest, Gcd, SquareRoot};
+use tenter_heap::{Kinds, Value};
+use tenter_vm::{Fault, Primitive};
+
+use super::call::{Call, Outcome, truth};
+use crate::data::BOXED_NUMBER;
+use crate::number::{
+    self, Number, NumberError, Operation, Rounding, floor_division, simplest_between,
+};
+
+pub const PRIMITIVES: &[Primitive] = &[
+    primitive!(Reads, "+", 0.., |call| fold(call, Operation::Add)),
+    primitive!(Reads, "-", 1.., |call| fold(call, Operation::Subtract)),
+    primitive!(Reads, "*", 0.., |call| fold(call, Operation::Multiply)),
+    primitive!(Reads, "/", 1.., |call| fold(call, Operation::Divide)),
+    primitive!(Reads, "=", 1.., |call| call.is_chain(
+        Call::number,
+        Number::compare,
+        Ordering::is_eq
+    )),
+    primitive!(Reads, "<", 1.., |call| is_ordered(call, Ordering::is_lt)),
+    primitive!(Reads, ">", 1.., |call| is_ordered(call, Ordering::is_gt)),
+    primitive!(Reads, "<=", 1.., |call| is_ordered(call, Ordering::is_le)),
+    primitive!(Reads, ">=", 1.., |call| is_ordered(call, Ordering::is_ge)),
+    predicate!("number?", is_number),
+    predicate!("complex?", is_number),
+    predicate!("real?", |value| Number::of(value).is_some_and(|number| number.is_real())),
+    predicate!("rational?", |value| Number::of(value).is_some_and(|number| number.is_rational())),
+    predicate!("integer?", |value| {
+        is_exact_integer(value) || value.as_float().is_some_and(|float| float.fract() == 0.0)
+    }),
+    predicate!("exact-integer?", is_exact_integer),
+    primitive!(Reads, "exact?", 1, |call| truth(call.number(0)?.is_exact())),
+    primitive!(Reads, "inexact?", 1, |call| truth(!call.number(0)?.is_exact())),
+    primitive!(Reads, "nan?", 1, |call| has_inexact_part(call, f64::is_nan).map(Value::boolean)),
+    primitive!(Reads, "infinite?", 1, |call| truth(has_inexact_part(call, f64::is_infinite)?)),
+    primitive!(Reads, "finite?", 1, |call| truth(!has_inexact_part(call, |x| !x.is_finite())?)),
+    primitive!(Reads, "zero?", 1, |call| has_sign(call.number(0)?, Ordering::Equal)),
+    primitive!(Reads, "positive?", 1, |call| has_sign(call.real(0)?, Ordering::Greater)),
+    primitive!(Reads, "negative?", 1, |call| has_sign(call.real(0)?, Ordering::Less)),
+    primitive!(Reads, "odd?", 1, |call| truth(integer(call, 0)?.bit(0))),
+    primitive!(Reads, "even?", 1, |call| truth(!integer(call, 0)?.bit(0))),
+    primitive!(Reads, "max", 1.., |call| extreme(call, Ordering::Greater)),
+    primitive!(Reads, "min", 1.., |call| extreme(call, Ordering::Less)),
+    primitive!(Reads, "abs", 1, |call| call.give(call.real(0)?.magnitude())),
+    primitive!(Reads, "square", 1, |call| {
+        combine(call, Operation::Multiply, call.arguments[0], call.arguments[0])
+    }),
+    primitive!(Reads, "quotient", 2, |call| divide(call, |a, b| a / b)),
+    primitive!(Reads, "remainder", 2, |call| divide(call, |a, b| a % b)),
+    primitive!(Reads, "modulo", 2, |call| divide(call, |a, b| floor_division(a, b).1)),
+    primitive!(Reads, "truncate-quotient", 2, |call| divide(call, |a, b| a / b)),
+    primitive!(Reads, "truncate-remainder", 2, |call| divide(call, |a, b| a % b)),
+    primitive!(Reads, "floor-quotient", 2, |call| divide(call, |a, b| floor_division(a, b).0)),
+    primitive!(Reads, "floor-remainder", 2, |call| divide(call, |a, b| floor_division(a, b).1)),
+    primitive!(Reads, "gcd", 0.., |call| fold_integers(call, IBig::ZERO, gcd)),
+    primitive!(Reads, "lcm", 0.., |call| fold_integers(call, IBig::ONE, lcm)),
+    primitive!(Reads, "exact-integer-sqrt", 1, integer_root),
+    primitive!(Reads, "numerator", 1, |call| fraction_part(call, |numerator, _| numerator)),
+    primitive!(Reads, "denominator", 1, |call| fraction_part(call, |_, denominator| denominator)),
+    primitive!(Reads, "floor", 1, |call| round(call, Rounding::Floor)),
+    primitive!(Reads, "ceiling", 1, |call| round(call, Rounding::Ceiling)),
+    primitive!(Reads, "truncate", 1, |call| round(call, Rounding::Truncate)),
+    primitive!(Reads, "round", 1, |call| round(call, Rounding::Nearest)),
+    primitive!(Reads, "rationalize", 2, rationalize),
+    primitive!(Reads, "exact", 1, exact),
+    primitive!(Reads, "inexact->exact", 1, exact),
+    primitive!(Reads, "inexact", 1, |call| call.give(call.number(0)?.to_inexact())),
+    primitive!(Reads, "exact->inexact", 1, |call| call.give(call.number(0)?.to_inexact())),
+    primitive!(Reads, "number->string", 1..=2, |call| {
+        call.give_text(&call.number(0)?.to_text(radix(call)?))
+    }),
+    primitive!(Reads, "string->number", 1..=2, |call| {
+        let number = number::parse(&call.text(0)?, radix(call)?);
+        number.map_or(Ok(Value::FALSE), |number| call.give(number))
+    }),
+];
+
+fn is_number(value: Value) -> bool {
+    value.is(Kinds::FIXNUM.or(Kinds::FLOAT)) || value.with_shape(BOXED_NUMBER).is_some()
+}
+
+fn is_exact_integer(value: Value) -> bool {
+    value.is(Kinds::FIXNUM) || Number::is_big_integer(value)
+}
+
+fn is_ordered(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
+    call.is_chain(Call::real, Number::compare, is_wanted)
+}
+
+fn has_sign(number: Number, sign: Ordering) -> Outcome {
+    truth(number.compare(&Number::ZERO) == Some(sign))
+}
+
+fn has_inexact_part(call: &Call, test: fn(f64) -> bool) -> Result<bool, Fault> {
+    let number = call.number(0)?;
+    Ok(!number.is_exact() && (test(number.to_complex().re) || test(number.to_complex().im)))
+}
+
+#[inline(always)]
+fn fold(call: &mut Call, operation: Operation) -> Outcome {
+    match (call.arguments, operation) {
+        (&[a, b], _) => combine(call, operation, a, b),
+        ([], _) => Ok(Value::index((operation == Operation::Multiply).into())),
+        ([_], Operation::Subtract) => call.give(call.number(0)?.negated()),
+        (&[only], Operation::Divide) => combine(call, operation, Value::index(1), only),
+        (&[only], _) => call.number(0).map(|_| only),
+        ([first, rest @ ..], _) => {
+            rest.iter().try_fold(*first, |total, &next| combine(call, operation, total, next))
+        }
+    }
+}
+
+#[inline(always)]
+fn combine(call: &mut Call, operation: Operation, a: Value, b: Value) -> Outcome {
+    if let (Some(a), Some(b)) = (Number::complex_in(a), Number::complex_in(b)) {
+        return Ok(Number::box_complex(call.heap(), operation.on_complex(a, b))?);
+    } else if let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum()) {
+        let result = match operation {
+            Operation::Add => Some(a + b),
+            Operation::Subtract => Some(a - b),
+            Operation::Multiply => a.checked_mul(b),
+            Operation::Divide => a.checked_div(b).filter(|quotient| quotient * b == a),
+        };
+        if let Some(fixnum) = result.and_then(Value::fixnum) {
+            return Ok(fixnum);
+        }
+    }
+    combine_any(call, operation, a, b)
+}
+
+fn combine_any(call: &mut Call, operation: Operation, a: Value, b: Value) -> Outcome {
+    let number = |value| Number::of(value).ok_or_else(|| call.expected("a number", value));
+    let result = operation.apply(number(a)?, number(b)?);
+    call.give(result.map_err(|error| call.number_fault(error))?)
+}
+
+/// Gives the number, made inexact if any argument is.
+fn give_like_arguments(call: &mut Call, number: Number) -> Outcome {
+    let is_inexact = call.arguments.iter().any(|argument| argument.is(Kinds::FLOAT));
+    call.give(if is_inexact { number.to_inexact() } else { number })
+}
+
+fn extreme(call: &mut Call, wanted: Ordering) -> Outcome {
+    let mut best = call.real(0)?;
+    for index in 1..call.arguments.len() {
+        let next = call.real(index)?;
+        match next.compare(&best) {
+            None => best = Number::Float(f64::NAN),
+            Some(order) if order == wanted => best = next,
+            Some(_) => {}
+        }
+    }
+    give_like_arguments(call, best)
+}
+
+/// An integer, exact or not.
+fn integer(call: &Call, index: usize) -> Result<IBig, Fault> {
+    call.argument(index, "an integer", |value| match Number::of(value)?.into_exact()? {
+        Number::Integer(integer) if Number::complex_in(value).is_none() => Some(integer),
+        _ => None,
+    })
+}
+
+fn divide(call: &mut Call, divide: fn(IBig, IBig) -> IBig) -> Outcome {
+    let (dividend, divisor) = (integer(call, 0)?, integer(call, 1)?);
+    if divisor.is_zero() {
+        return Err(call.number_fault(NumberError::DivisionByZero));
+    }
+    give_like_arguments(call, Number::Integer(divide(dividend, divisor)))
+}
+
+fn gcd(a: IBig, b: IBig) -> IBig {
+    if a.is_zero() { b.abs() } else { a.gcd(b).into() }
+}
+
+fn lcm(a: IBig, b: IBig) -> IBig {
+    if a.is_zero() { a } else { (&a / gcd(a.clone(), b.clone()) * b).abs() }
+}
+
+fn fold_integers(call: &mut Call, mut total: IBig, combine: fn(IBig, IBig) -> IBig) -> Outcome {
+    for index in 0..call.arguments.len() {
+        total = combine(total, integer(call, index)?);
+    }
+    give_like_arguments(call, Number::Integer(total))
+}
+
+/// Only the root. The prelude adds the remainder as a second value.
+fn integer_root(call: &mut Call) -> Outcome {
+    let what = "an exact integer that is not negative";
+    let root = call.argument(0, what, |value| match Number::of(value)? {
+        Number::Integer(integer) => Some(integer.as_ubig()?.sqrt()),
+        _ => None,
+    })?;
+    call.give(Number::Integer(root.into()))
+}
+
+fn fraction_part(call: &mut Call, choose: fn(IBig, IBig) -> IBig) -> Outcome {
+    let rational = |value| Number::of(value).filter(Number::is_rational);
+    let (ratio, _) = call.argument(0, "a rational number", rational)?.into_exact_parts();
+    let (numerator, denominator) = ratio.into_parts();
+    give_like_arguments(call, Number::Integer(choose(numerator, denominator.into())))
+}
+
+fn round(call: &mut Call, rounding: Rounding) -> Outcome {
+    call.give(call.real(0)?.round(rounding))
+}
+
+fn rationalize(call: &mut Call) -> Outcome {
+    let (number, tolerance) = (call.real(0)?, call.real(1)?.magnitude());
+    let simplest = match (number.is_rational(), tolerance.is_rational()) {
+        (true, true) => {
+            let (middle, reach) = (number.into_exact_parts().0, tolerance.into_exact_parts().0);
+            simplest_between(&middle - &reach, middle + reach).into()
+        }
+        (false, true) => number,
+        (true, false) if tolerance.to_float().is_infinite() => Number::ZERO,
+        _ => Number::Float(f64::NAN),
+    };
+    give_like_arguments(call, simplest)
+}
+
+fn exact(call: &mut Call) -> Outcome {
+    call.give(call.argument(0, "a finite number", |value| Number::of(value)?.into_exact())?)
+}
+
+fn radix(call: &Call) -> Result<u32, Fault> {
+    if call.arguments.len() == 1 {
+        return Ok(10);
+    }
+    let radix = |value: Value| value.as_fixnum().filter(|radix| (2..=36).contains(radix));
+    Ok(call.argument(1, "a radix from 2 to 36", radix)? as u32)
+}

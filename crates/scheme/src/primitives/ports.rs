@@ -1,0 +1,166 @@
+//! Input and output. The prelude supplies the port where a program leaves it out.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+use tenter_heap::Value;
+use tenter_vm::{Fault, Primitive};
+
+use super::call::{Call, Outcome, truth};
+use crate::data::{self, BYTEVECTOR, EOF, STRING};
+use crate::ports::{Content, Port, Stream, file_fault};
+use crate::printer::Style;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    primitive!(Writes, "%display", 2, |call| print(call, Style::Display)),
+    primitive!(Writes, "%write", 2, |call| print(call, Style::Write)),
+    primitive!(Writes, "%write-shared", 2, |call| print(call, Style::WriteShared)),
+    primitive!(Writes, "%write-simple", 2, |call| print(call, Style::WriteSimple)),
+    primitive!(Writes, "%write-char", 2, |call| {
+        write(call, call.character(0)?.encode_utf8(&mut [0; 4]).as_bytes())
+    }),
+    primitive!(Writes, "%write-u8", 2, |call| write(call, &[call.byte(0)?])),
+    primitive!(Writes, "%write-string", 2..=4, |call| {
+        let string = call.sequence(0, STRING)?;
+        let text: String = string.chars()[call.range(2, string)?].iter().collect();
+        write(call, text.as_bytes())
+    }),
+    primitive!(Writes, "%write-bytevector", 2..=4, |call| {
+        let bytevector = call.sequence(0, BYTEVECTOR)?;
+        write(call, &bytevector.bytes()[call.range(2, bytevector)?])
+    }),
+    primitive!(Writes, "%flush-output-port", 1, |call| {
+        output(call, 0)?.flush(call.runtime).map(|()| Value::VOID)
+    }),
+    primitive!(Writes, "%read", 1, |call| input(call, 0)?.read_datum(call.runtime)),
+    primitive!(Writes, "%read-char", 1, |call| input(call, 0)?.read_char(call.runtime, true)),
+    primitive!(Writes, "%peek-char", 1, |call| input(call, 0)?.read_char(call.runtime, false)),
+    primitive!(Writes, "%read-u8", 1, |call| input(call, 0)?.read_byte(call.runtime, true)),
+    primitive!(Writes, "%peek-u8", 1, |call| input(call, 0)?.read_byte(call.runtime, false)),
+    primitive!(Writes, "%read-line", 1, |call| input(call, 0)?.read_line(call.runtime)),
+    primitive!(Writes, "%read-string", 2, |call| {
+        let most = call.count(0)?;
+        input(call, 1)?.read_string(call.runtime, most)
+    }),
+    primitive!(Writes, "%read-bytevector", 2, |call| {
+        let most = call.count(0)?;
+        input(call, 1)?
+            .read_bytes(call.runtime, most, |heap, bytes| Ok(data::bytevector(heap, bytes)?))
+    }),
+    primitive!(Writes, "%read-bytevector!", 2..=4, read_into),
+    primitive!(Reads, "%char-ready?", 1, |call| input(call, 0).map(|_| Value::TRUE)),
+    primitive!(Reads, "eof-object", 0, |_| Ok(EOF)),
+    predicate!("eof-object?", |value| value == EOF),
+    predicate!("port?", |value| Port::of(value).is_some()),
+    predicate!("input-port?", |value| Port::of(value).is_some_and(Port::is_input)),
+    predicate!("output-port?", |value| Port::of(value).is_some_and(|port| !port.is_input())),
+    predicate!("textual-port?", |value| Port::of(value).map(Port::content) == Some(Content::Text)),
+    predicate!("binary-port?", |value| Port::of(value).map(Port::content) == Some(Content::Binary)),
+    primitive!(Reads, "input-port-open?", 1, |call| is_open(call, true)),
+    primitive!(Reads, "output-port-open?", 1, |call| is_open(call, false)),
+    primitive!(Writes, "close-port", 1, |call| close(call, "a port", |_| true)),
+    primitive!(Writes, "close-input-port", 1, |call| close(call, "an input port", Port::is_input)),
+    primitive!(Writes, "close-output-port", 1, |call| {
+        close(call, "an output port", |port| !port.is_input())
+    }),
+    primitive!(Reads, "%standard-input", 0, |call| {
+        Ok(Port::on_stream(call.runtime, true, Content::Text, || Ok(Stream::StandardInput))?
+            .value())
+    }),
+    primitive!(
+        Reads,
+        "%standard-output",
+        0,
+        |call| Ok(Port::standard_output(call.heap())?.value())
+    ),
+    primitive!(Reads, "%standard-error", 0, |call| Ok(Port::standard_error(call.heap())?.value())),
+    primitive!(Reads, "open-input-string", 1, |call| {
+        let text = call.text(0)?;
+        Ok(Port::reading(call.heap(), Content::Text, text.as_bytes())?.value())
+    }),
+    primitive!(Reads, "open-input-bytevector", 1, |call| {
+        let bytevector = call.sequence(0, BYTEVECTOR)?;
+        Ok(Port::reading(call.heap(), Content::Binary, bytevector.bytes())?.value())
+    }),
+    primitive!(Reads, "open-output-string", 0, |call| {
+        Ok(Port::collecting(call.heap(), Content::Text)?.value())
+    }),
+    primitive!(Reads, "open-output-bytevector", 0, |call| {
+        Ok(Port::collecting(call.heap(), Content::Binary)?.value())
+    }),
+    primitive!(Reads, "get-output-string", 1, |call| {
+        let bytes =
+            call.argument(0, "a string output port", |value| Port::of(value)?.collected())?;
+        Ok(data::decoded_string(call.heap(), &bytes)?)
+    }),
+    primitive!(Reads, "get-output-bytevector", 1, |call| {
+        let what = "a bytevector output port";
+        let bytes = call.argument(0, what, |value| Port::of(value)?.collected())?;
+        Ok(data::bytevector(call.heap(), &bytes)?)
+    }),
+    primitive!(Reads, "open-input-file", 1, |call| open_file(call, true, Content::Text)),
+    primitive!(Reads, "open-binary-input-file", 1, |call| open_file(call, true, Content::Binary)),
+    primitive!(Reads, "open-output-file", 1, |call| open_file(call, false, Content::Text)),
+    primitive!(Reads, "open-binary-output-file", 1, |call| open_file(call, false, Content::Binary)),
+    primitive!(Reads, "file-exists?", 1, |call| truth(Path::new(&call.text(0)?).exists())),
+    primitive!(Reads, "delete-file", 1, |call| {
+        let deleted = fs::remove_file(call.text(0)?);
+        deleted.map(|()| Value::VOID).map_err(|error| file_fault(call.name, &error, call.arguments))
+    }),
+];
+
+fn open_port(call: &Call, index: usize, is_input: bool) -> Result<Port, Fault> {
+    let what = if is_input { "an input port" } else { "an output port" };
+    let port = call.argument(index, what, |value| {
+        Port::of(value).filter(|port| port.is_input() == is_input)
+    })?;
+    if port.is_open() { Ok(port) } else { Err(call.fault("the port is closed", &[])) }
+}
+
+fn input(call: &Call, index: usize) -> Result<Port, Fault> {
+    open_port(call, index, true)
+}
+
+fn output(call: &Call, index: usize) -> Result<Port, Fault> {
+    open_port(call, index, false)
+}
+
+fn is_open(call: &Call, is_input: bool) -> Outcome {
+    let port = call.argument(0, "a port", Port::of)?;
+    truth(port.is_open() && port.is_input() == is_input)
+}
+
+fn close(call: &mut Call, what: &str, is_allowed: fn(Port) -> bool) -> Outcome {
+    let port = call.argument(0, what, |value| Port::of(value).filter(|&port| is_allowed(port)))?;
+    port.close(call.runtime).map(|()| Value::VOID)
+}
+
+fn print(call: &mut Call, style: Style) -> Outcome {
+    output(call, 1)?.print(call.runtime, call.arguments[0], style).map(|()| Value::VOID)
+}
+
+fn write(call: &mut Call, bytes: &[u8]) -> Outcome {
+    output(call, 1)?.write(call.runtime, bytes).map(|()| Value::VOID)
+}
+
+fn read_into(call: &mut Call) -> Outcome {
+    let mut target = call.sequence(0, BYTEVECTOR)?;
+    let range = call.range(2, target)?;
+    input(call, 1)?.read_bytes(call.runtime, range.len(), |_, bytes| {
+        target.bytes_mut()[range][..bytes.len()].copy_from_slice(bytes);
+        Ok(Value::index(bytes.len()))
+    })
+}
+
+fn open_file(call: &mut Call, is_input: bool, content: Content) -> Outcome {
+    let path = call.text(0)?;
+    let open = || match is_input {
+        true if Path::new(&path).is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        true => File::open(&path),
+        false => File::create(&path),
+    };
+    let open =
+        || open().map(Stream::File).map_err(|error| file_fault(call.name, &error, call.arguments));
+    Ok(Port::on_stream(call.runtime, is_input, content, open)?.value())
+}

@@ -1,0 +1,267 @@
+//! Data to text. Nesting does not use the Rust stack, and long text comes in pieces.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+use tenter_heap::{Class, Object, Value};
+use tenter_vm::{ProcId, Runtime};
+
+use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, VECTOR};
+use crate::number::{self, Number};
+use crate::ports::Port;
+use crate::reader::CHARACTER_NAMES;
+
+/// The length at which a value in an error message is cut off.
+const DESCRIPTION_BYTES: usize = 200;
+/// A walk that ends within this many steps has met no cycle, and has needed no table.
+const PLAIN_WALK_STEPS: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Display,
+    /// Labels what is part of a cycle.
+    Write,
+    /// Labels all that is shared.
+    WriteShared,
+    /// Labels nothing.
+    WriteSimple,
+}
+
+enum Task {
+    Datum(Value),
+    /// What follows an element of a list.
+    Tail(Value),
+    /// The parts of a vector or record from this index on.
+    Parts(Object, usize),
+}
+
+pub struct Printer {
+    style: Style,
+    tasks: Vec<Task>,
+    /// The data that need a label, and its number once it has been printed.
+    labels: FxHashMap<Value, Option<usize>>,
+    labels_printed: usize,
+}
+
+/// The start of what `write` prints.
+pub fn describe(runtime: &Runtime, value: Value) -> String {
+    let mut text = String::new();
+    let has_more = Printer::new(value, Style::Write).print(runtime, &mut text, DESCRIPTION_BYTES);
+    if let Some((cut, _)) = text.char_indices().nth(DESCRIPTION_BYTES) {
+        text.replace_range(cut.., "...");
+    } else if has_more {
+        text += "...";
+    }
+    text
+}
+
+/// The part of a pair, vector or record at this index.
+fn part(value: Value, index: usize) -> Option<Value> {
+    if let Some(pair) = value.as_pair() {
+        return [pair.first(), pair.second()].get(index).copied();
+    }
+    let object = value.as_object()?;
+    let has_parts = object.shape() == VECTOR || object.shape().class() == Class::Record;
+    has_parts.then(|| object.values().get(index).copied())?
+}
+
+fn is_small_tree(root: Value) -> bool {
+    let (mut pending, mut steps) = (vec![root], 0);
+    while let Some(value) = pending.pop() {
+        for part in (0..).map_while(|index| part(value, index)) {
+            steps += 1;
+            if steps > PLAIN_WALK_STEPS {
+                return false;
+            }
+            pending.push(part);
+        }
+    }
+    true
+}
+
+fn find_labels(root: Value, style: Style) -> FxHashMap<Value, Option<usize>> {
+    let mut labels = FxHashMap::default();
+    let labels_shared = style == Style::WriteShared;
+    if style == Style::WriteSimple
+        || part(root, 0).is_none()
+        || !labels_shared && is_small_tree(root)
+    {
+        return labels;
+    }
+    let mut is_on_path = FxHashMap::from_iter([(root, true)]);
+    let mut path = vec![(root, 0)];
+    while let Some((value, index)) = path.pop() {
+        let Some(child) = part(value, index) else {
+            is_on_path.insert(value, false);
+            continue;
+        };
+        path.push((value, index + 1));
+        if part(child, 0).is_none() {
+            continue;
+        }
+        match is_on_path.get(&child) {
+            Some(&closes_cycle) if closes_cycle || labels_shared => {
+                labels.insert(child, None);
+            }
+            Some(_) => {}
+            None => {
+                is_on_path.insert(child, true);
+                path.push((child, 0));
+            }
+        }
+    }
+    labels
+}
+
+impl Printer {
+    /// The printer must be done with before the next collection.
+    pub fn new(value: Value, style: Style) -> Printer {
+        let labels = find_labels(value, style);
+        Printer { style, tasks: vec![Task::Datum(value)], labels, labels_printed: 0 }
+    }
+
+    /// Appends until the text has at least `length` bytes. Tells whether there is more to come.
+    pub fn print(&mut self, runtime: &Runtime, text: &mut String, length: usize) -> bool {
+        while text.len() < length {
+            match self.tasks.pop() {
+                None => break,
+                Some(Task::Datum(value)) => self.datum(runtime, value, text),
+                Some(Task::Tail(Value::NIL)) => text.push(')'),
+                Some(Task::Tail(tail)) => match tail.as_pair() {
+                    Some(pair) if !self.labels.contains_key(&tail) => {
+                        text.push(' ');
+                        self.tasks.extend([Task::Tail(pair.second()), Task::Datum(pair.first())]);
+                    }
+                    _ => {
+                        text.push_str(" . ");
+                        self.tasks.extend([Task::Tail(Value::NIL), Task::Datum(tail)]);
+                    }
+                },
+                Some(Task::Parts(object, index)) => {
+                    let is_vector = object.shape() == VECTOR;
+                    if let Some(&part) = object.values().get(index) {
+                        text.push_str(if is_vector && index == 0 { "" } else { " " });
+                        self.tasks.extend([Task::Parts(object, index + 1), Task::Datum(part)]);
+                    } else {
+                        text.push(if is_vector { ')' } else { '>' });
+                    }
+                }
+            }
+        }
+        !self.tasks.is_empty()
+    }
+
+    fn datum(&mut self, runtime: &Runtime, value: Value, text: &mut String) {
+        match self.labels.get_mut(&value) {
+            None => {}
+            Some(Some(label)) => return text.push_str(&format!("#{label}#")),
+            Some(unprinted) => {
+                *unprinted = Some(self.labels_printed);
+                text.push_str(&format!("#{}=", self.labels_printed));
+                self.labels_printed += 1;
+            }
+        }
+        if let Some(pair) = value.as_pair() {
+            text.push('(');
+            self.tasks.extend([Task::Tail(pair.second()), Task::Datum(pair.first())]);
+        } else if let Some(fixnum) = value.as_fixnum() {
+            let _ = write!(text, "{fixnum}");
+        } else if let Some(number) = Number::of(value) {
+            text.push_str(&number.to_text(10));
+        } else if let Some(object) = value.as_object() {
+            self.object(runtime, object, text);
+        } else if let Some(character) = value.as_char() {
+            match self.style {
+                Style::Display => text.push(character),
+                _ => write_character(character, text),
+            }
+        } else {
+            text.push_str(match value {
+                Value::TRUE => "#t",
+                Value::FALSE => "#f",
+                Value::NIL => "()",
+                Value::VOID => "#<void>",
+                EOF => "#<eof>",
+                _ => "#<undefined>",
+            });
+        }
+    }
+
+    fn object(&mut self, runtime: &Runtime, object: Object, text: &mut String) {
+        let is_plain = self.style == Style::Display;
+        match object.shape() {
+            STRING if is_plain => text.extend(object.chars()),
+            STRING => write_quoted(object.chars().iter().copied(), '"', text),
+            SYMBOL => match Symbol::name_in(&object) {
+                name if is_plain || !needs_bars(name) => text.push_str(name),
+                name => write_quoted(name.chars(), '|', text),
+            },
+            VECTOR => {
+                text.push_str("#(");
+                self.tasks.push(Task::Parts(object, 0));
+            }
+            BYTEVECTOR => {
+                text.push_str("#u8(");
+                for (index, byte) in object.bytes().iter().enumerate() {
+                    let _ = write!(text, "{}{byte}", if index == 0 { "" } else { " " });
+                }
+                text.push(')');
+            }
+            shape => {
+                let _ = if let Some(record) = runtime.record_type(shape) {
+                    self.tasks.push(Task::Parts(object, 0));
+                    write!(text, "#<{}", record.name.trim_matches(['<', '>']))
+                } else if let Some(procedure) = ProcId::of_closure(object.value()) {
+                    write!(text, "#<procedure {}>", runtime.signature(procedure).name)
+                } else if let Some(port) = Port::of(object.value()) {
+                    write!(text, "#<{} port>", if port.is_input() { "input" } else { "output" })
+                } else {
+                    write!(text, "#<object>")
+                };
+            }
+        }
+    }
+}
+
+fn is_invisible(character: char) -> bool {
+    character.is_control() || character.is_whitespace()
+}
+
+fn write_character(character: char, text: &mut String) {
+    let _ = match CHARACTER_NAMES.iter().find(|&&(_, named)| named == character) {
+        Some((name, _)) => write!(text, "#\\{name}"),
+        None if is_invisible(character) => write!(text, "#\\x{:x}", u32::from(character)),
+        None => write!(text, "#\\{character}"),
+    };
+}
+
+fn write_quoted(characters: impl Iterator<Item = char>, quote: char, text: &mut String) {
+    text.push(quote);
+    for character in characters {
+        match character {
+            '\n' => text.push_str("\\n"),
+            '\r' => text.push_str("\\r"),
+            '\t' => text.push_str("\\t"),
+            _ if character == quote || character == '\\' => text.extend(['\\', character]),
+            _ if character.is_control() => {
+                text.push_str(&format!("\\x{:x};", u32::from(character)))
+            }
+            _ => text.push(character),
+        }
+    }
+    text.push(quote);
+}
+
+/// Whether the name alone would not read as this symbol, here or in another Scheme.
+fn needs_bars(name: &str) -> bool {
+    let looks_numeric = match name.as_bytes() {
+        [] | [b'.'] | [b'#' | b'0'..=b'9', ..] | [b'+' | b'-' | b'.', b'0'..=b'9', ..] => true,
+        [b'+' | b'-', rest @ ..] => {
+            let starts_with =
+                |word: &[u8]| rest.get(..5).is_some_and(|s| s.eq_ignore_ascii_case(word));
+            starts_with(b"inf.0") || starts_with(b"nan.0") || number::parse(name, 10).is_some()
+        }
+        _ => false,
+    };
+    looks_numeric || name.chars().any(|c| is_invisible(c) || "()[]\"';`,|\\".contains(c))
+}
