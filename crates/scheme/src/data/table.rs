@@ -54,7 +54,7 @@ impl Table {
         value.with_shape(TABLE).map(Table)
     }
 
-    pub fn count(self) -> usize {
+    fn count(self) -> usize {
         number(self.0.get(COUNT))
     }
 

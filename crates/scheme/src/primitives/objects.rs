@@ -17,6 +17,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     predicate!("boolean?", is_boolean),
     predicate!("symbol?", is_symbol),
     predicate!("procedure?", |value| ProcId::of_closure(value).is_some()),
+    primitive!(Reads, "%accepts?", 2, accepts),
     primitive!(Reads, "boolean=?", 1.., |call| are_same(call, "a boolean", is_boolean)),
     primitive!(Reads, "symbol=?", 1.., |call| are_same(call, "a symbol", is_symbol)),
     primitive!(Reads, "symbol->string", 1, |call| {
@@ -32,7 +33,6 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "%make-table", 1, |call| {
         Ok(Table::create(&mut call.runtime.heap, call.arguments[0] != Value::FALSE)?)
     }),
-    primitive!(Reads, "%table-count", 1, |call| Ok(Value::index(table(call)?.count()))),
     primitive!(Reads, "%table-entry", 2, |call| {
         Ok(table(call)?.find(&mut call.runtime.heap, call.arguments[1]).unwrap_or(Value::FALSE))
     }),
@@ -57,6 +57,19 @@ fn is_boolean(value: Value) -> bool {
 
 fn is_symbol(value: Value) -> bool {
     value.with_shape(SYMBOL).is_some()
+}
+
+/// Whether a procedure can be called with this many arguments.
+fn accepts(call: &mut Call) -> Outcome {
+    let (first, count) = (call.argument(0, "a procedure", ProcId::of_closure)?, call.count(1)?);
+    let signature = |body: ProcId| call.runtime.signature(body);
+    let mut bodies =
+        std::iter::successors(Some(signature(first)), |body| body.otherwise.map(signature));
+    truth(
+        bodies.any(|body| {
+            count == body.parameters.into() || body.rest && count > body.parameters.into()
+        }),
+    )
 }
 
 fn are_same(call: &Call, what: &str, is_allowed: fn(Value) -> bool) -> Outcome {
