@@ -12,7 +12,8 @@ use crate::machine::{Frame, Pc, Slot};
 /// The number of positions that a program may have.
 pub const MAX_CODE: usize = 1 << 24;
 pub const MAX_HELPER_ARGUMENTS: usize = 256;
-pub(crate) const MAX_SPILLS: usize = 1024;
+/// One instruction can make a whole frame's values live at once.
+pub(crate) const MAX_SPILLS: usize = 1 << 17;
 pub(crate) const POOL_WORDS: usize = 1 << 19;
 const MAX_STATICS: usize = 1 << 23;
 const LOG_ENTRIES: usize = 1024;
@@ -45,9 +46,9 @@ pub(crate) struct Control {
     pub interrupted: AtomicBool,
     pub registers: [u64; 32],
     pub arguments: [u64; MAX_HELPER_ARGUMENTS],
-    pub spills: [u64; MAX_SPILLS],
     /// Old fields to which native code has written young values.
     pub log: [*mut Value; LOG_ENTRIES],
+    pub spills: [u64; MAX_SPILLS],
 }
 
 /// What is kept for each position. Eight bytes, so that a position as a fixnum is its offset.

@@ -111,7 +111,8 @@ impl<'c> Optimiser<'c> {
 
     /// A measure of the trace's length so far.
     pub fn size(&self) -> usize {
-        self.code.len() + self.fields.len()
+        // Words count what a side trace inherits, which must not pile up along a chain of them.
+        self.code.len().max(self.words.len() / 2) + self.fields.len()
     }
 
     pub fn resolve(&self, word: Ref) -> Ref {

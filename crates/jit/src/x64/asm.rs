@@ -373,6 +373,11 @@ impl Asm {
         self.relative(target);
     }
 
+    /// Removes the conditional jump that was emitted last.
+    pub fn take_back_jump_if(&mut self) {
+        self.bytes.truncate(self.bytes.len() - 6);
+    }
+
     pub fn call(&mut self, target: CodeOffset) {
         self.bytes.push(0xE8);
         self.relative(target);

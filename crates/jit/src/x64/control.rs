@@ -22,16 +22,26 @@ const RESERVE_FOR_PASSED: usize = 4;
 /// The offset of the callee's frame, and the exit that it returns to.
 type NativeCall = (usize, Snapshot);
 
+#[derive(Clone, Copy)]
+pub(super) struct PollCode {
+    end: CodeOffset,
+    rare_start: CodeOffset,
+    rare_end: CodeOffset,
+}
+
 impl Emitter<'_> {
     pub fn poll(&mut self, exit: Snapshot) {
         self.hot.alu(Alu::Cmp, HEAP_TOP, control!(poll_limit));
-        self.hot.jump_if(Cond::ABOVE_OR_EQUAL, self.cold.here());
+        let rare_start = self.cold.here();
+        self.hot.jump_if(Cond::ABOVE_OR_EQUAL, rare_start);
         let values = self.registers.occupied().filter(|&(_, word)| self.ty(word) == Ty::Value);
         let (roots, locations) =
             (values.map(|(location, _)| location).collect(), self.locations(&exit));
         self.add_exit(exit, locations, self.hot.here()).roots = roots;
         self.cold.call(self.stubs.poll);
         self.cold.jump(self.hot.here());
+        self.last_poll =
+            Some(PollCode { end: self.hot.here(), rare_start, rare_end: self.cold.here() });
     }
 
     pub fn check_stack(&mut self, exit: Snapshot) {
@@ -96,6 +106,7 @@ impl Emitter<'_> {
         if let Some(end) = call_end {
             self.hot.redirect(end, start);
         }
+        self.last_poll = None;
         self.registers.clear();
         for (&parameter, location) in parameters.iter().zip(&locations) {
             location.inspect(|&location| self.registers.assign(parameter, location));
@@ -183,7 +194,16 @@ impl Emitter<'_> {
         self.pass(arguments, &locations);
         match call {
             Some(call) => _ = self.call(call, |asm| asm.call(start)),
-            None => self.hot.jump(start),
+            None => match self.last_poll.filter(|poll| poll.end == self.hot.here()) {
+                // Turn the poll's branch round, so that a loop takes one branch and not two.
+                Some(poll) => {
+                    self.hot.take_back_jump_if();
+                    self.hot.jump_if(Cond::BELOW, start);
+                    self.hot.jump(poll.rare_start);
+                    self.cold.redirect(poll.rare_end, start);
+                }
+                None => self.hot.jump(start),
+            },
         }
     }
 

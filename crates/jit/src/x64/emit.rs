@@ -1,6 +1,7 @@
 //! Turns a trace into machine code: the main loop, operands and exits.
 
 use super::asm::*;
+use super::control::PollCode;
 use super::registers::{Location, Registers};
 use super::space::{CodeOffset, CodeSpace};
 use super::stubs::Stubs;
@@ -47,6 +48,7 @@ pub(super) struct Emitter<'a> {
     pub final_jump: Option<CodeOffset>,
     /// The version that the trace ends by jumping to. If its label is in the trace, that is a loop.
     pub last_target: Option<VersionId>,
+    pub last_poll: Option<PollCode>,
     hints: Vec<Option<Hint>>,
 }
 
@@ -88,6 +90,7 @@ pub(crate) fn compile(
         stubs: space.stubs,
         final_jump: None,
         last_target,
+        last_poll: None,
         hints,
     };
     let mut ends = Vec::with_capacity(trace.code.len());

@@ -26,7 +26,7 @@ const NEVER: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Location {
     Register(Reg),
-    Spill(u16),
+    Spill(u32),
 }
 
 impl Location {
@@ -34,7 +34,7 @@ impl Location {
     pub fn saved_offset(self) -> usize {
         match self {
             Location::Register(reg) => offset_of!(Control, registers) + 8 * usize::from(reg.0),
-            Location::Spill(slot) => offset_of!(Control, spills) + 8 * usize::from(slot),
+            Location::Spill(slot) => offset_of!(Control, spills) + 8 * slot as usize,
         }
     }
 
@@ -53,7 +53,7 @@ pub(super) fn class_of(ty: Ty) -> &'static [Reg] {
 #[derive(Clone, Copy)]
 struct Life {
     register: Option<Reg>,
-    spill: Option<u16>,
+    spill: Option<u32>,
     /// The last instruction that needs the word, exits and jumps included.
     last_use: Option<u32>,
     /// Heads the list, in `Registers::uses`, of the instructions that compute with it.
@@ -160,9 +160,9 @@ impl Registers {
                 self.pin(reg);
             }
             Location::Spill(slot) => {
-                assert!(usize::from(slot) < MAX_SPILLS, "a trace is too short to need more");
-                self.spills.resize(self.spills.len().max(usize::from(slot) + 1), None);
-                self.spills[usize::from(slot)] = Some(word);
+                assert!((slot as usize) < MAX_SPILLS, "a trace is too short to need more");
+                self.spills.resize(self.spills.len().max(slot as usize + 1), None);
+                self.spills[slot as usize] = Some(word);
                 self.lives[word.index()].spill = Some(slot);
             }
         }
@@ -206,7 +206,7 @@ impl Registers {
         self.lives[word.index()].register = None;
         if self.lives[word.index()].spill.is_none() {
             let slot = Location::Spill(
-                self.spills.iter().position(Option::is_none).unwrap_or(self.spills.len()) as u16,
+                self.spills.iter().position(Option::is_none).unwrap_or(self.spills.len()) as u32,
             );
             self.assign(word, slot);
             asm.store(Width::Word, Mem::arena(slot.saved_offset()), reg);

@@ -11,7 +11,7 @@ use super::asm::Asm;
 use super::stubs::Stubs;
 
 /// More than any one trace can take.
-const TRACE_ROOM: usize = 4 << 20;
+const TRACE_ROOM: usize = 8 << 20;
 /// For signal handlers, which run on whatever stack is current.
 const SIGNAL_ROOM: usize = 1 << 20;
 

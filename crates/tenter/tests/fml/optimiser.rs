@@ -62,6 +62,19 @@ fn division_by_constants_is_exact_at_the_edges() {
 }
 
 #[test]
+fn thousands_of_live_values_fit() {
+    let each = |text: fn(usize) -> String| (0..3000).map(text).collect::<String>();
+    let (locals, fields) =
+        (each(|n| format!("let v{n} = i + {n};")), each(|n| format!("let f{n} = v{n};")));
+    let source = format!(
+        "begin let i = 0; let sum = 0;
+        while i < 70 do begin {locals} let o = object begin {fields} end; sum <- sum + o.f2999 - v0; i <- i + 1 end;
+        print(\"~\", sum) end"
+    );
+    assert_compiled(&source, "209930");
+}
+
+#[test]
 fn a_full_code_cache_is_flushed_and_the_program_goes_on() {
     let loops = "i <- 0; while i < 200 do begin sum <- sum + i; i <- i + 1 end;".repeat(50);
     let mut small = config(Mode::On, false);
