@@ -4,6 +4,8 @@ mod comparison;
 mod fml_suite;
 mod fml_workloads;
 mod measure;
+mod r7rs_benchmarks;
+mod r7rs_tests;
 mod report;
 mod table;
 mod tenter;
@@ -20,12 +22,18 @@ enum Subcommand {
     Fml(fml_workloads::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
+    /// Time the programs of ecraven/r7rs-benchmarks beside Chez Scheme
+    R7rs(r7rs_benchmarks::Options),
+    /// Run chibi-scheme's R7RS tests with the JIT off and eager
+    R7rsTests(r7rs_tests::Options),
 }
 
 fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Fml(options) => fml_workloads::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
+        Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
+        Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -47,9 +47,13 @@ impl Run {
 
 /// Measures the whole process, from before it is spawned until it has ended.
 pub fn measure(command: &mut Command) -> Result<Run> {
+    measure_with_input(command, Stdio::null())
+}
+
+pub fn measure_with_input(command: &mut Command, input: Stdio) -> Result<Run> {
     // Unlike pipes, files need no reader that competes with the child for a core.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    command.stdin(input).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
 
     let start = Instant::now();
     let child = command

@@ -64,7 +64,7 @@ fn summary(label: &str, peers: usize, rows: &[Row], summarise: fn(&[f64]) -> f64
     cells
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 

@@ -23,7 +23,11 @@ pub struct TenterOption {
 
 impl TenterOption {
     pub fn find_or_build(&self) -> Result<Tenter> {
-        Ok(Tenter { executable: self.tenter.clone().map_or_else(build_release, Ok)? })
+        let Some(given) = &self.tenter else { return Ok(Tenter { executable: build_release()? }) };
+        // Some runs are in another folder. A bare name is left for the search path.
+        Ok(Tenter {
+            executable: if given.is_file() { given.canonicalize()? } else { given.clone() },
+        })
     }
 }
 
