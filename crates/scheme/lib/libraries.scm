@@ -122,3 +122,10 @@
   hash-table-keys hash-table-merge! hash-table-ref hash-table-ref/default hash-table-set!
   hash-table-size hash-table-update! hash-table-update!/default hash-table-values hash-table-walk
   hash-table? make-hash-table string-ci-hash string-hash)
+
+(library (tenter control)
+  reset shift)
+
+(library (tenter linklet)
+  compile-linklet instance-name instance-variable-names instance-variable-value instance?
+  instantiate-linklet linklet? make-instance)

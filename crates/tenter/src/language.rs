@@ -1,9 +1,11 @@
 //! The bundled languages, and how a file in each is run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use clap::ValueEnum;
-use tenter_source::{Diagnostic, read_limited};
+use tenter_scheme::{Dialect, Options, Session};
+use tenter_source::{Diagnostic, SourceFile, read_limited};
 use tenter_vm::{RunError, Vm};
 
 use crate::options::Stage;
@@ -13,6 +15,9 @@ use crate::run::Arguments;
 pub enum Language {
     Fml,
     FmlBytecode,
+    Scheme,
+    Slipt,
+    Linklet,
 }
 
 impl Language {
@@ -20,6 +25,9 @@ impl Language {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "fml" => Some(Language::Fml),
             "bc" => Some(Language::FmlBytecode),
+            "scm" | "ss" | "sld" => Some(Language::Scheme),
+            "slipt" => Some(Language::Slipt),
+            "linklet" => Some(Language::Linklet),
             _ => None,
         }
     }
@@ -31,6 +39,9 @@ impl Language {
             vm.runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))
         };
         let main = match self {
+            Language::Scheme => return run_scheme(source()?, Dialect::Scheme, vm, arguments),
+            Language::Slipt => return run_scheme(source()?, Dialect::Slipt, vm, arguments),
+            Language::Linklet => return run_scheme(source()?, Dialect::Linklet, vm, arguments),
             Language::FmlBytecode => tenter_fml::load_bytecode(&mut vm.runtime, &name, &bytes)?,
             Language::Fml => {
                 let ast = tenter_fml::parse(&*source()?)?;
@@ -42,4 +53,18 @@ impl Language {
         };
         vm.run(main).map(drop)
     }
+}
+
+fn run_scheme(
+    file: Rc<SourceFile>,
+    dialect: Dialect,
+    vm: &mut Vm,
+    arguments: &Arguments,
+) -> Result<(), RunError> {
+    let own_folder = arguments.file().parent().map(PathBuf::from);
+    let options = Options {
+        library_path: arguments.library_path.iter().cloned().chain(own_folder).collect(),
+        command_line: arguments.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
+    };
+    Session::new(vm, options)?.run(&file, dialect)
 }

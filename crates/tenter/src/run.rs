@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
@@ -20,6 +20,10 @@ pub struct Arguments {
     /// The program's language [default: by the file's extension]
     #[arg(long, value_name = "NAME")]
     lang: Option<Language>,
+
+    /// A folder with Scheme libraries, searched before the program's own
+    #[arg(short = 'I', value_name = "DIR")]
+    pub library_path: Vec<PathBuf>,
 
     #[command(flatten)]
     pub engine: EngineOptions,

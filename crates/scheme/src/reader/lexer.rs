@@ -217,6 +217,8 @@ impl<I: Input> Lexer<'_, I> {
                 self.folds_case = word == "#!fold-case";
                 return Ok(None);
             }
+            // The one keyword of a linklet `program`.
+            "#:target" => Token::Atom(self.symbols.intern(self.heap, &word)?),
             _ => match number::parse(&word, 10) {
                 Some(number) => Token::Atom(number.to_value(self.heap)?),
                 None => return Err(self.malformed(start, "this `#` syntax has no meaning")),

@@ -1,0 +1,142 @@
+//! What identifiers mean.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tenter_vm::Primitive;
+
+use super::rules::Macro;
+use super::special::Special;
+use super::syntax::Identifier;
+use crate::ast::{Local, Variable, deeper};
+
+/// Where references to one of a body's definitions are noted.
+#[derive(Clone)]
+pub struct Mention {
+    pub log: Rc<RefCell<Vec<usize>>>,
+    pub position: usize,
+}
+
+#[derive(Clone)]
+pub enum Binding {
+    Local(Local, Option<Mention>),
+    /// A variable of the top level that it is found in.
+    Own(Variable),
+    Imported(Variable),
+    Macro(Rc<Macro>),
+    Special(Special),
+    Primitive(&'static Primitive),
+    /// Whatever the prelude calls so. It is loaded only when it is needed.
+    BuiltIn(Rc<str>),
+}
+
+/// What a top level has besides its own bindings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Backdrop {
+    /// Just the forms that bring in libraries.
+    Empty,
+    StandardLibraries,
+    Prelude,
+}
+
+#[derive(Clone)]
+pub struct Scope(Rc<Rib>);
+
+struct Rib {
+    bindings: RefCell<FxHashMap<Identifier, Binding>>,
+    parent: Option<Scope>,
+    backdrop: Backdrop,
+}
+
+impl Drop for Rib {
+    fn drop(&mut self) {
+        let parts = (self.bindings.take(), self.parent.take());
+        deeper(|| drop(parts));
+    }
+}
+
+impl Scope {
+    pub fn top(backdrop: Backdrop) -> Scope {
+        Scope(Rc::new(Rib { bindings: RefCell::default(), parent: None, backdrop }))
+    }
+
+    pub fn inner(&self) -> Scope {
+        let (parent, backdrop) = (Some(self.clone()), self.0.backdrop);
+        Scope(Rc::new(Rib { bindings: RefCell::default(), parent, backdrop }))
+    }
+
+    pub fn is_top(&self) -> bool {
+        self.0.parent.is_none()
+    }
+
+    pub fn backdrop(&self) -> Backdrop {
+        self.0.backdrop
+    }
+
+    /// Gives what the identifier meant in this very scope before.
+    pub fn bind(&self, identifier: Identifier, binding: Binding) -> Option<Binding> {
+        self.0.bindings.borrow_mut().insert(identifier, binding)
+    }
+
+    /// The binding in this very scope.
+    pub fn get(&self, identifier: &Identifier) -> Option<Binding> {
+        self.0.bindings.borrow().get(identifier).cloned()
+    }
+
+    pub fn own_variables(&self) -> Vec<Variable> {
+        let own = |binding: &Binding| match binding {
+            Binding::Own(variable) => Some(variable.clone()),
+            _ => None,
+        };
+        self.0.bindings.borrow().values().filter_map(own).collect()
+    }
+
+    /// The binding, or else the top level at which the search ended.
+    pub fn search(&self, identifier: &Identifier) -> Result<Binding, Scope> {
+        let (mut scope, mut identifier) = (self, identifier);
+        loop {
+            if let Some(binding) = scope.get(identifier) {
+                return Ok(binding);
+            }
+            (scope, identifier) = match (&scope.0.parent, &identifier.alias) {
+                (Some(parent), _) => (parent, identifier),
+                (None, Some(alias)) => (&alias.scope, &alias.original),
+                (None, None) => return Err(scope.clone()),
+            };
+        }
+    }
+
+    /// What decides whether the identifier matches a macro's literal.
+    pub fn denotation(&self, identifier: &Identifier) -> Denotation {
+        match self.search(identifier) {
+            Ok(Binding::Local(local, _)) => Denotation::Local(local),
+            Ok(Binding::Own(variable) | Binding::Imported(variable)) => {
+                if variable.is_defined.get() {
+                    Denotation::Variable(variable)
+                } else {
+                    Denotation::Named(variable.name.clone())
+                }
+            }
+            Ok(Binding::Macro(rules)) => Denotation::Macro(Rc::as_ptr(&rules)),
+            Ok(Binding::BuiltIn(name)) => Denotation::Named(name),
+            Ok(Binding::Special(_) | Binding::Primitive(_)) | Err(_) => {
+                Denotation::Named(identifier.name.clone())
+            }
+        }
+    }
+
+    /// Whether the identifier is the keyword of this name, such as `else`.
+    pub fn is_keyword(&self, identifier: &Identifier, keyword: &str) -> bool {
+        matches!(self.denotation(identifier), Denotation::Named(name) if *name == *keyword)
+    }
+}
+
+#[derive(PartialEq)]
+pub enum Denotation {
+    Local(Local),
+    Variable(Variable),
+    Macro(*const Macro),
+    /// Built in, or unbound.
+    Named(Rc<str>),
+}

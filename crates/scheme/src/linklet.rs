@@ -1,0 +1,259 @@
+//! Linklets, the unit of compilation, and their instances.
+//!
+//! A linklet's variables are the VM's globals. Instantiating chooses a global for each and then
+//! generates code, so an import is the exporter's own global and costs nothing.
+
+use std::rc::Rc;
+
+use tenter_heap::Value;
+use tenter_source::Diagnostic;
+use tenter_vm::PrimitiveEffect::{Exclusive, Reads};
+use tenter_vm::{GlobalId, Primitive, Runtime};
+
+use crate::ast::{Expr, Kind, Variable};
+use crate::compile::{Result, out_of_memory};
+use crate::data::{self, SYMBOL, Symbol};
+use crate::expand::{Backdrop, Binding, Expander, Identifier, Scope, Syntax, Usage};
+use crate::world::{World, at_run_time, position};
+
+/// What a linklet's body can use besides the standard libraries, and the prelude's name for it.
+const CORE_NAMES: [(&str, &str); 6] = [
+    ("add1", "%add1"),
+    ("sub1", "%sub1"),
+    ("void", "%void"),
+    ("true", "%true"),
+    ("false", "%false"),
+    ("raises", "%raises"),
+];
+
+const PROGRAM_NAMES: [(&str, &str); 5] = [
+    ("program", "%program"),
+    ("linklet", "%linklet-form"),
+    ("linklet-instance", "%instance-form"),
+    ("instantiate", "%instantiate-form"),
+    ("instance-variable-value", "%variable-value-form"),
+];
+
+pub struct Linklet {
+    pub name: Rc<str>,
+    /// For each instance, the names in it and the variables that stand for them.
+    imports: Vec<Vec<(Rc<str>, Variable)>>,
+    exports: Vec<Export>,
+    private: Vec<Variable>,
+    pub body: Expr,
+}
+
+struct Export {
+    outside: Rc<str>,
+    variable: Variable,
+    /// Whether the linklet defines it and has no assignment to it.
+    is_constant: bool,
+}
+
+#[derive(Default)]
+pub struct Instance {
+    variables: std::collections::BTreeMap<Rc<str>, InstanceVariable>,
+}
+
+#[derive(Clone, Copy)]
+struct InstanceVariable {
+    global: GlobalId,
+    is_constant: bool,
+}
+
+impl Instance {
+    /// The global, if the variable exists and has a value.
+    fn initialised(&self, name: &str, runtime: &Runtime) -> Option<GlobalId> {
+        Some(self.variables.get(name)?.global).filter(|&it| runtime.global(it) != Value::UNSET)
+    }
+}
+
+fn scope_with(names: &[(&str, &str)]) -> Scope {
+    let scope = Scope::top(Backdrop::StandardLibraries);
+    for &(name, built_in) in names {
+        scope.bind(Identifier::plain(name.into()), Binding::BuiltIn(built_in.into()));
+    }
+    scope
+}
+
+/// The scope of a file that holds a `program`.
+pub fn program_scope() -> Scope {
+    scope_with(&[&CORE_NAMES[..], &PROGRAM_NAMES].concat())
+}
+
+/// The two names of an import or export, which are the same unless it renames.
+fn both_names(entry: &Syntax) -> Result<[Identifier; 2]> {
+    match entry.as_items() {
+        Some([first, second]) => Ok([first.identifier()?.clone(), second.identifier()?.clone()]),
+        _ => Ok([entry.identifier()?.clone(), entry.identifier()?.clone()]),
+    }
+}
+
+impl Linklet {
+    /// A library or a piece of a top level. The expander has linked it: it has put the exporters'
+    /// variables in the body, and the scope stands for the target instance.
+    pub fn linked(name: Rc<str>, body: Expr) -> Linklet {
+        Linklet { name, imports: Vec::new(), exports: Vec::new(), private: Vec::new(), body }
+    }
+
+    fn parse(expander: &mut Expander, form: &Syntax) -> Result<Linklet> {
+        let Some([_, import_sets, export_list, body @ ..]) = form.as_items() else {
+            return Err(form.expected("(linklet ((import ...) ...) (export ...) form ...)"));
+        };
+        let scope = scope_with(&CORE_NAMES);
+        let declare = |entry: &Syntax, inside: Identifier, role: fn(Variable) -> Binding| {
+            let variable = Variable::new(inside.name.clone());
+            match scope.bind(inside, role(variable.clone())) {
+                None | Some(Binding::BuiltIn(_)) => Ok(variable),
+                _ => Err(entry.error(format!("`{}` is imported or exported twice", variable.name))),
+            }
+        };
+        let import = |entry: &Syntax| {
+            let [outside, inside] = both_names(entry)?;
+            Ok((outside.name, declare(entry, inside, Binding::Imported)?))
+        };
+        let imports =
+            import_sets.items()?.iter().map(|set| set.items()?.iter().map(import).collect());
+        let imports: Vec<Vec<(Rc<str>, Variable)>> = imports.collect::<Result<_>>()?;
+        let mut exports: Vec<Export> = Vec::new();
+        for entry in export_list.items()? {
+            let [inside, Identifier { name: outside, .. }] = both_names(entry)?;
+            let variable = declare(entry, inside, Binding::Own)?;
+            if exports.iter().any(|other| other.outside == outside) {
+                return Err(entry.error(format!("two exports are called `{outside}`")));
+            }
+            exports.push(Export { outside, variable, is_constant: false });
+        }
+
+        let steps = expander.top_level(body, &scope)?;
+        check_definitions(&steps, &imports)?;
+        let mut private = scope.own_variables();
+        private.retain(|variable| exports.iter().all(|export| export.variable != *variable));
+        if let Some(free) = private.iter().find(|it| it.is_assigned.get() && !it.is_defined.get()) {
+            return Err(form.error(format!("`{}` is assigned but not defined", free.name)));
+        }
+        // Another linklet may assign a shared variable, so the order of reading it matters.
+        for Export { variable, is_constant, .. } in &mut exports {
+            *is_constant = !variable.is_assigned.replace(true) && variable.is_defined.get();
+        }
+        imports.iter().flatten().for_each(|(_, variable)| variable.is_assigned.set(true));
+        let body = Expr::sequence(steps).at(form.span);
+        Ok(Linklet { name: "linklet".into(), imports, exports, private, body })
+    }
+
+    /// Links the variables, and gives a closure that runs the body.
+    fn instantiate(&self, it: &mut Expander, sources: &[usize], target: usize) -> Result<Value> {
+        if sources.len() != self.imports.len() {
+            let (wanted, given) = (self.imports.len(), sources.len());
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("the linklet imports {wanted} instance{plural}, but got {given}");
+            return Err(Diagnostic::new(message));
+        }
+        for (set, &source) in self.imports.iter().zip(sources) {
+            for (name, variable) in set {
+                let global = it.world.instances[source].initialised(name, it.runtime);
+                let missing = || Diagnostic::new(format!("the import `{name}` has no value"));
+                variable.link.set(Some(global.ok_or_else(missing)?));
+            }
+        }
+        let target = &mut it.world.instances[target];
+        for Export { outside, variable, is_constant } in &self.exports {
+            let old = target.variables.get(outside).copied();
+            let is_locked = old.is_some_and(|old| old.is_constant)
+                && target.initialised(outside, it.runtime).is_some();
+            variable.link.set(old.map(|old| old.global));
+            variable.is_locked.set(is_locked);
+            let (global, is_constant) = (variable.global(it.runtime)?, *is_constant || is_locked);
+            target.variables.insert(outside.clone(), InstanceVariable { global, is_constant });
+        }
+        // Not left to be linked later, when one that hides a built-in would start with its value.
+        for variable in &self.private {
+            variable.link.set(None);
+            variable.global(it.runtime)?;
+        }
+        it.compile(self)
+    }
+}
+
+fn check_definitions(steps: &[Expr], imports: &[Vec<(Rc<str>, Variable)>]) -> Result<()> {
+    let mut defined: Vec<&Variable> = Vec::new();
+    for step in steps {
+        let Kind::DefineGlobal(variable, _) = step.kind() else { continue };
+        let problem = if defined.contains(&variable) {
+            "is defined twice"
+        } else if imports.iter().flatten().any(|(_, import)| import.name == variable.name) {
+            "is both imported and defined"
+        } else {
+            defined.push(variable);
+            continue;
+        };
+        let message = format!("`{}` {problem}", variable.name);
+        return Err(Diagnostic { span: step.span, ..Diagnostic::new(message) });
+    }
+    Ok(())
+}
+
+fn register(expander: &mut Expander, form: &Syntax) -> Result<Value> {
+    let linklet = Linklet::parse(expander, form)?;
+    expander.world.linklets.push(Rc::new(linklet));
+    Ok(Value::index(expander.world.linklets.len() - 1))
+}
+
+/// The special form that compiles a linklet which is written in a program.
+pub fn literal(expander: &mut Expander, usage: Usage) -> Result<Expr> {
+    register(expander, usage.form).map(Expr::immediate)
+}
+
+fn variable_name(symbol: Value) -> Result<Rc<str>> {
+    let name = symbol.with_shape(SYMBOL).map(|symbol| Symbol::name_in(&symbol).into());
+    name.ok_or_else(|| Diagnostic::new("the name of an instance's variable must be a symbol"))
+}
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::fixed("%compile-linklet", 1, Exclusive, |runtime, arguments| {
+        at_run_time(runtime, |expander| match expander.syntax_of(arguments[0])? {
+            form if matches!(form.as_tagged(), Some(("linklet", _))) => register(expander, &form),
+            form => Err(form.expected("(linklet ((import ...) ...) (export ...) form ...)")),
+        })
+    }),
+    Primitive::fixed("%link", 3, Exclusive, |runtime, arguments| {
+        let sources: Vec<usize> =
+            runtime.list_elements(arguments[1])?.into_iter().map(position).collect();
+        at_run_time(runtime, |expander| {
+            let linklet = expander.world.linklets[position(arguments[0])].clone();
+            linklet.instantiate(expander, &sources, position(arguments[2]))
+        })
+    }),
+    Primitive::fixed("%new-instance", 0, Exclusive, |runtime, _| {
+        at_run_time(runtime, |expander| {
+            expander.world.instances.push(Instance::default());
+            Ok(Value::index(expander.world.instances.len() - 1))
+        })
+    }),
+    Primitive::fixed("%instance-add!", 4, Exclusive, |runtime, arguments| {
+        at_run_time(runtime, |expander| {
+            let (name, is_constant) = (variable_name(arguments[1])?, arguments[3] != Value::FALSE);
+            let global = expander.runtime.add_global(&name, Value::UNSET)?;
+            expander.runtime.set_global(global, arguments[2]);
+            let instance = &mut expander.world.instances[position(arguments[0])];
+            instance.variables.insert(name, InstanceVariable { global, is_constant });
+            Ok(Value::VOID)
+        })
+    }),
+    Primitive::fixed("%instance-ref", 3, Reads, |runtime, arguments| {
+        let instance = &World::of(runtime).instances[position(arguments[0])];
+        let name = arguments[1].with_shape(SYMBOL);
+        let global = name.and_then(|name| instance.initialised(Symbol::name_in(&name), runtime));
+        Ok(global.map_or(arguments[2], |global| runtime.global(global)))
+    }),
+    Primitive::fixed("%instance-names", 1, Exclusive, |runtime, arguments| {
+        at_run_time(runtime, |expander| {
+            let names = expander.world.instances[position(arguments[0])].variables.keys();
+            let add = |rest: Value, name: &Rc<str>| {
+                let symbol = data::intern(expander.runtime, name)?;
+                expander.runtime.heap.pair(symbol, rest)
+            };
+            names.rev().try_fold(Value::NIL, add).map_err(out_of_memory)
+        })
+    }),
+];

@@ -1,0 +1,143 @@
+//! Running programs, and a top level that keeps its definitions.
+
+use std::path::PathBuf;
+
+use tenter_source::{Diagnostic, SourceFile};
+use tenter_vm::{RunError, Vm};
+
+use crate::ast::Expr;
+use crate::compile::Result;
+use crate::data::{self, State};
+use crate::expand::{Backdrop, Binding, Expander, Scope, Syntax};
+use crate::linklet::{self, Linklet};
+use crate::reader::SourceReader;
+use crate::slipt;
+use crate::world::{INTERACTION, World, with_expander};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Scheme,
+    Slipt,
+    /// The `program` form of the linklet model.
+    Linklet,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The folders in which `(import (a b))` looks for `a/b.sld`.
+    pub library_path: Vec<PathBuf>,
+    /// The program's name, then its arguments.
+    pub command_line: Vec<String>,
+}
+
+/// A VM with Scheme in it.
+pub struct Session<'a> {
+    pub vm: &'a mut Vm,
+}
+
+impl<'a> Session<'a> {
+    /// A VM can be given to only one session.
+    pub fn new(vm: &'a mut Vm, options: Options) -> std::result::Result<Self, Diagnostic> {
+        World::install(&mut vm.runtime, options.library_path)?;
+        data::install(&mut vm.runtime);
+        vm.runtime.state_mut::<State>().0.command_line = options.command_line;
+        Ok(Session { vm })
+    }
+
+    /// Compiles the whole file, then runs it.
+    pub fn run(
+        &mut self,
+        file: &SourceFile,
+        dialect: Dialect,
+    ) -> std::result::Result<(), RunError> {
+        let forms = with_expander(&mut self.vm.runtime, |it| it.read_file(file, false))?;
+        self.execute(&forms, |expander| match dialect {
+            Dialect::Scheme => {
+                let scope = program_scope(expander, &forms);
+                expander.top_level(&forms, &scope).map(Expr::sequence)
+            }
+            Dialect::Slipt => {
+                let result = slipt::translate(expander, &forms)?;
+                call(expander, "%show-result", vec![result])
+            }
+            Dialect::Linklet => {
+                let scope = linklet::program_scope();
+                let show = |form: &Syntax| {
+                    let result = expander.expr(form, &scope)?;
+                    call(expander, "%show-program-result", vec![result])
+                };
+                forms.iter().map(show).collect::<Result<_>>().map(Expr::sequence)
+            }
+        })
+    }
+
+    /// Evaluates the forms one by one in the interaction environment, and writes their values to
+    /// standard output. After a fault, the definitions made so far are kept.
+    pub fn eval_source(&mut self, file: &SourceFile) -> std::result::Result<(), RunError> {
+        let forms = with_expander(&mut self.vm.runtime, |it| it.read_file(file, false))?;
+        let outcome = forms.chunks(1).try_for_each(|form| {
+            self.execute(form, |expander| {
+                let scope = expander.world.environments[INTERACTION].clone();
+                let result = Expr::sequence(expander.top_level(form, &scope)?);
+                call(expander, "%show-result", vec![result])
+            })
+        });
+        if let Err(RunError::Fault(_)) = outcome {
+            self.unwind()?;
+        }
+        outcome
+    }
+
+    /// Whether the text ends inside a datum.
+    pub fn is_incomplete(&mut self, text: &str) -> bool {
+        let file = tenter_source::Sources::default().add_text("", text.to_owned());
+        let mut reader = SourceReader::new(&file);
+        loop {
+            match reader.read(&mut self.vm.runtime, None) {
+                Ok(Some(_)) => {}
+                Ok(None) => return false,
+                Err(error) => return error.is_incomplete(),
+            }
+        }
+    }
+
+    /// Leaves the `dynamic-wind`s that a fault has cut short, which also restores parameters.
+    fn unwind(&mut self) -> std::result::Result<(), RunError> {
+        const ATTEMPTS: usize = 100;
+        // An `after` thunk that fails has been left all the same, so the next attempt gets further.
+        for _ in 0..ATTEMPTS {
+            match self.execute(&[], |expander| call(expander, "%unwind-all", Vec::new())) {
+                Err(RunError::Fault(_)) => {}
+                other => return other,
+            }
+        }
+        Ok(())
+    }
+
+    fn execute(
+        &mut self,
+        forms: &[Syntax],
+        translate: impl FnOnce(&mut Expander) -> Result<Expr>,
+    ) -> std::result::Result<(), RunError> {
+        let start = with_expander(&mut self.vm.runtime, |expander| {
+            let body =
+                translate(expander)?.keeping_frame().at(forms.first().and_then(|it| it.span));
+            expander.compile(&Linklet::linked("top level".into(), body))
+        })?;
+        self.vm.call(start, &[]).map(drop)
+    }
+}
+
+fn call(expander: &mut Expander, name: &str, arguments: Vec<Expr>) -> Result<Expr> {
+    Ok(expander.reference(Binding::BuiltIn(name.into()), &Syntax::nowhere())?.call(arguments))
+}
+
+/// A program that starts with an import gets only what it imports.
+fn program_scope(expander: &Expander, forms: &[Syntax]) -> Scope {
+    let mut heads = forms.iter().map(|form| form.as_tagged().map(|(head, _)| head));
+    if heads.find(|head| *head != Some("define-library")) == Some(Some("import")) {
+        Scope::top(Backdrop::Empty)
+    } else {
+        expander.world.environments[INTERACTION].clone()
+    }
+}
