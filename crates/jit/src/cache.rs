@@ -48,6 +48,14 @@ pub(crate) struct VersionCode {
     pub locations: Box<[Option<Location>]>,
 }
 
+/// A hash of the constants that stand for a place in a guest program. A collision costs only speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Flavour(pub u64);
+
+impl Flavour {
+    pub const PLAIN: Flavour = Flavour(0);
+}
+
 #[derive(Default)]
 pub(crate) struct MergePoint {
     /// How many traces went through without a label.
@@ -62,7 +70,7 @@ pub(crate) struct MergePoint {
 pub(crate) struct Cache {
     pub exits: Vec<Exit>,
     pub versions: Vec<Version>,
-    pub merge_points: FxHashMap<(Pc, ChainId), MergePoint>,
+    pub merge_points: FxHashMap<(Pc, ChainId, Flavour), MergePoint>,
     /// The anchors that have a root trace.
     pub roots: Vec<Pc>,
     /// For each procedure, by its entry: the size of all that has been inlined into it.

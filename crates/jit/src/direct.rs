@@ -3,7 +3,7 @@
 use tenter_heap::{Form, Value};
 
 use crate::arena::{ANCHORS_OFFSET, Anchor, Arena, STATICS_OFFSET};
-use crate::machine::{Context, Effect, Flow, Frame, HelperId, Machine, Pc, Position, Slot};
+use crate::machine::{Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Position, Slot};
 use crate::ops::{Binary, Cell, Checked, Place, Test, Unary};
 
 pub(crate) struct Direct<'m, M> {
@@ -12,6 +12,7 @@ pub(crate) struct Direct<'m, M> {
     /// The highest frame that a call may push.
     last_frame: Frame,
     arena: *mut u8,
+    pub has_transferred: bool,
 }
 
 impl<'m, M: Machine> Direct<'m, M> {
@@ -19,7 +20,7 @@ impl<'m, M: Machine> Direct<'m, M> {
     /// That of [`Jit::run`](crate::Jit::run), on which every block below relies.
     #[inline(always)]
     pub unsafe fn new(machine: &'m mut M, frame: Frame, last_frame: Frame, arena: &Arena) -> Self {
-        Direct { machine, frame, last_frame, arena: arena.at(0) }
+        Direct { machine, frame, last_frame, arena: arena.at(0), has_transferred: false }
     }
 
     #[inline(always)]
@@ -137,6 +138,24 @@ impl<M: Machine> Context for Direct<'_, M> {
     }
 
     #[inline(always)]
+    fn is_new(&self, _: u64) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn hint(&mut self, _: Hint, _: u64) {}
+
+    #[inline(always)]
+    fn follows_guest(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn elide(&mut self, next: Pc) -> Flow {
+        Flow::Next(next)
+    }
+
+    #[inline(always)]
     fn load(&mut self, place: Place<u64>) -> u64 {
         // SAFETY: the step has tested that the place exists.
         unsafe { place.read(self.statics()) }
@@ -217,6 +236,7 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn transfer(&mut self, pc: Pc) -> Flow {
+        self.has_transferred = true;
         let Some(to) = self.machine.transfer(Position { frame: self.frame, pc }) else {
             return Flow::Stop;
         };

@@ -36,6 +36,7 @@ pub use arena::{Interrupt, MAX_CODE, MAX_HELPER_ARGUMENTS, Tables};
 pub use config::{Config, Dump, Mode, Pass, Passes, Stats};
 pub use driver::{Cause, Halt, Jit, NATIVE_MARGIN_SLOTS};
 pub use machine::{
-    Context, Effect, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Slot,
+    Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Point, Position, Procedure, Program,
+    Slot,
 };
 pub use ops::{Access, Binary, Cell, Checked, Cmp, FloatCmp, Place, Region, Test, Unary};

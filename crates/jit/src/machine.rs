@@ -93,6 +93,17 @@ pub enum Flow {
     Stop,
 }
 
+impl Flow {
+    pub(crate) fn destination(self) -> Option<Pc> {
+        match self {
+            Flow::Next(pc) | Flow::Allocated(pc) | Flow::Anchor(pc) | Flow::TailCall(pc) => {
+                Some(pc)
+            }
+            Flow::Stop => None,
+        }
+    }
+}
+
 /// What paths do at an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Point {
@@ -111,6 +122,15 @@ pub struct Procedure {
     pub size: u32,
     /// Whether it makes no calls, other than rare ones.
     pub is_leaf: bool,
+}
+
+/// What an interpreter that runs on the machine says about its guest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hint {
+    /// A guest loop or procedure starts here.
+    LoopHeader,
+    /// Guest paths meet here.
+    Merge,
 }
 
 /// Facts about the code that a machine runs.
@@ -190,6 +210,17 @@ pub trait Context {
     fn total_misses(&self) -> u32;
     /// Whether the trace knows the value's shape without a guard.
     fn knows_shape(&self, value: Self::Word) -> bool;
+
+    /// Whether the trace has allocated the object and shown it to nothing yet.
+    fn is_new(&self, value: Self::Word) -> bool;
+
+    /// Applies to the next instruction. A header's `label` must have been tested against a constant.
+    fn hint(&mut self, hint: Hint, label: Self::Word);
+    /// Whether the trace has passed a loop header of a guest.
+    fn follows_guest(&self) -> bool;
+    /// Goes on at `next`. A trace takes the result of the current procedure for a constant, and
+    /// leaves out how it is computed.
+    fn elide(&mut self, next: Pc) -> Flow;
 
     fn load(&mut self, place: Place<Self::Word>) -> Self::Word;
     fn store(&mut self, place: Place<Self::Word>, word: Self::Word);

@@ -242,6 +242,11 @@ impl Cell {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Region(pub u32);
 
+impl Region {
+    /// Its places may change at any time, so every load is made.
+    pub const VOLATILE: Region = Region(u32::MAX);
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub cell: Cell,

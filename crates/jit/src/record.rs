@@ -7,15 +7,17 @@ use tenter_heap::{Form, Value};
 
 use crate::direct::Direct;
 use crate::ir::{Op, Ref, Ty, show_constant, show_place, show_test, snake_case};
-use crate::machine::{Context, Effect, Flow, HelperId, Machine, Pc, Slot};
-use crate::merge::{Arrival, Course, Merger};
+use crate::machine::{Context, Effect, Flow, HelperId, Hint, Machine, Pc, Slot};
+use crate::merge::{Arrival, Course, FUEL, Merger};
 use crate::ops::{Binary, Checked, Place, Test, Unary};
 use crate::opt::Optimiser;
-use crate::state::ExitRole;
+use crate::state::{ExitRole, Guest};
 
 /// A longer trace ends, and another takes over from there.
 const MAX_TRACE_SIZE: usize = 600;
-const MAX_STEPS: usize = 4000;
+const MAX_STEPS: usize = 20_000;
+/// An elided call is run without a collection, and without a look at the interrupt.
+const MAX_ELIDED_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Traced {
@@ -71,11 +73,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
                 let _ = writeln!(listing, "  ; {}", self.direct.machine.describe(pc));
             }
             let flow = M::step(self, pc);
-            let (Flow::Next(next)
-            | Flow::Allocated(next)
-            | Flow::Anchor(next)
-            | Flow::TailCall(next)) = flow
-            else {
+            let Some(next) = flow.destination() else {
                 if !self.ended {
                     self.opt.exit(ExitRole::Guard);
                 }
@@ -132,6 +130,17 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
                 show_test(test.map(|a| this.show(a)))
             )
         });
+    }
+
+    fn record_return(&mut self, result: Traced) {
+        if !self.opt.pop_frame(result.word) {
+            let result = self.opt.operand(result.word);
+            if self.opt.lineage.allocated {
+                self.opt.poll();
+            }
+            self.opt.emit(Op::Return(result), None, None);
+            self.ended = true;
+        }
     }
 
     fn slot(&self, slot: Slot) -> usize {
@@ -227,6 +236,54 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.opt.info(value.word).known.shape.is_some()
     }
 
+    fn is_new(&self, value: Traced) -> bool {
+        self.opt.as_virtual(value.word).is_some()
+    }
+
+    fn hint(&mut self, hint: Hint, label: Traced) {
+        self.list(|this| format!("{} {}", snake_case(hint), this.show(label)));
+        self.opt.lineage.guest = match hint {
+            Hint::LoopHeader => Some(Guest {
+                label: self.opt.cache.pool.intern(Ty::Value, label.bits),
+                pending: Some(hint),
+                fuel: FUEL,
+            }),
+            Hint::Merge => {
+                self.opt.lineage.guest.map(|guest| Guest { pending: Some(hint), ..guest })
+            }
+        };
+    }
+
+    fn follows_guest(&self) -> bool {
+        self.opt.lineage.guest.is_some()
+    }
+
+    fn elide(&mut self, mut pc: Pc) -> Flow {
+        let frame = self.direct.frame;
+        let mut flow = Flow::Next(pc);
+        for _ in 0..MAX_ELIDED_STEPS {
+            flow = M::step(&mut self.direct, pc);
+            let Some(next) = flow.destination() else { break };
+            if self.direct.has_transferred || self.direct.machine.heap().collection_is_urgent() {
+                break;
+            }
+            if self.direct.frame < frame {
+                // SAFETY: the return has just left the result in the frame's first slot.
+                let result = self.value(unsafe { *frame.slot(0) });
+                self.list(|this| format!("elided to {}", this.show(result)));
+                self.opt.folded.insert((result.bits, self.opt.folded.len() as u64));
+                self.record_return(result);
+                return flow;
+            }
+            pc = next;
+        }
+        // The trace ends before the call, although this execution has gone further.
+        self.opt.exit(ExitRole::Continuation);
+        *self.opt.cache.misses.entry(self.opt.pc).or_default() += 1;
+        (self.opt.pc, self.ended) = (pc, true);
+        flow
+    }
+
     fn load(&mut self, place: Place<Traced>) -> Traced {
         let (bits, word) =
             (self.direct.load(place.map(|a| a.bits)), self.opt.load(place.map(|a| a.word)));
@@ -286,14 +343,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn leave(&mut self, result: Traced) -> Pc {
         self.list(|this| format!("leave {}", this.show(result)));
-        if !self.opt.pop_frame(result.word) {
-            let result = self.opt.operand(result.word);
-            if self.opt.lineage.allocated {
-                self.opt.poll();
-            }
-            self.opt.emit(Op::Return(result), None, None);
-            self.ended = true;
-        }
+        self.record_return(result);
         self.direct.leave(result.bits)
     }
 

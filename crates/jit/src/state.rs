@@ -6,7 +6,7 @@ use tenter_heap::{Form, Kinds};
 use crate::chain::ChainId;
 use crate::facts::Known;
 use crate::ir::Ty;
-use crate::machine::Pc;
+use crate::machine::{Hint, Pc};
 use crate::ops::{Access, Test, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub(crate) struct NodeId(pub u32);
 pub(crate) struct LeafId(pub u32);
 
 /// A constant in a form that outlives collections.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constant {
     Bits(u64),
     /// An index into the pool of objects.
@@ -150,6 +150,17 @@ pub(crate) struct Lineage {
     pub trunk: bool,
     /// Whether values that a loop keeps in registers are still there.
     pub in_loop: bool,
+    pub guest: Option<Guest>,
+}
+
+/// For a trace that follows a guest program through its interpreter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Guest {
+    /// Of the latest loop header.
+    pub label: Constant,
+    /// The hint that applies to this instruction.
+    pub pending: Option<Hint>,
+    pub fuel: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

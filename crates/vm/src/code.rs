@@ -8,15 +8,17 @@ use tenter_jit::{MAX_CODE, Pc, Point};
 
 use crate::builder::Line;
 use crate::liveness::LiveTable;
-use crate::{Builder, CodeError, Fallback, Instr, Reg, Runtime, verify};
+use crate::{Advice, Builder, CodeError, Fallback, Instr, Reg, Runtime, verify};
 
 pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
 /// The statics that let a trace call a closure it does not know: for each procedure, the number
 /// of arguments that it takes as they are (or false), and its entry.
 pub(crate) const ARITY_TABLE: usize = 0;
 pub(crate) const ENTRY_TABLE: usize = MAX_PROCEDURES;
+/// Two statics that bound the addresses of the objects whose contents traces have folded.
+pub(crate) const WATCHED_RANGE: usize = 2 * MAX_PROCEDURES;
 /// The statics for tables of methods. Globals come after them.
-pub(crate) const METHOD_TABLES: Range<usize> = 2 * MAX_PROCEDURES..3 * MAX_PROCEDURES;
+pub(crate) const METHOD_TABLES: Range<usize> = WATCHED_RANGE + 2..3 * MAX_PROCEDURES;
 
 /// The return point of the stack's bottom frame.
 pub(crate) const UNDERFLOW: Pc = Pc(0);
@@ -241,6 +243,12 @@ impl Runtime {
         }
         for (mut line, point) in lines.into_iter().zip(points) {
             line.labels_mut().for_each(|label| label.0 += entry.0);
+            if matches!(line.instr, Instr::Advise { advice: Advice::LoopHeader, .. })
+                && !self.unwritten.is_active
+            {
+                // The stores compiled so far do not check for folded data.
+                (self.unwritten.is_active, self.is_code_stale) = (true, true);
+            }
             self.code.instrs.push(line.instr);
             self.code.lines.push(line);
             self.code.sites.push(Site { procedure: id, point });

@@ -37,8 +37,6 @@ pub(crate) struct Globals {
     watches: Vec<Watch>,
     is_assigned: Vec<bool>,
     surprises: u32,
-    /// Whether compiled code holds a value that is out of date.
-    pub invalidated: bool,
 }
 
 impl Globals {
@@ -66,18 +64,17 @@ impl Globals {
         *watch == Watch::Folded
     }
 
-    pub fn note_write(&mut self, GlobalId(index): GlobalId) {
+    /// Returns whether compiled code holds the old value.
+    fn note_write(&mut self, GlobalId(index): GlobalId) -> bool {
         let watch = &mut self.watches[index as usize];
-        if *watch == Watch::Folded {
-            self.invalidated = true;
-            self.surprises += 1;
-        }
+        let was_folded = *watch == Watch::Folded;
+        self.surprises += u32::from(was_folded);
         *watch = if *watch == Watch::Unwritten { Watch::WrittenOnce } else { Watch::Variable };
+        was_folded
     }
 
     /// To be called when compiled code has been dropped.
     pub fn unfold_all(&mut self) {
-        self.invalidated = false;
         self.watches
             .iter_mut()
             .filter(|watch| **watch == Watch::Folded)
@@ -114,7 +111,7 @@ impl Runtime {
 
     /// A primitive that calls this on a global that is not new must be exclusive.
     pub fn set_global(&mut self, global: GlobalId, value: Value) {
-        self.globals.note_write(global);
+        self.is_code_stale |= self.globals.note_write(global);
         self.tables.statics_mut()[global.static_index()] = value;
     }
 }

@@ -76,6 +76,17 @@ pub enum IndexKind {
     Int32,
 }
 
+/// What an interpreter tells the JIT about a value. It changes no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Advice {
+    /// Traces should specialise on the value.
+    Promote,
+    /// The value names a guest loop or procedure that starts here.
+    LoopHeader,
+    /// Guest paths meet here. The value does not matter.
+    Merge,
+}
+
 /// A fallback primitive of a partial condition gets its two operands and returns its truth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
@@ -315,6 +326,17 @@ pub enum Instr {
         list: Reg,
     },
 
+    Advise {
+        advice: Advice,
+        value: Reg,
+    },
+    /// Promises that this procedure has no effect, and that its result depends only on the
+    /// identity of `callee` and of the elements of `list`.
+    Elide {
+        callee: Reg,
+        list: Reg,
+    },
+
     /// The continuation that this procedure will return to. It can be resumed any number of times.
     Capture {
         to: Reg,
@@ -376,6 +398,8 @@ impl Instr {
                 all(&[a])
             }
             Length { array: a, .. } | ApplyPrimitive { list: a, .. } => all(&[a]),
+            Advise { value, .. } => all(&[value]),
+            Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
             | Pair { first: a, second: b, .. }

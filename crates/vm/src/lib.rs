@@ -18,6 +18,7 @@ mod print;
 mod runtime;
 mod stack;
 mod step;
+mod unwritten;
 mod verify;
 mod vm;
 
@@ -26,7 +27,8 @@ pub use code::{ConstantId, ProcId, Signature};
 pub use fault::{ErrorKind, Fault, GuestError};
 pub use globals::GlobalId;
 pub use instr::{
-    Arith, Comparison, Condition, Convert, IndexKind, Instr, Label, Logic, Operand, Reg, Side,
+    Advice, Arith, Comparison, Condition, Convert, IndexKind, Instr, Label, Logic, Operand, Reg,
+    Side,
 };
 pub use members::{Field, Name, Owner, RecordType};
 pub use output::Output;

@@ -40,13 +40,14 @@ impl Machine for Runtime {
 
     #[inline]
     fn call(&mut self, helper: HelperId, arguments: &[Value]) -> Option<Value> {
-        match (self.primitives[helper.0 as usize].run)(self, arguments) {
+        match self.run_primitive(helper.0 as usize, arguments) {
             Ok(result) => {
                 self.has_retried = false;
                 Some(result)
             }
+            // A write to folded data has given its own reason.
             Err(fault) => {
-                self.stop = Some(Stop::Fault(fault));
+                self.stop.get_or_insert(Stop::Fault(fault));
                 None
             }
         }
@@ -64,7 +65,7 @@ impl Machine for Runtime {
         frame: Frame,
         others: &mut dyn Roots,
     ) -> Result<(), HeapFull> {
-        let Runtime { heap, code, globals, tables, stack, states, .. } = self;
+        let Runtime { heap, code, globals, tables, stack, states, unwritten, .. } = self;
         let root_bytes = 8 * stack.depth(frame);
         let mut roots = |extent: Extent, visitor: &mut dyn FnMut(&mut Value)| {
             others.visit(extent, visitor);
@@ -73,6 +74,7 @@ impl Machine for Runtime {
             code.constants[first..].iter_mut().for_each(&mut *visitor);
             code.first_young_constant = code.constants.len();
             tables.statics_mut()[globals.statics()].iter_mut().for_each(&mut *visitor);
+            unwritten.visit(tables, visitor);
             states.iter_mut().for_each(|state| state.visit_roots(extent, visitor));
         };
         // SAFETY: these are all the places that hold values between two instructions.

@@ -13,7 +13,7 @@ pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
 pub enum PrimitiveEffect {
     /// It may read, allocate, and do input and output, but changes no existing pair or object.
     Reads,
-    /// It may also change the mutable parts of pairs and objects.
+    /// It may also change the mutable parts of its arguments, and objects that no instruction reads.
     Writes,
     /// It may also set globals. It never runs from native code.
     Exclusive,
@@ -84,6 +84,7 @@ pub(crate) enum Helper {
     MethodHolder,
     MethodEntry,
     Apply,
+    CheckWrite,
 }
 
 impl Helper {
@@ -93,7 +94,7 @@ impl Helper {
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 6] = {
+pub(crate) const HELPERS: [Primitive; 7] = {
     use PrimitiveEffect::{Reads, Writes};
     [
         Primitive::fixed("new array", 3, Reads, new_array),
@@ -103,7 +104,13 @@ pub(crate) const HELPERS: [Primitive; 6] = {
             Ok(rt.find_method(args[0], name(args[1]), number(args[2]))?.0)
         }),
         Primitive::fixed("method entry", 3, Reads, method_entry),
-        Primitive::fixed("apply", 2, Writes, apply),
+        Primitive::fixed("apply", 2, Reads, apply),
+        Primitive::fixed("check write", 2, Reads, |runtime, arguments| {
+            runtime
+                .may_write(arguments[0], Some(number(arguments[1]) as u64))
+                .then_some(Value::VOID)
+                .ok_or(Fault::Interrupted)
+        }),
     ]
 };
 
@@ -150,13 +157,26 @@ fn apply(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
     if !primitive.accepts(elements.len()) {
         return Err(primitive.arity_fault(elements.len()));
     }
-    (primitive.run)(runtime, &elements)
+    runtime.run_primitive(number(arguments[0]), &elements)
 }
 
 impl Runtime {
     pub fn add_primitive(&mut self, primitive: Primitive) -> PrimitiveId {
         self.primitives.push(primitive);
         PrimitiveId(self.primitives.len() as u32 - 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn run_primitive(
+        &mut self,
+        index: usize,
+        arguments: &[Value],
+    ) -> Result<Value, Fault> {
+        let Primitive { effect, run, .. } = self.primitives[index];
+        if self.unwritten.is_active && effect != PrimitiveEffect::Reads {
+            self.may_write_all(arguments)?;
+        }
+        run(self, arguments)
     }
 
     /// The elements of a list of pairs that ends in nil.

@@ -152,6 +152,8 @@ impl Runtime {
             Instr::Resume { continuation, from } => {
                 format!("resume {} with {}", r(continuation), r(from))
             }
+            Instr::Advise { advice, value } => format!("{} {}", lower(advice), r(value)),
+            Instr::Elide { callee, list } => format!("elide {}, {}", r(callee), r(list)),
             Instr::Capture { .. } => "capture".to_owned(),
             Instr::Loop | Instr::Unreachable | Instr::Underflow => lower(instr),
         }

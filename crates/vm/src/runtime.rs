@@ -11,6 +11,7 @@ use crate::globals::Globals;
 use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::stack::Stack;
+use crate::unwritten::Unwritten;
 use crate::{Fault, GlobalId, GuestError, Output, Primitive};
 
 /// What a language keeps for its primitives.
@@ -35,6 +36,8 @@ pub(crate) enum Stop {
     Fault(Fault),
     /// The instruction must run with no trace running or being recorded.
     Exclusive,
+    /// The instruction must run again once compiled code has been dropped.
+    Retry,
 }
 
 pub struct Runtime {
@@ -48,6 +51,9 @@ pub struct Runtime {
     pub interrupt: Interrupt,
     pub(crate) code: Code,
     pub(crate) globals: Globals,
+    pub(crate) unwritten: Unwritten,
+    /// Whether compiled code relies on something that no longer holds.
+    pub(crate) is_code_stale: bool,
     pub(crate) members: Members,
     pub(crate) primitives: Vec<Primitive>,
     pub(crate) tables: Tables,
@@ -77,6 +83,8 @@ impl Runtime {
             interrupt,
             code: Code::default(),
             globals: Globals::default(),
+            unwritten: Unwritten::default(),
+            is_code_stale: false,
             members: Members::default(),
             primitives: HELPERS.to_vec(),
             tables,

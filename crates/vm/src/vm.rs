@@ -129,9 +129,10 @@ impl Vm {
 
     fn run_to_end(&mut self, at: &mut Position) -> Result<Value, Fault> {
         loop {
-            if self.runtime.globals.invalidated {
+            if std::mem::take(&mut self.runtime.is_code_stale) {
                 self.jit.flush();
                 self.runtime.globals.unfold_all();
+                self.runtime.unwritten.clear(&mut self.runtime.tables);
             }
             let last_frame = self.runtime.stack.last_frame();
             // SAFETY: all code has been verified, and only the VM has written the frames.
@@ -145,6 +146,7 @@ impl Vm {
             let resumed = match stop {
                 Stop::Finished(result) => return Ok(result),
                 Stop::Exclusive => self.run_exclusively(*at),
+                Stop::Retry => Ok(*at),
                 Stop::Fault(fault) => Err(fault),
             };
             *at = resumed.or_else(|fault| self.recover(fault, *at))?;
@@ -170,6 +172,7 @@ impl Vm {
         match (runtime.call(helper, &arguments), runtime.stop.take()) {
             (Some(result), _) => runtime.stack.frame(at.frame.above(to.0.into()), 1)[0] = result,
             (None, Some(Stop::Fault(fault))) => return Err(fault),
+            (None, Some(Stop::Retry)) => return Ok(at),
             (None, other) => unreachable!("a primitive stops only with a fault, not {other:?}"),
         }
         Ok(Position { pc: at.pc.next(), ..at })

@@ -1,10 +1,11 @@
 //! Which calls a trace follows into the callee. Each inlined copy grows side traces of its own,
 //! so the copies in one procedure share a budget, which the hottest calls get to use first.
 
+use super::hints::is_pinned;
 use super::merge_point;
 use crate::config::Pass;
 use crate::machine::{Procedure, Program};
-use crate::opt::Optimiser;
+use crate::opt::{Optimiser, SlotState};
 
 /// A leaf of this size takes about as much code as a call to it.
 const TINY_LEAF: u32 = 14;
@@ -14,17 +15,39 @@ const MAX_RECURSIVE_SIZE: u32 = 32;
 const MAX_SIDE_PATH_SIZE: u32 = 20;
 const BUDGET: u32 = 300;
 const MAX_CHAIN_LENGTH: usize = 6;
+/// An interpreter's procedures are large, but little of each is left once its constants fold.
+const MAX_GUEST_SIZE: u32 = 200;
+const MAX_GUEST_CHAIN_LENGTH: usize = 64;
 /// With one more frame offset on top, this bounds how far a trace reaches above its own frame.
 pub(crate) const MAX_INLINED_BASE: usize = 1 << 12;
 
 /// Decides once for each entry and chain, so that all traces through a call go the same way.
-pub(super) fn decide(opt: &mut Optimiser, program: &dyn Program, is_polymorphic: bool) -> bool {
+/// `is_stalled` says that nothing has been folded since the trace last entered this procedure.
+pub(super) fn decide(
+    opt: &mut Optimiser,
+    program: &dyn Program,
+    is_polymorphic: bool,
+    is_stalled: bool,
+) -> bool {
     if let Some(decided) = merge_point(opt).is_inlined {
         return decided;
     }
     let callee = program.procedure(opt.pc);
     let callers: Vec<Procedure> =
         opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
+    if opt.lineage.guest.is_some() {
+        let arguments = opt.slots.iter().skip(opt.base() + 1);
+        let has_constants = { arguments }
+            .any(|state| matches!(*state, SlotState::Held { value, .. } if is_pinned(opt, value)));
+        let inlines = opt.passes.has(Pass::Inlining)
+            && callers.len() <= MAX_GUEST_CHAIN_LENGTH
+            && opt.base() <= MAX_INLINED_BASE
+            && match callers.iter().any(|caller| caller.entry == callee.entry) {
+                true => has_constants && !is_stalled,
+                false => has_constants || callee.size <= MAX_GUEST_SIZE,
+            };
+        return *merge_point(opt).is_inlined.insert(inlines);
+    }
     let is_possible = opt.passes.has(Pass::Inlining)
         && callers.len() <= MAX_CHAIN_LENGTH
         && opt.base() <= MAX_INLINED_BASE;

@@ -5,18 +5,22 @@
 //! is peeled by going through its header once; the second arrival then knows what is invariant.
 
 mod fit;
+mod hints;
 mod inlining;
 mod signature;
 
 use fit::Guarding;
+pub(crate) use hints::FUEL;
 pub(crate) use inlining::MAX_INLINED_BASE;
+use rustc_hash::FxHashMap;
 use signature::{Detail, Wish};
 
-use crate::cache::{MergePoint, Version, VersionId};
-use crate::chain::ChainId;
+use crate::cache::{Flavour, MergePoint, Version, VersionId};
+use crate::chain::{ChainId, Link};
 use crate::config::Pass;
-use crate::machine::{Frame, Pc, Point, Program};
+use crate::machine::{Frame, Hint, Pc, Point, Program};
 use crate::opt::{Optimiser, SlotState};
+use crate::state::Guest;
 
 const FREE_JOIN_PASSES: u32 = 1;
 const FREE_TRUNK_PASSES: u32 = 5;
@@ -29,7 +33,7 @@ const LAST_VERSION: usize = 5;
 /// After this many failures of guards on the way into a version, a trace uses only what it knows.
 const MAX_FITTING_MISSES: u8 = 3;
 
-type Key = (Pc, ChainId);
+type Key = (Pc, ChainId, Flavour);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Arrival {
@@ -55,6 +59,9 @@ pub(crate) struct Merger {
     /// The loop versions that this trace made after peeling.
     peeled: Vec<VersionId>,
     tail_called: Vec<Key>,
+    /// While following a guest: for each loop header and entry, how much had been folded at its
+    /// latest arrival, and what the slots held.
+    visits: FxHashMap<Pc, (usize, ChainId, Vec<u64>)>,
 }
 
 impl Merger {
@@ -66,12 +73,59 @@ impl Merger {
         frame: Frame,
         by: Arrival,
     ) -> Course {
-        match program.point(opt.pc) {
-            Point::Plain => Course::Continues,
-            Point::Join => self.join(opt, program, frame),
-            Point::Loop => self.loop_header(opt, program, frame),
-            Point::Entry => self.entry(opt, program, frame, by),
+        let (point, pending) =
+            (program.point(opt.pc), opt.lineage.guest.and_then(|guest| guest.pending));
+        if point == Point::Plain && pending.is_none() {
+            return Course::Continues;
         }
+        let is_stalled =
+            pending.is_none() && point != Point::Join && self.note_visit(opt, program, frame);
+        opt.flavour = hints::flavour(opt);
+        let course = match (pending, point) {
+            (Some(Hint::LoopHeader), _) => self.guest_header(opt, program, frame),
+            (Some(Hint::Merge), Point::Plain | Point::Join) => self.merge(opt, program, frame),
+            (_, Point::Plain | Point::Join) => self.join(opt, program, frame),
+            (_, Point::Loop) => {
+                self.loop_header(opt, program, frame, opt.lineage.guest.is_none() || is_stalled)
+            }
+            (_, Point::Entry) => self.entry(opt, program, frame, by, is_stalled),
+        };
+        opt.lineage.guest.iter_mut().for_each(|guest| guest.pending = None);
+        course
+    }
+
+    /// Whether the trace follows a guest and has folded nothing since it was last here.
+    fn note_visit(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> bool {
+        opt.lineage.guest = opt
+            .lineage
+            .guest
+            .and_then(|guest| Some(Guest { fuel: guest.fuel.checked_sub(1)?, ..guest }));
+        if opt.lineage.guest.is_none() {
+            return false;
+        }
+        let slots = Wish::new(opt, Point::Loop, program, frame, None).actual_slots();
+        let earlier = self.visits.insert(opt.pc, (opt.folded.len(), opt.chain, slots));
+        let Some((_, chain, slots)) = earlier.filter(|earlier| earlier.0 == opt.folded.len())
+        else {
+            return false;
+        };
+        if chain == opt.chain {
+            hints::forget_changing_constants(opt, &slots);
+        }
+        true
+    }
+
+    /// A guest's loop is a loop of the interpreter's current frame. A guest's procedure is entered
+    /// from a deeper frame, and that becomes a native call.
+    fn guest_header(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
+        self.visits.clear();
+        let Some(link) = opt.cache.chains.innermost(opt.chain) else {
+            return self.loop_header(opt, program, frame, true);
+        };
+        let (guest, flavour) = (opt.lineage.guest, opt.flavour);
+        make_native_call(opt, link);
+        (opt.lineage.guest, opt.flavour) = (guest, flavour);
+        self.enter_version(opt, program, frame)
     }
 
     fn join(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
@@ -79,7 +133,11 @@ impl Merger {
             || opt.lineage.trunk
                 && take_pass(&mut merge_point(opt).trunk_passes, FREE_TRUNK_PASSES)
             || take_pass(&mut merge_point(opt).passes, FREE_JOIN_PASSES);
-        if passes {
+        if passes { Course::Continues } else { self.merge(opt, program, frame) }
+    }
+
+    fn merge(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
+        if !opt.passes.has(Pass::Merging) {
             return Course::Continues;
         }
         let wish = Wish::new(opt, Point::Join, program, frame, None);
@@ -91,9 +149,22 @@ impl Merger {
         Course::Continues
     }
 
-    fn loop_header(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
+    /// `repeats` is false for an interpreter's dispatch, which is only the way to the next guest
+    /// instruction unless it arrives with the same constants again.
+    fn loop_header(
+        &mut self,
+        opt: &mut Optimiser,
+        program: &dyn Program,
+        frame: Frame,
+        repeats: bool,
+    ) -> Course {
         opt.lineage.cycled = true;
-        let key = (opt.pc, opt.chain);
+        let key = key(opt);
+        if !repeats && self.turns.iter().all(|turn| turn.0 != key) {
+            self.turns
+                .push((key, Wish::new(opt, Point::Loop, program, frame, None).actual_slots()));
+            return self.join(opt, program, frame);
+        }
         let previous =
             self.turns.iter().position(|turn| turn.0 == key).map(|at| self.turns.swap_remove(at).1);
         let wish = Wish::new(opt, Point::Loop, program, frame, previous.as_deref());
@@ -122,33 +193,31 @@ impl Merger {
         program: &dyn Program,
         frame: Frame,
         by: Arrival,
+        is_stalled: bool,
     ) -> Course {
-        let key = (opt.pc, opt.chain);
+        let key = key(opt);
         if by == Arrival::Root {
             // A caller that does not know its callee leaves these checks to it.
             opt.check_stack();
             opt.poll();
-        } else if inlining::decide(opt, program, by == Arrival::Polymorphic) {
+        } else if inlining::decide(opt, program, by == Arrival::Polymorphic, is_stalled) {
             let repeats = by == Arrival::TailCall && self.tail_called.contains(&key);
             self.tail_called.extend((by == Arrival::TailCall).then_some(key));
             if !repeats && take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES) {
                 return Course::Continues;
             }
         } else if let Some(link) = opt.cache.chains.innermost(opt.chain) {
-            opt.check_stack();
-            opt.save_callers();
-            for slot in link.base..opt.slots.len() {
-                if let SlotState::Held { value, .. } = opt.slots[slot]
-                    && opt.as_virtual(value).is_some()
-                {
-                    opt.operand(value);
-                }
-            }
-            if opt.lineage.allocated {
-                opt.poll();
-            }
-            opt.begin_call(link);
+            make_native_call(opt, link);
         }
+        self.enter_version(opt, program, frame)
+    }
+
+    fn enter_version(
+        &mut self,
+        opt: &mut Optimiser,
+        program: &dyn Program,
+        frame: Frame,
+    ) -> Course {
         let wish = Wish::new(opt, Point::Entry, program, frame, None);
         let tolerance = merge_point(opt).versions.len() as i32 - 1;
         if self.link(opt, &wish, Guarding::Nothing, tolerance) {
@@ -156,7 +225,7 @@ impl Merger {
         }
         start_version(opt, &wish);
         (opt.lineage.trunk, opt.lineage.in_loop) = (true, false);
-        self.tail_called = vec![(opt.pc, opt.chain)];
+        self.tail_called = vec![key(opt)];
         self.turns.clear();
         Course::Continues
     }
@@ -189,7 +258,30 @@ impl Merger {
 }
 
 fn merge_point<'a>(opt: &'a mut Optimiser) -> &'a mut MergePoint {
-    opt.cache.merge_points.entry((opt.pc, opt.chain)).or_default()
+    let key = key(opt);
+    opt.cache.merge_points.entry(key).or_default()
+}
+
+fn key(opt: &Optimiser) -> Key {
+    (opt.pc, opt.chain, opt.flavour)
+}
+
+/// Gives up inlining the innermost call. The next jump makes it.
+fn make_native_call(opt: &mut Optimiser, link: Link) {
+    opt.check_stack();
+    opt.save_callers();
+    for slot in link.base..opt.slots.len() {
+        if let SlotState::Held { value, .. } = opt.slots[slot]
+            && opt.as_virtual(value).is_some()
+        {
+            opt.operand(value);
+        }
+    }
+    if opt.lineage.allocated {
+        opt.poll();
+    }
+    opt.begin_call(link);
+    opt.flavour = Flavour::PLAIN;
 }
 
 fn take_pass(passes: &mut u32, allowed: u32) -> bool {

@@ -2,6 +2,7 @@
 
 use tenter_heap::{Class, Form, Kinds, Value};
 
+use super::hints::is_pinned;
 use crate::cache::VersionId;
 use crate::chain::ChainId;
 use crate::config::Pass;
@@ -107,7 +108,11 @@ impl<'a> Wish<'a> {
                 };
             let is_return_word = opt.cache.chains.links(opt.chain).any(|link| link.base == slot);
             let (node, saved) = match word {
-                Some(word) if is_return_word || self.keeps_whole(opt, &draft, word, origin) => {
+                Some(word)
+                    if is_return_word
+                        || is_pinned(opt, word)
+                        || self.keeps_whole(opt, &draft, word, origin) =>
+                {
                     (self.whole(opt, &mut draft, word, origin), saved && self.point == Point::Loop)
                 }
                 _ if in_register => {
@@ -141,6 +146,7 @@ impl<'a> Wish<'a> {
                 && match self.point {
                     Point::Entry => {
                         known.shape.is_some_and(|shape| shape.class() == Class::Closure)
+                            || opt.lineage.guest.is_some() && known.kinds.meets(Kinds::POINTER)
                     }
                     Point::Loop if known.kinds.meets(Kinds::POINTER) => {
                         origin.unchanged != Some(false)

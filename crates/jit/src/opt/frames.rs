@@ -130,6 +130,7 @@ impl Optimiser<'_> {
         self.chain = caller;
         self.lineage =
             Lineage { misses: 0, arrived: false, allocated: false, in_loop: false, ..self.lineage };
+        self.lineage.guest.iter_mut().for_each(|guest| guest.pending = None);
         let mut continuation = self.snapshot(ExitRole::Continuation);
         // The result is not computed by this trace; the back end knows where it arrives.
         continuation.leaves[0].needed = false;

@@ -7,7 +7,7 @@ use super::{Def, Optimiser};
 use crate::config::Pass;
 use crate::facts::{Known, Range};
 use crate::ir::{Op, Ref, Ty};
-use crate::ops::{Cell, Place};
+use crate::ops::{Cell, Place, Region};
 
 /// More would only keep registers busy.
 const MAX_KNOWN_LOADS: usize = 32;
@@ -54,6 +54,9 @@ impl Optimiser<'_> {
             // SAFETY: the recorded execution has just read this place.
             let content =
                 unsafe { Place { object, index, access: place.access }.read(self.statics) };
+            if self.lineage.guest.is_some() {
+                self.folded.insert((object, index));
+            }
             return self.constant(ty, content);
         }
         let value = self.word(ty, Def::Opaque, Known::NOTHING, range);
@@ -98,7 +101,7 @@ impl Optimiser<'_> {
         if self.loads.len() == MAX_KNOWN_LOADS {
             self.loads.remove(self.loads.iter().position(|load| !load.carried).unwrap_or(0));
         }
-        if self.passes.has(Pass::Loads) {
+        if self.passes.has(Pass::Loads) && load.place.access.region != Region::VOLATILE {
             self.loads.push(load);
         }
     }

@@ -15,12 +15,12 @@ mod guards;
 mod loads;
 mod snapshot;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Form, Kinds, Value};
 
 pub(crate) use frames::SlotState;
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Flavour};
 use crate::chain::ChainId;
 use crate::config::{Pass, Passes};
 use crate::facts::{Known, Range};
@@ -62,6 +62,10 @@ pub(crate) struct Optimiser<'c> {
     pub pc: Pc,
     pub chain: ChainId,
     pub lineage: Lineage,
+    /// Of the merge point being dealt with.
+    pub flavour: Flavour,
+    /// The object and index of each constant place that has been read.
+    pub folded: FxHashSet<(u64, u64)>,
     /// Counted from the trace's own frame.
     pub slots: Vec<SlotState>,
     pub loads: Vec<loads::KnownLoad>,
@@ -85,6 +89,8 @@ impl<'c> Optimiser<'c> {
             pc,
             chain: ChainId::ROOT,
             lineage: Lineage::default(),
+            flavour: Flavour::PLAIN,
+            folded: FxHashSet::default(),
             slots: Vec::with_capacity(64),
             loads: Vec::new(),
             call: None,

@@ -1,9 +1,9 @@
 //! Pairs, records and arrays.
 
 use tenter_heap::{Form, Kinds, Layout, Shape, tag};
-use tenter_jit::{Access, Cell, Cmp, Effect, Place, Region, Test, Unary};
+use tenter_jit::{Access, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
 
-use super::Cx;
+use super::{Cx, hints};
 use crate::primitive::Helper;
 use crate::{IndexKind, Name, Reg, Side};
 
@@ -44,11 +44,10 @@ fn place<C: Cx>(
     }
 }
 
-/// Stores, and returns the value as the instruction's nominal result.
+/// Stores and returns the content; `None` if the machine must stop.
 #[inline(always)]
-pub(super) fn write<C: Cx>(cx: &mut C, place: Place<C::Word>, value: C::Word) -> C::Word {
-    cx.store(place, value);
-    value
+pub(super) fn write<C: Cx>(cx: &mut C, place: Place<C::Word>, content: C::Word) -> Option<C::Word> {
+    hints::may_write(cx, place).then(|| cx.store(place, content)).map(|()| content)
 }
 
 #[inline(always)]
@@ -131,7 +130,7 @@ pub(super) fn set_member<C: Cx>(
 ) -> Option<C::Word> {
     let found = member(cx, record, name).filter(|&(shape, index)| is_mutable(cx, shape, index));
     if let Some(place) = found.and_then(|(shape, index)| field(cx, record, shape, index)) {
-        return Some(write(cx, place, value));
+        return write(cx, place, value);
     }
     let name = cx.number(name.0 as usize);
     cx.call(Helper::SetMember.id(), Effect::Writes, &[record, name, value])
@@ -194,13 +193,15 @@ fn element<C: Cx>(
 #[inline(always)]
 pub(super) fn get_element<C: Cx>(
     cx: &mut C,
+    pc: Pc,
     array: C::Word,
     index: C::Word,
     shape: Shape,
     kind: IndexKind,
 ) -> Option<C::Word> {
-    let mut load =
-        |cell: Cell| element(cx, array, index, shape, kind, cell).map(|place| cx.load(place));
+    let mut load = |cell: Cell| {
+        element(cx, array, index, shape, kind, cell).map(|place| hints::read(cx, pc, place))
+    };
     match shape.layout() {
         Layout::Values => load(Cell::Field),
         Layout::Bytes => load(Cell::Byte).map(|raw| kind.tag(cx, raw)),
@@ -208,19 +209,19 @@ pub(super) fn get_element<C: Cx>(
     }
 }
 
+/// The place of an element, and the value in the form that it is stored in.
 #[inline(always)]
-pub(super) fn set_element<C: Cx>(
+pub(super) fn element_to_set<C: Cx>(
     cx: &mut C,
     array: C::Word,
     index: C::Word,
     value: C::Word,
     shape: Shape,
     kind: IndexKind,
-) -> Option<C::Word> {
+) -> Option<(Place<C::Word>, C::Word)> {
     let (cell, content) = match shape.layout() {
         Layout::Values => {
-            return element(cx, array, index, shape, kind, Cell::Field)
-                .map(|place| write(cx, place, value));
+            return element(cx, array, index, shape, kind, Cell::Field).map(|place| (place, value));
         }
         Layout::Bytes => {
             let (raw, limit) =
@@ -231,7 +232,5 @@ pub(super) fn set_element<C: Cx>(
             (Cell::CodePoint, cx.is(value, Kinds::CHAR).then(|| cx.unary(Unary::UntagChar, value))?)
         }
     };
-    let place = element(cx, array, index, shape, kind, cell)?;
-    cx.store(place, content);
-    Some(value)
+    element(cx, array, index, shape, kind, cell).map(|place| (place, content))
 }

@@ -3,6 +3,7 @@
 
 mod calls;
 mod data;
+mod hints;
 mod numbers;
 
 use tenter_heap::{Kinds, Value};
@@ -91,12 +92,21 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
     // Sets the result of a partial instruction, or takes its fallback.
     macro_rules! or_fall_back {
         ($to:expr, [$($operand:ident),*], $attempt:expr, $flow:expr) => {
-            match ($attempt, $to) {
-                (Some(result), to) => to.map_or($flow, |to| put(cx, to, result, $flow)),
-                (None, to) => match fall_back(cx, pc, &[$($operand),*]) {
-                    Ok(result) => to.map_or(allocated, |to| put(cx, to, result, allocated)),
+            match $attempt {
+                Some(result) => put(cx, $to, result, $flow),
+                None => match fall_back(cx, pc, &[$($operand),*]) {
+                    Ok(result) => put(cx, $to, result, allocated),
                     Err(flow) => flow,
                 },
+            }
+        };
+    }
+    // The same for a partial instruction that gives a place and what to store there.
+    macro_rules! store_or_fall_back {
+        ([$($operand:ident),*], $attempt:expr) => {
+            match $attempt {
+                Some((place, content)) => data::write(cx, place, content).map_or(Flow::Stop, |_| next),
+                None => fall_back(cx, pc, &[$($operand),*]).map_or_else(|flow| flow, |_| allocated),
             }
         };
     }
@@ -128,19 +138,19 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
 
         Instr::Int32 { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.operand(b, small_int32));
-            or_fall_back!(Some(to), [a, b], numbers::int32(cx, op, a, b), next)
+            or_fall_back!(to, [a, b], numbers::int32(cx, op, a, b), next)
         }
         Instr::Number { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
-            or_fall_back!(Some(to), [a, b], numbers::generic(cx, op, a, b), next)
+            or_fall_back!(to, [a, b], numbers::generic(cx, op, a, b), next)
         }
         Instr::Logic { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.get(b));
-            or_fall_back!(Some(to), [a, b], numbers::logic(cx, op, a, b), next)
+            or_fall_back!(to, [a, b], numbers::logic(cx, op, a, b), next)
         }
         Instr::Convert { op, to, from } => {
             let from = cx.get(from);
-            or_fall_back!(Some(to), [from], numbers::convert(cx, op, from), next)
+            or_fall_back!(to, [from], numbers::convert(cx, op, from), next)
         }
         Instr::Flag { to, expected, condition } => decide(cx, pc, condition, |cx, test, sense| {
             let flag = cx.flag(test, sense == expected);
@@ -163,20 +173,15 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::GetPart { side, to, pair } => {
             let pair = cx.get(pair);
             or_fall_back!(
-                Some(to),
+                to,
                 [pair],
-                data::part(cx, pair, side).map(|place| cx.load(place)),
+                data::part(cx, pair, side).map(|place| hints::read(cx, pc, place)),
                 next
             )
         }
         Instr::SetPart { side, pair, from } => {
             let (pair, from) = (cx.get(pair), cx.get(from));
-            or_fall_back!(
-                None,
-                [pair, from],
-                data::part(cx, pair, side).map(|place| data::write(cx, place, from)),
-                next
-            )
+            store_or_fall_back!([pair, from], data::part(cx, pair, side).map(|place| (place, from)))
         }
         Instr::New { to, shape, first, count } => {
             let object = data::object(cx, shape, first, count);
@@ -185,19 +190,17 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::GetField { to, record, shape, index } => {
             let record = cx.get(record);
             or_fall_back!(
-                Some(to),
+                to,
                 [record],
-                data::field(cx, record, shape, index).map(|place| cx.load(place)),
+                data::field(cx, record, shape, index).map(|place| hints::read(cx, pc, place)),
                 next
             )
         }
         Instr::SetField { record, from, shape, index } => {
             let (record, from) = (cx.get(record), cx.get(from));
-            or_fall_back!(
-                None,
+            store_or_fall_back!(
                 [record, from],
-                data::field(cx, record, shape, index).map(|place| data::write(cx, place, from)),
-                next
+                data::field(cx, record, shape, index).map(|place| (place, from))
             )
         }
         Instr::GetMember { to, record, name } => {
@@ -216,28 +219,26 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             } else {
                 None
             };
-            or_fall_back!(Some(to), [length, fill], array, allocated)
+            or_fall_back!(to, [length, fill], array, allocated)
         }
         Instr::Length { to, array, shape, kind } => {
             let array = cx.get(array);
-            or_fall_back!(Some(to), [array], data::length(cx, array, shape, kind), next)
+            or_fall_back!(to, [array], data::length(cx, array, shape, kind), next)
         }
         Instr::GetElement { to, array, index, shape, kind } => {
             let (array, index) = (cx.get(array), cx.get(index));
             or_fall_back!(
-                Some(to),
+                to,
                 [array, index],
-                data::get_element(cx, array, index, shape, kind),
+                data::get_element(cx, pc, array, index, shape, kind),
                 next
             )
         }
         Instr::SetElement { array, index, from, shape, kind } => {
             let (array, index, from) = (cx.get(array), cx.get(index), cx.get(from));
-            or_fall_back!(
-                None,
+            store_or_fall_back!(
                 [array, index, from],
-                data::set_element(cx, array, index, from, shape, kind),
-                next
+                data::element_to_set(cx, array, index, from, shape, kind)
             )
         }
 
@@ -255,12 +256,7 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let (closure, from) = (cx.get(closure), cx.get(from));
             let place = data::has_shape(cx, closure, procedure.closure_shape())
                 .then(|| data::captured(cx, closure, index));
-            or_fall_back!(
-                None,
-                [closure, from],
-                place.map(|place| data::write(cx, place, from)),
-                next
-            )
+            store_or_fall_back!([closure, from], place.map(|place| (place, from)))
         }
 
         Instr::Call { base, procedure, .. } => calls::call(cx, pc, base, procedure),
@@ -289,6 +285,13 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             cx.call(Helper::Apply.id(), effect, &arguments)
                 .map_or(Flow::Stop, |result| put(cx, to, result, allocated))
         }
+
+        Instr::Advise { advice, value } if C::RECORDS => {
+            hints::advise(cx, advice, value);
+            next
+        }
+        Instr::Elide { callee, list } if C::RECORDS => hints::elide(cx, pc, callee, list),
+        Instr::Advise { .. } | Instr::Elide { .. } => next,
 
         Instr::Capture { .. } | Instr::Resume { .. } | Instr::Underflow => cx.transfer(pc),
         Instr::Unreachable => {

@@ -1,0 +1,101 @@
+//! Hints, and the watch on data that traces take for constant. None of this changes a result.
+
+use tenter_heap::{Kinds, Value};
+use tenter_jit::{Access, Cmp, Effect, Flow, Hint, Pc, Place, Region, Test, Unary};
+
+use super::{Cx, data};
+use crate::code::WATCHED_RANGE;
+use crate::primitive::Helper;
+use crate::{Advice, Reg, Side};
+
+/// How many values one copy of a `promote` specialises on.
+const MAX_PROMOTIONS: u8 = 24;
+/// The same for a label, where each stands for a loop or procedure of the guest.
+const MAX_LABELS: u8 = 250;
+const MAX_ELIDED_ARGUMENTS: usize = 16;
+
+pub(super) fn advise<C: Cx>(cx: &mut C, advice: Advice, reg: Reg) {
+    let value = cx.get(reg);
+    let mut promote = |limit: u8| {
+        // A new object is another one every time, and a float may be boxed anew.
+        let can_stay =
+            cx.misses() < limit && !cx.is_new(value) && !cx.actual(value).is(Kinds::FLOAT);
+        let constant = cx.value(cx.actual(value));
+        can_stay && cx.holds(Test::Int(Cmp::Equal, value, constant))
+    };
+    match advice {
+        Advice::Promote => _ = promote(MAX_PROMOTIONS),
+        Advice::LoopHeader if promote(MAX_LABELS) => cx.hint(Hint::LoopHeader, value),
+        Advice::LoopHeader => {}
+        Advice::Merge => cx.hint(Hint::Merge, value),
+    }
+}
+
+pub(super) fn elide<C: Cx>(cx: &mut C, pc: Pc, callee: Reg, list: Reg) -> Flow {
+    let (callee, mut rest) = (cx.get(callee), cx.get(list));
+    // A miss means that an earlier attempt did not reach the return.
+    if cx.known(callee).is_none() || cx.total_misses() > 0 {
+        return Flow::Next(pc.next());
+    }
+    for _ in 0..=MAX_ELIDED_ARGUMENTS {
+        if cx.known(rest) == Some(Value::NIL.bits()) {
+            return cx.elide(pc.next());
+        }
+        let parts = [Side::First, Side::Second]
+            .map(|side| cx.is_new(rest).then(|| data::part(cx, rest, side)).flatten());
+        let [Some(first), Some(second)] = parts.map(|place| place.map(|place| cx.load(place)))
+        else {
+            break;
+        };
+        if cx.known(first).is_none() {
+            break;
+        }
+        rest = second;
+    }
+    Flow::Next(pc.next())
+}
+
+/// Loads from a pair or an object.
+#[inline(always)]
+pub(super) fn read<C: Cx>(cx: &mut C, pc: Pc, mut place: Place<C::Word>) -> C::Word {
+    if cx.follows_guest()
+        && place.access.mutable
+        && let (Some(object), Some(index)) = (cx.known(place.object), cx.known(place.index))
+        && cx.machine().fold_place(pc, Value::from_bits(object), index)
+    {
+        place.access = Access { mutable: false, ..place.access };
+    }
+    cx.load(place)
+}
+
+/// Whether a store may go ahead. If not, the machine must stop.
+#[inline(always)]
+pub(super) fn may_write<C: Cx>(cx: &mut C, place: Place<C::Word>) -> bool {
+    !cx.machine().unwritten.is_active || is_unwatched(cx, place.object, place.index)
+}
+
+#[inline(always)]
+fn is_unwatched<C: Cx>(cx: &mut C, object: C::Word, index: C::Word) -> bool {
+    if cx.is_new(object) {
+        return true;
+    }
+    if let Some(object) = cx.known(object).map(Value::from_bits) {
+        let index = cx.known(index);
+        cx.machine().note_native_write(object, index);
+        return cx.machine().may_write(object, index);
+    }
+    let bound = |cx: &mut C, which: usize| {
+        let at = cx.int((WATCHED_RANGE + which) as i64);
+        let place = cx.static_place(at, Region::VOLATILE, true);
+        cx.load(place)
+    };
+    let high = bound(cx, 1);
+    if cx.holds(Test::Int(Cmp::Less, high, object)) {
+        return true;
+    }
+    let low = bound(cx, 0);
+    cx.holds(Test::Int(Cmp::Less, object, low)) || {
+        let index = cx.unary(Unary::TagFixnum, index);
+        cx.call(Helper::CheckWrite.id(), Effect::Reads, &[object, index]).is_some()
+    }
+}

@@ -1,0 +1,103 @@
+//! Data that is constant until proved otherwise. In a hinted interpreter, a trace folds what it
+//! reads from a constant object, and a write there drops all compiled code.
+//!
+//! The instruction that read the place then never folds again, so there are only so many flushes.
+//! Stores pay for this only in programs that have hints, and mostly with one comparison against
+//! the range of addresses that holds all watched objects.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenter_heap::{Value, tag};
+use tenter_jit::{Pc, Tables};
+
+use crate::code::WATCHED_RANGE;
+use crate::runtime::Stop;
+use crate::{Fault, Runtime};
+
+#[derive(Debug, Default)]
+struct Use {
+    /// Each folded index, with an instruction that folded it.
+    folded: FxHashMap<u64, FxHashSet<Pc>>,
+    /// The indices that native code writes without a check; `None` stands for all.
+    written: FxHashSet<Option<u64>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Unwritten {
+    /// Whether the program has hints.
+    pub is_active: bool,
+    objects: FxHashMap<Value, Use>,
+    disproved: FxHashSet<Pc>,
+}
+
+impl Unwritten {
+    /// To be called when compiled code has been dropped.
+    pub fn clear(&mut self, tables: &mut Tables) {
+        self.objects.clear();
+        tables.statics_mut()[WATCHED_RANGE..][..2].fill(Value::index(0));
+    }
+
+    pub fn visit(&mut self, tables: &mut Tables, visitor: &mut dyn FnMut(&mut Value)) {
+        let objects = std::mem::take(&mut self.objects);
+        if !objects.is_empty() {
+            self.clear(tables);
+        }
+        for (mut object, uses) in objects {
+            visitor(&mut object);
+            if !uses.folded.is_empty() {
+                cover(tables, object);
+            }
+            self.objects.insert(object, uses);
+        }
+    }
+}
+
+/// Widens the watched range. Its bounds are exclusive, and read as fixnums.
+fn cover(tables: &mut Tables, object: Value) {
+    let address = object.bits() & !tag::MASK;
+    let [low, high, ..] = &mut tables.statics_mut()[WATCHED_RANGE..] else {
+        unreachable!("there are more statics")
+    };
+    *low = Value::from_bits(if high.bits() == 0 { address } else { low.bits().min(address) });
+    *high = Value::from_bits(high.bits().max(address + 8));
+}
+
+impl Runtime {
+    /// Whether the instruction at `pc` may take the place for constant. It is then watched.
+    pub(crate) fn fold_place(&mut self, pc: Pc, object: Value, index: u64) -> bool {
+        if self.unwritten.disproved.contains(&pc) {
+            return false;
+        }
+        let uses = self.unwritten.objects.entry(object).or_default();
+        if uses.written.contains(&None) || uses.written.contains(&Some(index)) {
+            return false;
+        }
+        uses.folded.entry(index).or_default().insert(pc);
+        cover(&mut self.tables, object);
+        true
+    }
+
+    /// Notes that native code will write here unchecked.
+    pub(crate) fn note_native_write(&mut self, object: Value, index: Option<u64>) {
+        self.unwritten.objects.entry(object).or_default().written.insert(index);
+    }
+
+    /// Whether a write may go ahead; `None` stands for every index. If not, the machine must stop,
+    /// and will run the instruction again.
+    pub(crate) fn may_write(&mut self, object: Value, index: Option<u64>) -> bool {
+        let Some(Use { folded, .. }) = self.unwritten.objects.get(&object) else { return true };
+        if index.map_or(folded.is_empty(), |index| !folded.contains_key(&index)) {
+            return true;
+        }
+        let readers = folded.iter().filter(|&(&at, _)| index.is_none_or(|index| index == at));
+        self.unwritten.disproved.extend(readers.flat_map(|(_, readers)| readers));
+        self.is_code_stale = true;
+        self.stop = Some(Stop::Retry);
+        false
+    }
+
+    /// As `may_write`, for a primitive that may change any of its arguments.
+    pub(crate) fn may_write_all(&mut self, arguments: &[Value]) -> Result<(), Fault> {
+        let may = arguments.iter().all(|&argument| self.may_write(argument, None));
+        may.then_some(()).ok_or(Fault::Interrupted)
+    }
+}
