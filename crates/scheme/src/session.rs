@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tenter_source::{Diagnostic, SourceFile};
-use tenter_vm::{RunError, Vm};
+use tenter_vm::{Fault, RunError, Vm};
 
 use crate::ast::Expr;
 use crate::compile::Result;
@@ -86,6 +86,19 @@ impl<'a> Session<'a> {
             self.unwind()?;
         }
         outcome
+    }
+
+    /// Writes out the files that are still open, whatever the outcome of the run has been.
+    pub fn finish(
+        self,
+        outcome: std::result::Result<(), RunError>,
+    ) -> std::result::Result<(), RunError> {
+        match (crate::ports::flush_files(&mut self.vm.runtime), outcome) {
+            (Err(Fault::Error(error)), Ok(()) | Err(RunError::Exit(_))) => {
+                Err(Diagnostic::new(error.message).into())
+            }
+            (_, outcome) => outcome,
+        }
     }
 
     /// Whether the text ends inside a datum.

@@ -66,5 +66,7 @@ fn run_scheme(
         library_path: arguments.library_path.iter().cloned().chain(own_folder).collect(),
         command_line: arguments.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
     };
-    Session::new(vm, options)?.run(&file, dialect)
+    let mut session = Session::new(vm, options)?;
+    let outcome = session.run(&file, dialect);
+    session.finish(outcome)
 }

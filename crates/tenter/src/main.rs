@@ -2,6 +2,7 @@
 
 mod language;
 mod options;
+mod repl;
 mod run;
 mod stats;
 
@@ -21,10 +22,13 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Arguments),
+    /// Evaluate Scheme interactively
+    Repl(repl::Arguments),
 }
 
 fn main() -> ExitCode {
     ExitCode::from(match Cli::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Repl(arguments) => repl::run(&arguments),
     })
 }

@@ -12,7 +12,7 @@ use crate::language::Language;
 use crate::options::EngineOptions;
 use crate::stats;
 
-const FAULT: u8 = 1;
+pub const FAULT: u8 = 1;
 const WRONG_USAGE: u8 = 2;
 
 #[derive(Args)]
@@ -64,7 +64,18 @@ pub fn run(arguments: &Arguments) -> u8 {
         return WRONG_USAGE;
     };
     let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
-    let status = match language.run(&mut vm, arguments) {
+    let outcome = language.run(&mut vm, arguments);
+    conclude(&vm, outcome, &arguments.engine, started)
+}
+
+/// Reports how a run has ended, and returns the exit status.
+pub fn conclude(
+    vm: &Vm,
+    outcome: Result<(), RunError>,
+    engine: &EngineOptions,
+    started: Instant,
+) -> u8 {
+    let status = match outcome {
         Ok(()) | Err(RunError::OutputClosed) => 0,
         Err(RunError::Exit(status)) => status,
         Err(RunError::Fault(diagnostic)) => {
@@ -72,8 +83,8 @@ pub fn run(arguments: &Arguments) -> u8 {
             FAULT
         }
     };
-    if let Some(format) = arguments.engine.stats {
-        report(&stats::render(&vm, started.elapsed(), format));
+    if let Some(format) = engine.stats {
+        report(&stats::render(vm, started.elapsed(), format));
     }
     status
 }

@@ -5,7 +5,7 @@ use tenter_vm::{Arith, Comparison, Convert, Primitive, Side};
 
 use super::{Clause, Datum, Expr, Formals, Kind, Local, Operation, PrimitiveName, Test};
 use crate::control::VALUES;
-use crate::data::{BOXED_NUMBER, BYTEVECTOR, EOF, STRING, SYMBOL, VECTOR};
+use crate::data::{BOXED_NUMBER, BYTEVECTOR, EOF, PORT, STRING, SYMBOL, VECTOR};
 
 /// Calls with more operands go through the procedure's closure.
 const MAX_OPERANDS: usize = 200;
@@ -180,7 +180,10 @@ fn comparison(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
 }
 
 fn equals_only_itself(operand: &Expr) -> bool {
-    matches!(operand.kind(), Kind::Constant(Datum::Immediate(_) | Datum::Symbol(_)))
+    match operand.kind() {
+        Kind::Constant(Datum::Immediate(value)) => !value.as_float().is_some_and(f64::is_nan),
+        other => matches!(other, Kind::Constant(Datum::Symbol(_))),
+    }
 }
 
 pub fn eqv(a: Expr, b: Expr) -> Expr {
@@ -211,6 +214,7 @@ fn predicate(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
         ("string?", _) => Test::HasShape(STRING),
         ("vector?", _) => Test::HasShape(VECTOR),
         ("bytevector?", _) => Test::HasShape(BYTEVECTOR),
+        ("port?", _) => Test::HasShape(PORT),
         ("procedure?", _) => Test::HasClass(Class::Closure),
         ("eq?", [_, _]) => Test::Same,
         ("eqv?", [a, b]) => return Some(eqv(a.clone(), b.clone())),
@@ -252,6 +256,8 @@ fn structure(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
         ("vector-ref", _) => Operation::GetElement(VECTOR, Some(name)),
         ("string-ref", _) => Operation::GetElement(STRING, Some(name)),
         ("bytevector-u8-ref", _) => Operation::GetElement(BYTEVECTOR, Some(name)),
+        ("%port-ref", _) => Operation::GetElement(PORT, Some(name)),
+        ("%port-set!", _) => Operation::SetElement(PORT, name),
         ("vector-set!", _) => Operation::SetElement(VECTOR, name),
         ("string-set!", _) => Operation::SetElement(STRING, name),
         ("bytevector-u8-set!", _) => Operation::SetElement(BYTEVECTOR, name),
