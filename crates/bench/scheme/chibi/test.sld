@@ -23,19 +23,19 @@
             (else (and (matches? (real-part expected) (real-part actual))
                        (matches? (imag-part expected) (imag-part actual))))))
 
-    (define (fail! form . details)
+    (define (fail! name . details)
       (set! failed (+ failed 1))
       (display "FAILED ")
-      (write form)
+      (write name)
       (for-each (lambda (detail) (display " ") (write detail)) details)
       (newline))
 
-    (define (check form same? expected-thunk actual-thunk)
-      (guard (condition (#t (fail! form 'raised condition)))
+    (define (check name same? expected-thunk actual-thunk)
+      (guard (condition (#t (fail! name 'raised condition)))
         (let* ((expected (expected-thunk)) (actual (actual-thunk)))
           (if (same? expected actual)
               (set! passed (+ passed 1))
-              (fail! form 'expected expected 'got actual)))))
+              (fail! name 'expected expected 'got actual)))))
 
     (define (all-match? expected actual)
       (if (and (pair? expected) (pair? actual))
@@ -44,22 +44,21 @@
 
     (define-syntax test
       (syntax-rules ()
-        ((_ name expected form) (test expected form))
-        ((_ expected form) (check 'form matches? (lambda () expected) (lambda () form)))))
+        ((_ name expected form) (check name matches? (lambda () expected) (lambda () form)))
+        ((_ expected form) (test 'form expected form))))
 
     (define-syntax test-assert
       (syntax-rules ()
-        ((_ name form) (test-assert form))
-        ((_ form) (test #t (and form #t)))))
+        ((_ name form) (test name #t (and form #t)))
+        ((_ form) (test-assert 'form form))))
 
     (define-syntax test-error
       (syntax-rules ()
-        ((_ name form) (test-error form))
-        ((_ form) (test 'error (guard (condition (#t 'error)) form 'no-error)))))
+        ((_ name form) (test name 'error (guard (condition (#t 'error)) form 'no-error)))
+        ((_ form) (test-error 'form form))))
 
     (define-syntax test-values
       (syntax-rules ()
-        ((_ name expected form) (test-values expected form))
         ((_ expected form)
          (check 'form
                 all-match?

@@ -37,13 +37,22 @@ fn integer_text(integer: &IBig, radix: u32) -> String {
     integer.in_radix(radix as _).to_string()
 }
 
+/// The shortest digits that read back as the float, always with a point and a signed exponent.
+fn decimal_text(float: f64) -> String {
+    let text = format!("{float:?}");
+    let Some((mantissa, exponent)) = text.split_once('e') else { return text };
+    let point = if mantissa.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with('-') { "" } else { "+" };
+    format!("{mantissa}{point}e{sign}{exponent}")
+}
+
 fn float_text(float: f64, radix: u32) -> String {
     if float.is_nan() {
         return "+nan.0".to_owned();
     } else if float.is_infinite() {
         return if float > 0.0 { "+inf.0" } else { "-inf.0" }.to_owned();
     } else if radix == 10 {
-        return format!("{float:?}");
+        return decimal_text(float);
     }
     let magnitude = RBig::try_from(float.abs()).unwrap_or_default();
     let (mut digits, mut fraction) = magnitude.split_at_point();

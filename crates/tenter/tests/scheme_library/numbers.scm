@@ -51,6 +51,6 @@
        => (255 5/4 0.25 100.0 -0.5 0+1i 0.01-10.0i -5/2))
 (check (map string->number '("" "+" "." "1/0" "1e" "1_0" "inf" "#e+inf.0" "#x#x1" "1+" "#e1e9999999999"))
        => (#f #f #f #f #f #f #f #f #f #f #f))
-(check (map number->string '(1e21 -0.0 +nan.0 1/2-i 0.1)) => ("1e21" "-0.0" "+nan.0" "1/2-i" "0.1"))
+(check (map number->string '(1e21 -0.0 +nan.0 1/2-i 0.1)) => ("1.0e+21" "-0.0" "+nan.0" "1/2-i" "0.1"))
 (check (list (number->string -255 16) (number->string 2.75 2)) => ("-ff" "10.11"))
 (check (string->number (number->string 0.1 3) 3) => 0.1)
