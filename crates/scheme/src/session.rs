@@ -1,11 +1,12 @@
 //! Running programs, and a top level that keeps its definitions.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{Fault, RunError, Vm};
 
-use crate::ast::Expr;
+use crate::ast::{self, Expr};
 use crate::compile::Result;
 use crate::data::{self, State};
 use crate::expand::{Backdrop, Binding, Expander, Scope, Syntax};
@@ -28,11 +29,14 @@ pub struct Options {
     pub library_path: Vec<PathBuf>,
     /// The program's name, then its arguments.
     pub command_line: Vec<String>,
+    /// Print each program on standard error once its macros are expanded.
+    pub dump_ast: bool,
 }
 
 /// A VM with Scheme in it.
 pub struct Session<'a> {
     pub vm: &'a mut Vm,
+    dumps_ast: bool,
 }
 
 impl<'a> Session<'a> {
@@ -41,7 +45,7 @@ impl<'a> Session<'a> {
         World::install(&mut vm.runtime, options.library_path)?;
         data::install(&mut vm.runtime);
         vm.runtime.state_mut::<State>().0.command_line = options.command_line;
-        Ok(Session { vm })
+        Ok(Session { vm, dumps_ast: options.dump_ast })
     }
 
     /// Compiles the whole file, then runs it.
@@ -135,6 +139,9 @@ impl<'a> Session<'a> {
         let start = with_expander(&mut self.vm.runtime, |expander| {
             let body =
                 translate(expander)?.keeping_frame().at(forms.first().and_then(|it| it.span));
+            if self.dumps_ast {
+                let _ = io::stderr().write_all(ast::print(expander.runtime, &body).as_bytes());
+            }
             expander.compile(&Linklet::linked("top level".into(), body))
         })?;
         self.vm.call(start, &[]).map(drop)

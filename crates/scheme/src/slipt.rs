@@ -325,7 +325,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         if world.prelude.defines(&own) {
             return Some(own.into());
         }
-        world.libraries.is_standard(name).then(|| name.clone())
+        (world.libraries.is_standard(name) && !world.prelude.is_syntax(name)).then(|| name.clone())
     }
 
     /// The operands are evaluated from right to left, and the operator last.

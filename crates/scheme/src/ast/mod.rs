@@ -3,6 +3,7 @@
 mod build;
 pub mod builtins;
 pub mod letrec;
+mod print;
 mod variable;
 
 use std::rc::Rc;
@@ -11,6 +12,7 @@ use tenter_heap::{Class, Kinds, Shape, Value};
 use tenter_source::Span;
 use tenter_vm::{Arith, Comparison, ConstantId, Convert, Side};
 
+pub use print::print;
 pub use variable::{Local, Variable};
 
 /// Runs one level of a recursion over a tree, on a new stack if this one is nearly used up.

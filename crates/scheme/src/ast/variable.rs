@@ -49,6 +49,12 @@ impl Deref for Local {
     }
 }
 
+impl std::fmt::Display for Local {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}.{}", self.name, self.number)
+    }
+}
+
 impl PartialEq for Local {
     fn eq(&self, other: &Local) -> bool {
         self.number == other.number

@@ -29,7 +29,7 @@ pub use syntax::{Form, Identifier, Syntax};
 /// How deep forms, and macro uses that expand to macro uses, may be nested.
 const MAX_DEPTH: usize = 10_000;
 /// How many items of lists may be read or made by macros for one compilation.
-const FUEL: usize = 20_000_000;
+const FUEL: usize = 10_000_000;
 
 /// The prelude's procedures that call their argument as a tail call.
 const TAIL_CALLERS: [&str; 9] = [

@@ -92,6 +92,13 @@ impl Prelude {
         self.scope.clone()
     }
 
+    pub fn is_syntax(&self, name: &str) -> bool {
+        match self.index.get(name) {
+            Some(form) => form.starts_with("(define-syntax"),
+            None => Special::named(name).is_some(),
+        }
+    }
+
     pub fn defines(&self, name: &str) -> bool {
         self.index.contains_key(name)
     }
@@ -100,11 +107,7 @@ impl Prelude {
 impl Expander<'_> {
     /// The macro or special form of this name. It loads no procedure.
     pub(super) fn built_in_keyword(&mut self, name: &Rc<str>) -> Result<Option<Binding>> {
-        match self.world.prelude.index.get(&**name) {
-            Some(form) if form.starts_with("(define-syntax") => self.built_in(name).map(Some),
-            Some(_) => Ok(None),
-            None => Ok(Special::named(name).map(Binding::Special)),
-        }
+        self.world.prelude.is_syntax(name).then(|| self.built_in(name)).transpose()
     }
 
     pub fn built_in(&mut self, name: &Rc<str>) -> Result<Binding> {

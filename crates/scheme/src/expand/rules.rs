@@ -20,6 +20,8 @@ struct Rule {
     pattern: Pattern,
     template: Template,
     variables: usize,
+    /// The variable at each place where the template has one. Each is repeated on its own.
+    places: Vec<usize>,
     /// The template's other identifiers.
     introduced: Vec<Identifier>,
 }
@@ -43,12 +45,12 @@ struct Patterns {
 }
 
 enum Template {
-    Variable(usize),
+    Place(usize),
     Introduced(usize),
     Atom(Datum),
     List(Vec<Template>, Option<Box<Template>>),
     Vector(Vec<Template>),
-    /// Stands for one copy for each match of these variables.
+    /// Stands for one copy for each match at these places.
     Repeat(Box<Template>, Vec<usize>),
 }
 
@@ -97,9 +99,11 @@ impl RuleParser<'_> {
         };
         let mut patterns = self.patterns(&list.items[1..], list.tail.as_ref(), 0)?;
         patterns.before.insert(0, Pattern::Any);
-        let template = self.template(template, Some(0), &mut Vec::new())?;
+        let mut used = Vec::new();
+        let template = self.template(template, Some(0), &mut used)?;
+        let places = used.into_iter().map(|(variable, _)| variable).collect();
         let (variables, introduced) = (self.variables.len(), self.introduced);
-        Ok(Rule { pattern: Pattern::List(patterns), template, variables, introduced })
+        Ok(Rule { pattern: Pattern::List(patterns), template, variables, places, introduced })
     }
 
     fn is_ellipsis(&self, syntax: &Syntax) -> bool {
@@ -178,14 +182,15 @@ impl RuleParser<'_> {
         used: &mut Vec<(usize, usize)>,
     ) -> Result<Template> {
         let first_use = used.len();
-        let template = match &syntax.form {
+        Ok(match &syntax.form {
             _ if ellipses.is_some() && self.is_ellipsis(syntax) => {
                 return Err(syntax.error("an ellipsis cannot stand here"));
             }
             Form::Identifier(name) => {
                 if let Some(index) = self.variables.iter().position(|(other, _)| other == name) {
                     used.push((index, self.variables[index].1));
-                    return Ok(Template::Variable(index));
+                    self.require_ellipses(syntax, ellipses, &used[first_use..])?;
+                    return Ok(Template::Place(first_use));
                 }
                 let index = self.introduced.iter().position(|other| other == name);
                 Template::Introduced(index.unwrap_or_else(|| {
@@ -207,9 +212,7 @@ impl RuleParser<'_> {
             Form::Vector(list) => Template::Vector(
                 self.nested(syntax, |this| this.templates(&list.items, ellipses, used))?,
             ),
-        };
-        self.require_ellipses(syntax, ellipses, &used[first_use..])?;
-        Ok(template)
+        })
     }
 
     fn require_ellipses(
@@ -240,11 +243,11 @@ impl RuleParser<'_> {
             let first_use = used.len();
             let mut template = self.template(item, ellipses.map(|outer| outer + count), used)?;
             for ellipsis in &following[..count] {
-                let mut drivers = Vec::new();
-                for (index, needed) in used[first_use..].iter_mut().filter(|it| it.1 > 0) {
-                    *needed -= 1;
-                    drivers.push(*index);
-                }
+                // The deepest variables drive it; the others wait for an outer ellipsis.
+                let deepest = used[first_use..].iter().map(|it| it.1).max().filter(|&it| it > 0);
+                let drivers: Vec<usize> =
+                    (first_use..used.len()).filter(|&it| Some(used[it].1) == deepest).collect();
+                drivers.iter().for_each(|&place| used[place].1 -= 1);
                 if drivers.is_empty() {
                     return Err(ellipsis.error("nothing before this ellipsis repeats"));
                 }
@@ -272,7 +275,8 @@ impl Expander<'_> {
             if self.matches(&rule.pattern, form, &mut usage) {
                 let renamed = rule.introduced.iter().map(|it| it.renamed(&rules.scope)).collect();
                 let mut output = Output { renamed, span: form.span, room: self.fuel, form };
-                let syntax = output.one(&rule.template, &mut usage.matches.iter().collect());
+                let mut matches = rule.places.iter().map(|&it| &usage.matches[it]).collect();
+                let syntax = output.one(&rule.template, &mut matches);
                 self.spend(self.fuel - output.room + 1, form)?;
                 return syntax;
             }
@@ -356,7 +360,7 @@ impl Output<'_> {
     fn one(&mut self, template: &Template, matches: &mut Vec<&Match>) -> Result<Syntax> {
         let span = self.span;
         Ok(match template {
-            Template::Variable(index) => match matches[*index] {
+            Template::Place(index) => match matches[*index] {
                 Match::One(syntax) => syntax.clone(),
                 Match::Many(_) => return Err(self.uneven()),
             },
