@@ -65,6 +65,7 @@ fn run_scheme(
     let options = Options {
         library_path: arguments.library_path.iter().cloned().chain(own_folder).collect(),
         command_line: arguments.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
+        dump_ast: arguments.engine.dumps(Stage::Ast),
     };
     let mut session = Session::new(vm, options)?;
     let outcome = session.run(&file, dialect);

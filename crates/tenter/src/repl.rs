@@ -12,7 +12,7 @@ use tenter_scheme::{Options, Session};
 use tenter_source::Diagnostic;
 use tenter_vm::RunError;
 
-use crate::options::EngineOptions;
+use crate::options::{EngineOptions, Stage};
 use crate::run::{FAULT, conclude, report, start_vm};
 
 const PROMPT: &str = "> ";
@@ -38,6 +38,7 @@ pub fn run(arguments: &Arguments) -> u8 {
     let options = Options {
         library_path: arguments.library_path.iter().cloned().chain([".".into()]).collect(),
         command_line: vec!["tenter".to_owned()],
+        dump_ast: arguments.engine.dumps(Stage::Ast),
     };
     let outcome = Session::new(&mut vm, options).map_err(RunError::from).and_then(converse);
     conclude(&vm, outcome, &arguments.engine, started)

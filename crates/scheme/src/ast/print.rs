@@ -70,7 +70,9 @@ impl Printer<'_> {
                 self.over("in", [body]);
             }
             Kind::Lambda(lambda) => self.lambda(lambda),
-            Kind::Call(callee, arguments) => self.over("call", [callee].into_iter().chain(arguments)),
+            Kind::Call(callee, arguments) => {
+                self.over("call", [callee].into_iter().chain(arguments))
+            }
             Kind::Operation(operation, operands) => self.over(&format!("{operation:?}"), operands),
         }
     }
