@@ -129,6 +129,10 @@ pub struct Procedure {
 pub enum Hint {
     /// A guest loop or procedure starts here.
     LoopHeader,
+    /// The loop or procedure with this label ends here, so its paths meet.
+    LoopEnd,
+    /// Guest paths part here, and should stay apart until they are said to meet.
+    Split,
     /// Guest paths meet here.
     Merge,
 }

@@ -8,10 +8,10 @@ use tenter_heap::{Form, Value};
 use crate::direct::Direct;
 use crate::ir::{Op, Ref, Ty, show_constant, show_place, show_test, snake_case};
 use crate::machine::{Context, Effect, Flow, HelperId, Hint, Machine, Pc, Slot};
-use crate::merge::{Arrival, Course, FUEL, Merger};
+use crate::merge::{Arrival, Course, Merger, hints};
 use crate::ops::{Binary, Checked, Place, Test, Unary};
 use crate::opt::Optimiser;
-use crate::state::{ExitRole, Guest};
+use crate::state::ExitRole;
 
 /// A longer trace ends, and another takes over from there.
 const MAX_TRACE_SIZE: usize = 600;
@@ -242,16 +242,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn hint(&mut self, hint: Hint, label: Traced) {
         self.list(|this| format!("{} {}", snake_case(hint), this.show(label)));
-        self.opt.lineage.guest = match hint {
-            Hint::LoopHeader => Some(Guest {
-                label: self.opt.cache.pool.intern(Ty::Value, label.bits),
-                pending: Some(hint),
-                fuel: FUEL,
-            }),
-            Hint::Merge => {
-                self.opt.lineage.guest.map(|guest| Guest { pending: Some(hint), ..guest })
-            }
-        };
+        hints::take(&mut self.opt, hint, label.word, label.bits);
     }
 
     fn follows_guest(&self) -> bool {

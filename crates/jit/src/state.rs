@@ -160,6 +160,8 @@ pub(crate) struct Guest {
     pub label: Constant,
     /// The hint that applies to this instruction.
     pub pending: Option<Hint>,
+    /// Whether the paths have been said to part, and not yet to meet.
+    pub is_split: bool,
     pub fuel: u16,
 }
 

@@ -126,6 +126,9 @@
 (library (tenter control)
   reset shift)
 
+(library (tenter jit)
+  can-close-loop can-start-loop elidable merges-control-flow promote splits-control-flow)
+
 (library (tenter linklet)
   compile-linklet instance-name instance-variable-names instance-variable-value instance?
   instantiate-linklet linklet? make-instance)

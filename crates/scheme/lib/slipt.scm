@@ -16,12 +16,15 @@
 ;; Interpreters evaluate a name at each use of a native, so a name is compiled only once.
 (define %natives-by-name '())
 
+(define %native-named
+  (elidable (lambda (name)
+              (cond ((assq name %natives-by-name) => cdr)
+                    (else (let ((native ((%compile-slipt name))))
+                            (set! %natives-by-name (cons (cons name native) %natives-by-name))
+                            native))))))
+
 (define (%slipt-eval form . namespace)
-  (cond ((not (symbol? form)) ((%compile-slipt form)))
-        ((assq form %natives-by-name) => cdr)
-        (else (let ((native ((%compile-slipt form))))
-                (set! %natives-by-name (cons (cons form native) %natives-by-name))
-                native))))
+  (if (symbol? form) (%native-named form) ((%compile-slipt form))))
 
 (define %random-state 1)
 

@@ -31,6 +31,8 @@ pub struct Options {
     pub command_line: Vec<String>,
     /// Print each program on standard error once its macros are expanded.
     pub dump_ast: bool,
+    /// Refuse calls that are falsely said to be elidable. The JIT must be off.
+    pub check_hints: bool,
 }
 
 /// A VM with Scheme in it.
@@ -44,7 +46,8 @@ impl<'a> Session<'a> {
     pub fn new(vm: &'a mut Vm, options: Options) -> std::result::Result<Self, Diagnostic> {
         World::install(&mut vm.runtime, options.library_path)?;
         data::install(&mut vm.runtime);
-        vm.runtime.state_mut::<State>().0.command_line = options.command_line;
+        let (state, ..) = vm.runtime.state_mut::<State>();
+        (state.command_line, state.checks_hints) = (options.command_line, options.check_hints);
         Ok(Session { vm, dumps_ast: options.dump_ast })
     }
 

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use tenter_heap::Value;
 
 use crate::ast::letrec::{self, Definition};
-use crate::ast::{Clause, Expr, Formals, Kind, Local, Test, Variable};
+use crate::ast::{Clause, Expr, Formals, Kind, Local, Test, Variable, builtins};
 use crate::compile::Result;
 use crate::expand::{ANONYMOUS, Binding, Expander, Form, Syntax};
 
@@ -26,6 +26,8 @@ type Leaks<'a> = &'a [Local];
 
 /// Translates the scope of a new variable, given the variable's value.
 type Rest<'r, 'a, 'b> = &'r dyn Fn(&mut Translator<'a, 'b>, Expr) -> Result<Expr>;
+
+type Bindings = Vec<(Local, Expr)>;
 
 enum Source<'s> {
     Value(&'s Syntax),
@@ -153,19 +155,31 @@ impl<'a, 'b> Translator<'a, 'b> {
                 }
                 self.bindings(bindings.items()?, name == "letrec", body, leaks)
             }
-            ("can-start-loop" | "can-close-loop", [label, name @ ..]) if name.len() <= 1 => {
-                Ok(self.begin(name, &[])?.then(self.expr(label, &[])?))
-            }
+            ("can-start-loop" | "can-close-loop", [_] | [_, _]) => self.annotation(form),
             ("is-evaluating", [operand]) => self.expr(operand, &[]),
-            _ if is_mark(form) => Ok(nil()),
+            _ if is_mark(form) => Ok(self.annotation(form)?.then(nil())),
             _ => self.application(form),
         }
     }
 
     /// With two or more forms it is a scope.
     fn begin(&mut self, forms: &[Syntax], leaks: Leaks) -> Result<Expr> {
-        let steps: Vec<Syntax> = forms.iter().filter(|form| !is_mark(form)).cloned().collect();
-        self.chain(&steps, if forms.len() == 1 { leaks } else { &[] }, Expr::then)
+        let last = forms.iter().rposition(|form| !is_mark(form));
+        let (steps, marks) = forms.split_at(last.map_or(0, |last| last + 1));
+        let value = self.chain(steps, if forms.len() == 1 { leaks } else { &[] }, Expr::then)?;
+        if marks.is_empty() {
+            return Ok(value);
+        }
+        let marks = marks.iter().map(|mark| self.annotation(mark)).collect::<Result<_>>()?;
+        Ok(Expr::sharing(&[value], |value| Expr::sequence(marks).then(value[0].clone())))
+    }
+
+    fn annotation(&mut self, form: &Syntax) -> Result<Expr> {
+        let (name, operands) = form.as_tagged().unwrap_or_default();
+        let (bindings, arguments) = self.operands(operands)?;
+        let hint =
+            builtins::hint(name, &arguments).ok_or_else(|| form.expected("an annotation"))?;
+        Ok(Expr::bind(bindings, hint).at(form.span))
     }
 
     /// Forms that each see what the earlier ones have bound.
@@ -328,15 +342,20 @@ impl<'a, 'b> Translator<'a, 'b> {
         (world.libraries.is_standard(name) && !world.prelude.is_syntax(name)).then(|| name.clone())
     }
 
-    /// The operands are evaluated from right to left, and the operator last.
+    /// Bindings that evaluate the operands from right to left, and their values from left to right.
+    fn operands(&mut self, operands: &[Syntax]) -> Result<(Bindings, Vec<Expr>)> {
+        let bind = |operand: &Syntax| Ok((Local::temporary(), self.expr(operand, &[])?));
+        let bindings = operands.iter().rev().map(bind).collect::<Result<Bindings>>()?;
+        let values = bindings.iter().rev().map(|(local, _)| local.get()).collect();
+        Ok((bindings, values))
+    }
+
+    /// The operator is evaluated last.
     fn application(&mut self, form: &Syntax) -> Result<Expr> {
         let Some([operator, operands @ ..]) = form.as_items() else {
             return Err(form.expected("(procedure argument ...)"));
         };
-        let values = operands.iter().rev().map(|operand| self.expr(operand, &[]));
-        let (values, locals) =
-            (values.collect::<Result<Vec<Expr>>>()?, Local::temporaries(operands.len()));
-        let arguments = locals.iter().rev().map(Local::get).collect();
+        let (bindings, arguments) = self.operands(operands)?;
         let native = operator.as_identifier().map(|it| &it.name).filter(|&name| {
             (&**name, operands.len()) == ("apply", 2)
                 || self.environment.iter().all(|(other, _)| other != name)
@@ -345,6 +364,6 @@ impl<'a, 'b> Translator<'a, 'b> {
             Some(native) => self.expander.call_built_in(&native, arguments, operator)?,
             None => self.expr(operator, &[])?.call(arguments),
         };
-        Ok(Expr::bind(locals.into_iter().zip(values).collect(), call))
+        Ok(Expr::bind(bindings, call))
     }
 }

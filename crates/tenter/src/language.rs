@@ -66,6 +66,7 @@ fn run_scheme(
         library_path: arguments.library_path.iter().cloned().chain(own_folder).collect(),
         command_line: arguments.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
         dump_ast: arguments.engine.dumps(Stage::Ast),
+        check_hints: arguments.engine.check_hints,
     };
     let mut session = Session::new(vm, options)?;
     let outcome = session.run(&file, dialect);

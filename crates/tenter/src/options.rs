@@ -54,6 +54,10 @@ pub struct EngineOptions {
     #[arg(long)]
     gc_stress: bool,
 
+    /// Interpret, and refuse calls that are falsely said to be elidable
+    #[arg(long, conflicts_with = "jit")]
+    pub check_hints: bool,
+
     /// Report times and counts on standard error
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
     pub stats: Option<StatsFormat>,
@@ -87,6 +91,7 @@ impl EngineOptions {
         }
         config.heap.stress = self.gc_stress;
         config.jit.mode = match self.jit {
+            _ if self.check_hints => Mode::Off,
             JitMode::On => Mode::On,
             JitMode::Off => Mode::Off,
             JitMode::Eager => Mode::Eager,

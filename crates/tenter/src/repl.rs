@@ -39,6 +39,7 @@ pub fn run(arguments: &Arguments) -> u8 {
         library_path: arguments.library_path.iter().cloned().chain([".".into()]).collect(),
         command_line: vec!["tenter".to_owned()],
         dump_ast: arguments.engine.dumps(Stage::Ast),
+        check_hints: arguments.engine.check_hints,
     };
     let outcome = Session::new(&mut vm, options).map_err(RunError::from).and_then(converse);
     conclude(&vm, outcome, &arguments.engine, started)

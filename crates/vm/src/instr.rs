@@ -83,6 +83,12 @@ pub enum Advice {
     Promote,
     /// The value names a guest loop or procedure that starts here.
     LoopHeader,
+    /// The value is what reports call the loop header that comes next.
+    Name,
+    /// The guest loop or procedure that the value names ends here.
+    LoopEnd,
+    /// Guest paths part here. The value does not matter.
+    Split,
     /// Guest paths meet here. The value does not matter.
     Merge,
 }

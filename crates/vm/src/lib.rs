@@ -3,6 +3,7 @@
 //! A front end declares procedures, shapes, globals and primitives in a [`Runtime`], writes each
 //! procedure with a [`Builder`], and starts one with [`Vm::call`].
 
+mod audit;
 mod builder;
 mod code;
 mod continuation;
@@ -22,6 +23,7 @@ mod unwritten;
 mod verify;
 mod vm;
 
+pub use audit::SideEffect;
 pub use builder::{Builder, Fallback};
 pub use code::{ConstantId, ProcId, Signature};
 pub use fault::{ErrorKind, Fault, GuestError};

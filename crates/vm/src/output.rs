@@ -7,11 +7,16 @@ use crate::Fault;
 pub struct Output {
     sink: BufWriter<Box<dyn Write>>,
     flushes_lines: bool,
+    bytes_written: u64,
 }
 
 impl Output {
     pub fn new(sink: impl Write + 'static) -> Output {
-        Output { sink: BufWriter::with_capacity(1 << 16, Box::new(sink)), flushes_lines: false }
+        Output {
+            sink: BufWriter::with_capacity(1 << 16, Box::new(sink)),
+            flushes_lines: false,
+            bytes_written: 0,
+        }
     }
 
     /// A terminal sees each line at once.
@@ -21,8 +26,13 @@ impl Output {
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        self.bytes_written += bytes.len() as u64;
         self.sink.write_all(bytes).map_err(Fault::Output)?;
         if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+
+    pub(crate) fn bytes_written(&self) -> u64 {
+        self.bytes_written
     }
 
     pub fn flush(&mut self) -> Result<(), Fault> {

@@ -6,6 +6,7 @@ use tenter_heap::{Extent, Heap, Value};
 use tenter_jit::{Interrupt, Tables};
 use tenter_source::Sources;
 
+use crate::audit::Audit;
 use crate::code::Code;
 use crate::globals::Globals;
 use crate::members::Members;
@@ -52,6 +53,7 @@ pub struct Runtime {
     pub(crate) code: Code,
     pub(crate) globals: Globals,
     pub(crate) unwritten: Unwritten,
+    pub(crate) audits: Vec<Audit>,
     /// Whether compiled code relies on something that no longer holds.
     pub(crate) is_code_stale: bool,
     pub(crate) members: Members,
@@ -84,6 +86,7 @@ impl Runtime {
             code: Code::default(),
             globals: Globals::default(),
             unwritten: Unwritten::default(),
+            audits: Vec::new(),
             is_code_stale: false,
             members: Members::default(),
             primitives: HELPERS.to_vec(),

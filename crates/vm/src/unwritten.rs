@@ -36,6 +36,13 @@ impl Unwritten {
         tables.statics_mut()[WATCHED_RANGE..][..2].fill(Value::index(0));
     }
 
+    /// Sends every store of the interpreter through [`Runtime::may_write`].
+    pub fn watch_everything(&mut self, tables: &mut Tables) {
+        self.is_active = true;
+        let bounds = [Value::index(0), Value::from_bits(i64::MAX as u64 & !tag::MASK)];
+        tables.statics_mut()[WATCHED_RANGE..][..2].copy_from_slice(&bounds);
+    }
+
     pub fn visit(&mut self, tables: &mut Tables, visitor: &mut dyn FnMut(&mut Value)) {
         let objects = std::mem::take(&mut self.objects);
         if !objects.is_empty() {
@@ -84,6 +91,7 @@ impl Runtime {
     /// Whether a write may go ahead; `None` stands for every index. If not, the machine must stop,
     /// and will run the instruction again.
     pub(crate) fn may_write(&mut self, object: Value, index: Option<u64>) -> bool {
+        self.audit_write(object);
         let Some(Use { folded, .. }) = self.unwritten.objects.get(&object) else { return true };
         if index.map_or(folded.is_empty(), |index| !folded.contains_key(&index)) {
             return true;

@@ -16,9 +16,29 @@ use crate::cache::Flavour;
 use crate::ir::{Ref, Ty};
 use crate::machine::Hint;
 use crate::opt::{Optimiser, SlotState};
+use crate::state::Guest;
 
 /// After this many loop headers and entries without a hint, a trace stops following the guest.
-pub(crate) const FUEL: u16 = 1000;
+const FUEL: u16 = 1000;
+
+/// Notes a hint for the next instruction. `bits` is the label's value in this execution.
+pub(crate) fn take(opt: &mut Optimiser, hint: Hint, label: Ref, bits: u64) {
+    let meeting = |guest: Guest| Guest { pending: Some(Hint::Merge), is_split: false, ..guest };
+    opt.lineage.guest = match (hint, opt.lineage.guest) {
+        (Hint::LoopHeader, _) => {
+            let label = opt.cache.pool.intern(Ty::Value, bits);
+            Some(Guest { label, pending: Some(hint), is_split: false, fuel: FUEL })
+        }
+        (Hint::Merge, Some(guest)) => Some(meeting(guest)),
+        (Hint::LoopEnd, Some(guest))
+            if opt.bits(label) == Some(opt.cache.pool.read(guest.label)) =>
+        {
+            Some(meeting(guest))
+        }
+        (Hint::Split, Some(guest)) => Some(Guest { is_split: true, ..guest }),
+        (_, guest) => guest,
+    };
+}
 
 /// Whether the word is a constant that belongs to the current flavour, which every version keeps.
 pub(super) fn is_pinned(opt: &Optimiser, word: Ref) -> bool {

@@ -5,12 +5,12 @@
 //! is peeled by going through its header once; the second arrival then knows what is invariant.
 
 mod fit;
-mod hints;
+pub(crate) mod hints;
 mod inlining;
 mod signature;
 
 use fit::Guarding;
-pub(crate) use hints::FUEL;
+
 pub(crate) use inlining::MAX_INLINED_BASE;
 use rustc_hash::FxHashMap;
 use signature::{Detail, Wish};
@@ -23,6 +23,7 @@ use crate::opt::{Optimiser, SlotState};
 use crate::state::Guest;
 
 const FREE_JOIN_PASSES: u32 = 1;
+const FREE_SPLIT_PASSES: u32 = 4;
 const FREE_TRUNK_PASSES: u32 = 5;
 const FREE_LOOP_PASSES: u32 = 3;
 const FREE_ENTRY_PASSES: u32 = 8;
@@ -129,10 +130,12 @@ impl Merger {
     }
 
     fn join(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
+        let is_split = opt.lineage.guest.is_some_and(|guest| guest.is_split);
+        let allowed = if is_split { FREE_SPLIT_PASSES } else { FREE_JOIN_PASSES };
         let passes = !opt.passes.has(Pass::Merging)
             || opt.lineage.trunk
                 && take_pass(&mut merge_point(opt).trunk_passes, FREE_TRUNK_PASSES)
-            || take_pass(&mut merge_point(opt).passes, FREE_JOIN_PASSES);
+            || take_pass(&mut merge_point(opt).passes, allowed);
         if passes { Course::Continues } else { self.merge(opt, program, frame) }
     }
 

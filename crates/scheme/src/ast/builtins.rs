@@ -1,7 +1,7 @@
 //! Calls of built-in procedures, written out as instructions.
 
 use tenter_heap::{Class, Kinds, Value};
-use tenter_vm::{Arith, Comparison, Convert, Primitive, Side};
+use tenter_vm::{Advice, Arith, Comparison, Convert, Primitive, Side};
 
 use super::{Clause, Datum, Expr, Formals, Kind, Local, Operation, PrimitiveName, Test};
 use crate::control::VALUES;
@@ -20,6 +20,7 @@ pub fn call(primitive: &'static Primitive, operands: &[Expr]) -> Option<Expr> {
             .or_else(|| comparison(name, operands))
             .or_else(|| predicate(name, operands))
             .or_else(|| structure(name, operands))
+            .or_else(|| hint(name, operands))
             .unwrap_or_else(|| Expr::primitive(name, operands))
     })
 }
@@ -46,6 +47,7 @@ pub fn instruction(name: &str, operands: &[Expr]) -> Option<Expr> {
         ("%capture", 0) => Operation::Capture,
         ("%resume", 2) => Operation::Resume,
         ("%tail-apply", 2) => Operation::TailApply,
+        ("%elide", 2) => Operation::Elide,
         ("%values?", 1) => Operation::Test(Test::HasShape(VALUES)),
         ("%values-count", 1) => Operation::Length(VALUES, None),
         ("%values-ref", 2) => Operation::GetElement(VALUES, None),
@@ -81,6 +83,23 @@ pub fn receive(formals: &Formals, producer: Expr, body: Expr) -> Expr {
                 Expr::sharing(&[Expr::primitive("%fit-values", wanted)], |it| elements(&it[0]))
             }
         }
+    })
+}
+
+pub fn hint(name: &str, operands: &[Expr]) -> Option<Expr> {
+    let advise = |advice: Advice, value: &Expr| Operation::Advise(advice).of([value.clone()]);
+    Some(match (name, operands) {
+        ("promote", [value]) => advise(Advice::Promote, value),
+        ("can-start-loop", [label]) => advise(Advice::LoopHeader, label),
+        ("can-start-loop", [_, _]) => Expr::sharing(operands, |x| {
+            advise(Advice::Name, &x[1]).then(advise(Advice::LoopHeader, &x[0]))
+        }),
+        ("can-close-loop", [_] | [_, _]) => {
+            Expr::sharing(operands, |x| advise(Advice::LoopEnd, &x[0]))
+        }
+        ("splits-control-flow", []) => advise(Advice::Split, &Expr::void()),
+        ("merges-control-flow", []) => advise(Advice::Merge, &Expr::void()),
+        _ => return None,
     })
 }
 

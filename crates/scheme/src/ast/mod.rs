@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use tenter_heap::{Class, Kinds, Shape, Value};
 use tenter_source::Span;
-use tenter_vm::{Arith, Comparison, ConstantId, Convert, Side};
+use tenter_vm::{Advice, Arith, Comparison, ConstantId, Convert, Side};
 
 pub use print::print;
 pub use variable::{Local, Variable};
@@ -132,6 +132,9 @@ pub enum Operation {
     Resume,
     /// Only in tail position.
     TailApply,
+    /// Gives its operand.
+    Advise(Advice),
+    Elide,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -87,6 +87,16 @@ impl Generator<'_> {
                 self.frame.code.emit(Instr::Resume { continuation, from });
                 Ok(())
             }
+            Operation::Advise(advice) => {
+                let [value] = self.registers(operands)?;
+                self.frame.code.emit(Instr::Advise { advice, value });
+                self.deliver(value, target);
+                Ok(())
+            }
+            Operation::Elide => {
+                let [callee, list] = self.registers(operands)?;
+                self.perform(target, None, Instr::Elide { callee, list })
+            }
             Operation::TailApply => {
                 let [callee, list] = self.registers(operands)?;
                 self.frame.code.emit(Instr::TailApply { callee, list });

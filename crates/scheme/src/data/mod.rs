@@ -33,6 +33,7 @@ pub struct State {
     pub symbols: Symbols,
     /// What `command-line` returns: the program's name, then its arguments.
     pub command_line: Vec<String>,
+    pub checks_hints: bool,
     pub(crate) files: Files,
 }
 

@@ -19,7 +19,12 @@ impl Symbol {
 
     /// The name in an object of the shape [`SYMBOL`].
     pub fn name_in(object: &Object) -> &str {
-        str::from_utf8(&object.bytes()[NUMBER_BYTES..]).unwrap_or_default()
+        str::from_utf8(Symbol::utf8_in(object)).unwrap_or_default()
+    }
+
+    /// The same as bytes, which is quicker.
+    pub fn utf8_in(object: &Object) -> &[u8] {
+        &object.bytes()[NUMBER_BYTES..]
     }
 
     /// Symbols are numbered from 0 in the order in which they were first met.
@@ -53,11 +58,6 @@ impl Symbols {
 
     pub fn value(&self, symbol: Symbol) -> Value {
         self.values[symbol.index()]
-    }
-
-    pub fn name(&self, symbol: Symbol) -> String {
-        let object = self.value(symbol).as_object();
-        object.as_ref().map(Symbol::name_in).unwrap_or_default().to_owned()
     }
 
     pub(super) fn visit_roots(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {

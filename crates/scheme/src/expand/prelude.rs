@@ -20,6 +20,7 @@ use crate::reader::SourceReader;
 const FILES: &[&str] = &[
     include_str!("../../lib/syntax.scm"),
     include_str!("../../lib/control.scm"),
+    include_str!("../../lib/hints.scm"),
     include_str!("../../lib/linklets.scm"),
     include_str!("../../lib/slipt.scm"),
     include_str!("../../lib/lists.scm"),

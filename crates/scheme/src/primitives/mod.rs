@@ -35,6 +35,7 @@ macro_rules! predicate {
 mod arithmetic;
 mod call;
 mod characters;
+mod hints;
 mod lists;
 mod objects;
 mod ports;
@@ -47,7 +48,7 @@ use tenter_vm::Primitive;
 
 pub use system::FEATURES;
 
-const TABLES: [&[Primitive]; 9] = [
+const TABLES: [&[Primitive]; 10] = [
     lists::PRIMITIVES,
     objects::PRIMITIVES,
     arithmetic::PRIMITIVES,
@@ -57,6 +58,7 @@ const TABLES: [&[Primitive]; 9] = [
     characters::PRIMITIVES,
     transcendental::PRIMITIVES,
     system::PRIMITIVES,
+    hints::PRIMITIVES,
 ];
 
 /// Every primitive also answers to its name with `%` in front, so that the prelude can reach one

@@ -22,7 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "symbol=?", 1.., |call| are_same(call, "a symbol", is_symbol)),
     primitive!(Reads, "symbol->string", 1, |call| {
         let symbol = call.argument(0, "a symbol", |value| value.with_shape(SYMBOL))?;
-        call.give_text(Symbol::name_in(&symbol))
+        Ok(data::decoded_string(call.heap(), Symbol::utf8_in(&symbol))?)
     }),
     primitive!(Reads, "string->symbol", 1, |call| {
         let name = call.text(0)?;
