@@ -169,7 +169,7 @@ impl<M: Machine> Context for Direct<'_, M> {
             match place.access.cell {
                 Cell::Byte => address.write(word as u8),
                 Cell::CodePoint => address.cast::<u32>().write(word as u32),
-                Cell::Static => address.cast::<u64>().write(word),
+                Cell::Static | Cell::Word => address.cast::<u64>().write(word),
                 Cell::Pair | Cell::Field => {
                     self.machine.heap().write(address.cast(), Value::from_bits(word))
                 }

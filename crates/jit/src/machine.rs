@@ -3,6 +3,8 @@
 //! A machine has a stack of frames that grows upwards. Slot 0 of a frame holds the return
 //! position as a fixnum, and receives the result. A callee's frame starts inside its caller's.
 
+use std::ops::Range;
+
 use tenter_heap::{Extent, Form, Heap, HeapFull, Roots, Value};
 
 use crate::ops::{Binary, Checked, Place, Test, Unary};
@@ -142,6 +144,11 @@ pub trait Program {
     fn point(&self, pc: Pc) -> Point;
     /// The slots, in order and without slot 0, that may be read from `pc` on before being written.
     fn live_slots(&self, pc: Pc) -> &[Slot];
+    /// The slots that always hold raw integers. A machine that has any keeps to one frame, has no
+    /// entries and no 32-bit integer values, and skips these slots when it is shown them as roots.
+    fn raw_slots(&self) -> Range<usize> {
+        0..0
+    }
     fn procedure(&self, pc: Pc) -> Procedure;
     /// The instruction as text, for dumps.
     fn describe(&self, pc: Pc) -> String;
@@ -174,8 +181,9 @@ pub trait Machine: Program + Sized {
 
 /// The primitive operations that a step is made of.
 ///
-/// A word is a tagged value, a raw 64-bit integer or a raw float. Slots and fields hold only
-/// values. The operations check nothing: the step establishes their preconditions by tests.
+/// A word is a tagged value, a raw 64-bit integer or a raw float. Fields hold only values, and so
+/// do slots other than [`Program::raw_slots`]. The operations check nothing: the step establishes
+/// their preconditions by tests.
 pub trait Context {
     type Machine: Machine;
     type Word: Copy;
@@ -246,6 +254,9 @@ pub trait Context {
         effect: Effect,
         arguments: &[Self::Word],
     ) -> Option<Self::Word>;
+
+    /// Gives a trace a safe point, as a cycle of dispatches needs if it passes no entry.
+    fn poll(&mut self) {}
 
     /// Whether the stack has room for a frame at `offset`.
     fn has_room(&self, offset: Slot) -> bool;

@@ -215,6 +215,8 @@ pub enum Cell {
     Byte,
     /// Read and written as a raw integer.
     CodePoint,
+    /// A raw integer outside the heap. The place's object is a raw address.
+    Word,
 }
 
 impl Cell {
@@ -222,7 +224,7 @@ impl Cell {
     #[inline(always)]
     pub(crate) fn offset(self) -> i32 {
         match self {
-            Cell::Static => 0,
+            Cell::Static | Cell::Word => 0,
             Cell::Pair => -(tag::PAIR as i32),
             Cell::Field | Cell::Byte | Cell::CodePoint => 8 - tag::OBJECT as i32,
         }
@@ -233,7 +235,7 @@ impl Cell {
         match self {
             Cell::Byte => 1,
             Cell::CodePoint => 4,
-            Cell::Static | Cell::Pair | Cell::Field => 8,
+            Cell::Static | Cell::Pair | Cell::Field | Cell::Word => 8,
         }
     }
 }
@@ -288,7 +290,7 @@ impl Place<u64> {
             match self.access.cell {
                 Cell::Byte => (*address).into(),
                 Cell::CodePoint => (*address.cast::<u32>()).into(),
-                Cell::Static | Cell::Pair | Cell::Field => *address.cast::<u64>(),
+                Cell::Static | Cell::Pair | Cell::Field | Cell::Word => *address.cast::<u64>(),
             }
         }
     }

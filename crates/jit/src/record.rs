@@ -44,7 +44,8 @@ pub(crate) struct Recording {
 }
 
 impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
-    pub fn new(direct: Direct<'m, M>, opt: Optimiser<'c>, lists: bool) -> Self {
+    pub fn new(direct: Direct<'m, M>, mut opt: Optimiser<'c>, lists: bool) -> Self {
+        opt.raw_slots = direct.machine.raw_slots();
         Recorder { direct, opt, listing: lists.then(String::new), names: 0, ended: false }
     }
 
@@ -319,6 +320,10 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         let shown =
             |this: &Self| arguments.iter().map(|&a| this.show(a)).collect::<Vec<_>>().join(", ");
         Some(self.result(bits, word, |this| format!("helper{}({})", helper.0, shown(this))))
+    }
+
+    fn poll(&mut self) {
+        self.opt.poll();
     }
 
     /// Traces run only far from the stack's end, so they need no guard for this.

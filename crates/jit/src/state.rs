@@ -30,6 +30,8 @@ pub(crate) enum Node {
     /// Only in its slot of the frame.
     Home(Known),
     Leaf(LeafId, Known),
+    /// The content of a raw slot, in a leaf.
+    Raw(LeafId),
     /// A raw integer in a leaf, which stands for a 32-bit integer value.
     Int32(LeafId),
     /// A raw float in a leaf.
@@ -43,6 +45,7 @@ impl Node {
     pub fn leaf(self) -> Option<(LeafId, Ty, Option<Unary>)> {
         match self {
             Node::Leaf(leaf, _) => Some((leaf, Ty::Value, None)),
+            Node::Raw(leaf) => Some((leaf, Ty::Int, None)),
             Node::Int32(leaf) => Some((leaf, Ty::Int, Some(Unary::TagInt32))),
             Node::Float(leaf) => Some((leaf, Ty::Float, Some(Unary::BoxFloat))),
             _ => None,
@@ -56,7 +59,7 @@ impl Node {
             Node::Int32(_) => Known::kinds(Kinds::INT32),
             Node::Float(_) => Known::kinds(Kinds::FLOAT),
             Node::Virtual(form, _) => Known::of_form(form),
-            Node::Constant(..) => Known::NOTHING,
+            Node::Constant(..) | Node::Raw(_) => Known::NOTHING,
         }
     }
 }

@@ -171,6 +171,7 @@ pub(super) fn conform(opt: &mut Optimiser, state: &State) -> Vec<Ref> {
     leaves
         .map(|(ty, word)| match ty {
             Ty::Value => opt.operand(word),
+            Ty::Int if opt.info(word).ty == Ty::Int => opt.resolve(word),
             Ty::Int => opt.unary(Unary::Untag, word),
             Ty::Float => opt.unary(Unary::UnboxFloat, word),
         })

@@ -136,7 +136,7 @@ impl<'a> Wish<'a> {
 
     /// Whether the word stays a constant or a virtual object.
     fn keeps_whole(&self, opt: &Optimiser, draft: &Draft, word: Ref, origin: Origin) -> bool {
-        if !origin.full {
+        if !origin.full || opt.info(word).ty != Ty::Value {
             return false;
         }
         let known = opt.info(word).known;
@@ -213,6 +213,7 @@ impl<'a> Wish<'a> {
         let unboxes = opt.passes.has(Pass::Unboxing)
             && word.is_some_and(|word| opt.raw(word).is_some() || opt.bits(word).is_some());
         let id = draft.state.add(match known.kinds {
+            _ if word.is_some_and(|word| opt.info(word).ty == Ty::Int) => Node::Raw(leaf),
             Kinds::INT32 if unboxes => Node::Int32(leaf),
             Kinds::FLOAT if unboxes => Node::Float(leaf),
             _ => Node::Leaf(leaf, known),

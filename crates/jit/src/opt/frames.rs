@@ -1,11 +1,11 @@
 //! Slots and frames. A trace keeps slots in words, and writes them to the stack only where
 //! something else must find them there.
 
-use super::Optimiser;
+use super::{Def, Optimiser};
 use crate::cache::VersionId;
 use crate::chain::{ChainId, Link};
-use crate::facts::Known;
-use crate::ir::{CallOffset, Op, Ref, Snapshot};
+use crate::facts::{Known, Range};
+use crate::ir::{CallOffset, Op, Ref, Snapshot, Ty};
 use crate::machine::{Pc, Slot};
 use crate::state::{ExitRole, Lineage};
 
@@ -49,7 +49,8 @@ impl Optimiser<'_> {
         match self.slot_state(slot) {
             SlotState::Held { value, .. } => self.resolve(value),
             SlotState::Home(known) => {
-                let value = self.opaque(known);
+                let ty = if self.raw_slots.contains(&slot) { Ty::Int } else { Ty::Value };
+                let value = self.word(ty, Def::Opaque, known, Range::FULL);
                 self.emit(Op::LoadSlot(self.native_slot(slot)), Some(value), None);
                 self.put(slot, SlotState::Held { value, saved: true });
                 value

@@ -45,6 +45,7 @@ impl Optimiser<'_> {
         let (ty, range) = match place.access.cell {
             Cell::Byte => (Ty::Int, Range::new(0, u8::MAX.into())),
             Cell::CodePoint => (Ty::Int, Range::new(0, char::MAX as i64)),
+            Cell::Word => (Ty::Int, Range::FULL),
             Cell::Static | Cell::Pair | Cell::Field => (Ty::Value, Range::FULL),
         };
         if let (Some(object), Some(index)) = (self.bits(place.object), self.bits(place.index))

@@ -68,6 +68,7 @@ pub(crate) struct Optimiser<'c> {
     pub folded: FxHashSet<(u64, u64)>,
     /// Counted from the trace's own frame.
     pub slots: Vec<SlotState>,
+    pub raw_slots: std::ops::Range<usize>,
     pub loads: Vec<loads::KnownLoad>,
     /// Between `begin_call` and the jump that makes the call: its offset and return state.
     call: Option<(usize, Box<Snapshot>)>,
@@ -92,6 +93,7 @@ impl<'c> Optimiser<'c> {
             flavour: Flavour::PLAIN,
             folded: FxHashSet::default(),
             slots: Vec::with_capacity(64),
+            raw_slots: 0..0,
             loads: Vec::new(),
             call: None,
             words: Vec::with_capacity(256),

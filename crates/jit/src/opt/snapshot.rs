@@ -69,7 +69,8 @@ impl Optimiser<'_> {
         let learned = learned.and_then(|(test, outcome)| {
             let operand = |word: Ref| {
                 let node = self.node_for(&mut capture, word)?;
-                let is_raw = self.info(word).ty != Ty::Value && self.bits(word).is_none();
+                let is_raw = self.info(word).ty != Ty::Value
+                    && matches!(capture.state.node(node), Node::Int32(_) | Node::Float(_));
                 Some(if is_raw { Operand::Raw(node) } else { Operand::Node(node) })
             };
             Some((test.try_map(operand)?, outcome))
@@ -126,7 +127,9 @@ impl Optimiser<'_> {
             }
             (_, None) => {
                 capture.leaves.push(Leaf { value: word, needed });
-                capture.state.add(Node::Leaf(leaf, info.known))
+                let node =
+                    if ty == Ty::Int { Node::Raw(leaf) } else { Node::Leaf(leaf, info.known) };
+                capture.state.add(node)
             }
         };
         self.info_mut(word).node = (self.snapshots, id);
@@ -153,8 +156,8 @@ impl Optimiser<'_> {
             (_, Some((LeafId(leaf), ty, boxing))) if available[leaf as usize] => {
                 let (known, range) = match ty {
                     Ty::Value => (node.known(), Range::FULL),
-                    Ty::Int => (Known::NOTHING, Range::INT32),
-                    Ty::Float => (Known::NOTHING, Range::FULL),
+                    Ty::Int if boxing.is_some() => (Known::NOTHING, Range::INT32),
+                    Ty::Int | Ty::Float => (Known::NOTHING, Range::FULL),
                 };
                 let input = self.word(ty, Def::Opaque, known, range);
                 inputs[leaf as usize] = Some(input);
