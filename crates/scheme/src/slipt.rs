@@ -167,7 +167,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         let last = forms.iter().rposition(|form| !is_mark(form));
         let (steps, marks) = forms.split_at(last.map_or(0, |last| last + 1));
         let value = self.chain(steps, if forms.len() == 1 { leaks } else { &[] }, Expr::then)?;
-        if marks.is_empty() {
+        // A mark must not cost a tail call, and paths meet after a call anyway.
+        if marks.is_empty() || value.may_end_in_call() {
             return Ok(value);
         }
         let marks = marks.iter().map(|mark| self.annotation(mark)).collect::<Result<_>>()?;

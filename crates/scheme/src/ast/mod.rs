@@ -161,6 +161,20 @@ impl Expr {
         Expr { span: self.span.or(span), ..self }
     }
 
+    pub fn may_end_in_call(&self) -> bool {
+        let mut ends = vec![self];
+        while let Some(end) = ends.pop() {
+            match end.kind() {
+                Kind::Call(..) => return true,
+                Kind::If(_, then, otherwise) => ends.extend([then, otherwise]),
+                Kind::Sequence(steps) => ends.extend(steps.last()),
+                Kind::Or(_, last) | Kind::Let(_, last) | Kind::Fix(_, last) => ends.push(last),
+                _ => {}
+            }
+        }
+        false
+    }
+
     pub fn as_immediate(&self) -> Option<Value> {
         if let Kind::Constant(Datum::Immediate(value)) = self.kind() { Some(*value) } else { None }
     }

@@ -51,7 +51,7 @@ fn annotations_keep_values_and_tail_calls() {
                 (loop 1000000))",
         "done",
     );
-    run("(can-start-loop)").fails("`can-start-loop` is not defined");
+    run("(can-start-loop)").fails("`can-start-loop` takes 1 to 2 arguments");
 }
 
 #[test]
