@@ -72,6 +72,8 @@ pub struct Config {
     pub dump: Dump,
     /// Whether to measure the times in [`Stats`], which slows every switch to native code.
     pub timed: bool,
+    /// Whether to name each trace in the file where `perf` looks for generated code.
+    pub perf_map: bool,
     /// When this much has been compiled, all of it is dropped and compiling starts afresh.
     pub max_code_bytes: usize,
 }
@@ -79,7 +81,7 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         let (mode, passes, dump) = Default::default();
-        Config { mode, passes, dump, timed: false, max_code_bytes: 64 << 20 }
+        Config { mode, passes, dump, timed: false, perf_map: false, max_code_bytes: 64 << 20 }
     }
 }
 

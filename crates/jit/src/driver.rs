@@ -14,9 +14,11 @@ use crate::machine::{Flow, Frame, Machine, Pc, Point, Position};
 use crate::merge::{Arrival, MAX_INLINED_BASE};
 use crate::native::{Outcome, TopRoots};
 use crate::opt::Optimiser;
+use crate::perf_map::PerfMap;
 use crate::record::Recorder;
 use crate::state::{ExitRole, Lineage};
-use crate::x64::{self, CodeSpace, Origin};
+use crate::trace_kind::TraceKind;
+use crate::x64::{self, CodeSpace, Memory, Origin};
 use crate::{deopt, native};
 
 /// Native code makes no calls from this many slots at the end of the stack. That covers the reach
@@ -63,6 +65,7 @@ pub struct Jit {
     space: Option<CodeSpace>,
     stack_slots: usize,
     stats: Stats,
+    perf_map: Option<PerfMap>,
 }
 
 impl Jit {
@@ -73,10 +76,8 @@ impl Jit {
         }
         let arena = Arena::new()?;
         let (cache, tables) = (Cache::new(arena.clone()), Tables(arena.clone()));
-        Ok((
-            Jit { config, arena, cache, space: None, stack_slots, stats: Stats::default() },
-            tables,
-        ))
+        let (stats, perf_map) = (Stats::default(), config.perf_map.then(PerfMap::create));
+        Ok((Jit { config, arena, cache, space: None, stack_slots, stats, perf_map }, tables))
     }
 
     pub fn stats(&self) -> Stats {
@@ -330,7 +331,7 @@ impl<M: Machine> Run<'_, M> {
     }
 
     fn install(&mut self, mut trace: Trace, recorded: Option<String>, pc: Pc, origin: Origin) {
-        let Jit { config, arena, cache, space, stats, .. } = &mut *self.jit;
+        let Jit { config, arena, cache, space, stats, perf_map, .. } = &mut *self.jit;
         let space = space.as_mut().expect("room has been made");
         let number = stats.root_traces + stats.side_traces;
         let dump = |stage: &str, text: String| {
@@ -349,6 +350,11 @@ impl<M: Machine> Run<'_, M> {
         let used = space.used_bytes();
         let compiled = x64::compile(&mut trace, origin, cache, space);
         stats.code_bytes += space.used_bytes().saturating_sub(used) as u64;
+        if let Some(map) = perf_map {
+            let kind = TraceKind::of(origin, self.machine.point(pc), cache);
+            let name = format!("{} {number}: {}", kind.name(), self.machine.locate(pc));
+            map.add(&name, &compiled, space);
+        }
         if config.dump.asm {
             let start = |index: usize| {
                 index.checked_sub(1).map_or(compiled.start, |before| compiled.ends[before])
@@ -376,7 +382,8 @@ impl Jit {
     /// Whether a trace can be compiled now. If not, the next attempt starts afresh.
     fn make_room(&mut self) -> bool {
         if self.space.is_none() {
-            self.space = CodeSpace::new(self.config.max_code_bytes, self.stack_slots).ok();
+            let memory = if self.config.perf_map { Memory::ForPerf } else { Memory::File };
+            self.space = CodeSpace::new(self.config.max_code_bytes, self.stack_slots, memory).ok();
         }
         let Some(space) = &self.space else {
             // The system forbids executable memory, so the interpreter does all the work.

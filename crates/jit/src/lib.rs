@@ -28,8 +28,10 @@ mod merge;
 mod native;
 mod ops;
 mod opt;
+mod perf_map;
 mod record;
 mod state;
+mod trace_kind;
 mod x64;
 
 pub use arena::{Interrupt, MAX_CODE, MAX_HELPER_ARGUMENTS, Tables};

@@ -152,6 +152,10 @@ pub trait Program {
     fn procedure(&self, pc: Pc) -> Procedure;
     /// The instruction as text, for dumps.
     fn describe(&self, pc: Pc) -> String;
+    /// The instruction's procedure and place in the source, for profilers.
+    fn locate(&self, pc: Pc) -> String {
+        self.describe(pc)
+    }
 }
 
 pub trait Machine: Program + Sized {

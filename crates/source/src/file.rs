@@ -1,5 +1,6 @@
 //! The files of one run, and spans in them.
 
+use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
@@ -60,6 +61,8 @@ pub struct SourceFile {
     id: FileId,
     name: String,
     text: String,
+    /// The offset of each line break, found when a line is first asked for.
+    breaks: OnceCell<Vec<u32>>,
 }
 
 impl SourceFile {
@@ -88,8 +91,13 @@ impl SourceFile {
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
         let before = &self.text[..offset as usize];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
-        (line, before[line_start..].chars().count() + 1)
+        (self.line_of(offset), before[line_start..].chars().count() + 1)
+    }
+
+    /// Counted from 1.
+    pub fn line_of(&self, offset: u32) -> usize {
+        let find = || self.text.match_indices('\n').map(|(at, _)| at as u32).collect();
+        self.breaks.get_or_init(find).partition_point(|&at| at < offset) + 1
     }
 }
 
@@ -108,7 +116,7 @@ impl Sources {
 
     pub fn add_text(&mut self, name: &str, text: String) -> Rc<SourceFile> {
         let id = FileId(self.files.len() as u32);
-        let file = Rc::new(SourceFile { id, name: name.to_owned(), text });
+        let file = Rc::new(SourceFile { id, name: name.to_owned(), text, breaks: OnceCell::new() });
         self.files.push(file.clone());
         file
     }

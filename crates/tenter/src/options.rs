@@ -66,6 +66,10 @@ pub struct EngineOptions {
     #[arg(long, value_name = "STAGES", value_delimiter = ',')]
     dump: Vec<Stage>,
 
+    /// Name compiled code for `perf`, in /tmp/perf-PID.map
+    #[arg(long)]
+    perf_map: bool,
+
     /// Switch off parts of the optimiser, to narrow down a fault
     #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = pass())]
     without: Vec<Pass>,
@@ -97,6 +101,7 @@ impl EngineOptions {
             JitMode::Eager => Mode::Eager,
         };
         config.jit.timed = self.stats.is_some();
+        config.jit.perf_map = self.perf_map;
         config.jit.dump = Dump {
             trace: self.dumps(Stage::Trace),
             opt: self.dumps(Stage::Opt),

@@ -9,6 +9,7 @@ mod code;
 mod continuation;
 mod fault;
 mod globals;
+mod inspect;
 mod instr;
 mod liveness;
 mod machine;

@@ -25,6 +25,17 @@ impl Program for Runtime {
     fn describe(&self, pc: Pc) -> String {
         format!("{} {}", self.code.procedure_at(pc).signature.name, self.show_line(pc))
     }
+
+    fn locate(&self, pc: Pc) -> String {
+        let signature = &self.code.procedure_at(pc).signature;
+        match self.span_near(pc).filter(|_| !signature.hidden) {
+            Some(span) => {
+                let file = self.sources.file(span.file);
+                format!("{} {}:{}", signature.name, file.name(), file.line_of(span.start))
+            }
+            None => format!("{} (built in)", signature.name),
+        }
+    }
 }
 
 impl Machine for Runtime {

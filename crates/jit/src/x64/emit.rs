@@ -1,5 +1,7 @@
 //! Turns a trace into machine code: the main loop, operands and exits.
 
+use std::ops::Range;
+
 use super::asm::*;
 use super::control::PollCode;
 use super::registers::{Location, Registers};
@@ -22,6 +24,9 @@ pub(crate) struct Compiled {
     pub start: CodeOffset,
     /// Where the usual path of each instruction ends.
     pub ends: Vec<CodeOffset>,
+    /// Without a final jump that a side trace may overwrite.
+    pub usual_paths: Range<CodeOffset>,
+    pub rare_paths: Range<CodeOffset>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,7 +111,8 @@ pub(crate) fn compile(
     if let Some(jump_end) = redirected {
         space.redirect(jump_end, start);
     }
-    Compiled { start, ends }
+    let end = CodeOffset(space.hot.0 - space.final_jump.map_or(0, |_| JUMP_BYTES));
+    Compiled { start, ends, usual_paths: start..end, rare_paths: emitter.cold.origin..space.cold }
 }
 
 fn hints(trace: &Trace) -> Vec<Option<Hint>> {

@@ -22,10 +22,10 @@ mod registers;
 mod space;
 mod stubs;
 
-pub(crate) use emit::{Origin, compile};
+pub(crate) use emit::{Compiled, Origin, compile};
 pub(crate) use listing::disassemble;
 pub(crate) use registers::Location;
-pub(crate) use space::{CodeOffset, CodeSpace};
+pub(crate) use space::{CodeOffset, CodeSpace, Memory};
 
 /// Whether this build can run the code. Elsewhere everything is interpreted.
 pub(crate) const SUPPORTED: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));

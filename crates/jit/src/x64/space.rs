@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 
 use memmap2::{Mmap, MmapMut, MmapOptions};
 use tenter_heap::Mapping;
@@ -14,6 +15,15 @@ use super::stubs::Stubs;
 const TRACE_ROOM: usize = 8 << 20;
 /// For signal handlers, which run on whatever stack is current.
 const SIGNAL_ROOM: usize = 1 << 20;
+/// Each costs address space, but no memory.
+const MAX_RETIRED_VIEWS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Memory {
+    File,
+    /// `perf` applies a map only to anonymous memory, and needs each address to keep one meaning.
+    ForPerf,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct CodeOffset(pub u32);
@@ -22,6 +32,9 @@ pub(crate) struct CodeOffset(pub u32);
 pub(crate) struct CodeSpace {
     writable: MmapMut,
     executable: Mmap,
+    memory: Memory,
+    /// Earlier executable views, kept so that their addresses are not used again.
+    retired: Vec<Mmap>,
     capacity: usize,
     pub(super) hot: CodeOffset,
     pub(super) cold: CodeOffset,
@@ -48,21 +61,53 @@ fn anonymous_file() -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+/// Another view of shared anonymous memory.
+#[cfg(target_os = "linux")]
+fn executable_view(shared: &MmapMut) -> io::Result<Mmap> {
+    let view = MmapOptions::new().len(shared.len()).no_reserve_swap().map_anon()?;
+    let (from, flags) = (shared.as_ptr().cast_mut(), libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED);
+    // SAFETY: an old size of zero leaves `shared` in place, and only the new `view` is replaced.
+    match unsafe { libc::mremap(from.cast(), 0, view.len(), flags, view.as_ptr()) } {
+        libc::MAP_FAILED => Err(io::Error::last_os_error()),
+        _ => view.make_exec(),
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn executable_view(_: &MmapMut) -> io::Result<Mmap> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+impl Memory {
+    fn map_twice(self, bytes: usize) -> io::Result<(MmapMut, Mmap)> {
+        let file = match self {
+            Memory::File => anonymous_file().and_then(|it| it.set_len(bytes as u64).map(|()| it)),
+            Memory::ForPerf => File::options().read(true).write(true).open("/dev/zero"),
+        }?;
+        // SAFETY: nothing else can reach the memory, and code is written only while none runs.
+        let writable = unsafe { MmapOptions::new().len(bytes).map_mut(&file)? };
+        let executable = match self {
+            // SAFETY: as above.
+            Memory::File => unsafe { MmapOptions::new().map_exec(&file)? },
+            Memory::ForPerf => executable_view(&writable)?,
+        };
+        Ok((writable, executable))
+    }
+}
+
 impl CodeSpace {
     /// `max_depth` bounds the number of native calls in progress.
-    pub fn new(capacity: usize, max_depth: usize) -> io::Result<CodeSpace> {
+    pub fn new(capacity: usize, max_depth: usize, memory: Memory) -> io::Result<CodeSpace> {
         let capacity = capacity.min(1 << 29);
-        let file = anonymous_file()?;
-        file.set_len(2 * (capacity + TRACE_ROOM) as u64)?;
-        // SAFETY: nothing else can open the file, and code is written only while none runs.
-        let (writable, executable) =
-            unsafe { (MmapOptions::new().map_mut(&file)?, MmapOptions::new().map_exec(&file)?) };
+        let (writable, executable) = memory.map_twice(2 * (capacity + TRACE_ROOM))?;
         let return_stack = Mapping::reserve((8 * max_depth).next_multiple_of(16) + SIGNAL_ROOM)?;
         let mut asm = Asm::new(CodeOffset(0));
         let stubs = Stubs::emit(&mut asm);
         let mut space = CodeSpace {
             writable,
             executable,
+            memory,
+            retired: Vec::new(),
             capacity,
             hot: stubs.end,
             cold: stubs.end,
@@ -81,7 +126,25 @@ impl CodeSpace {
 
     /// Drops all traces.
     pub fn clear(&mut self) {
+        // Code holds no absolute address of code, so it runs the same from any view.
+        if self.memory == Memory::ForPerf
+            && self.hot > self.stubs.end
+            && self.retired.len() < MAX_RETIRED_VIEWS
+            && let Ok(view) = executable_view(&self.writable)
+        {
+            self.retired.push(std::mem::replace(&mut self.executable, view));
+        }
         (self.hot, self.cold, self.final_jump) = (self.stubs.end, self.cold_start(), None);
+    }
+
+    /// Where the code at this offset runs.
+    pub fn address(&self, offset: CodeOffset) -> usize {
+        self.executable.as_ptr() as usize + offset.0 as usize
+    }
+
+    /// The code that all traces share.
+    pub fn shared_code(&self) -> Range<CodeOffset> {
+        CodeOffset(0)..self.stubs.end
     }
 
     pub fn used_bytes(&self) -> usize {
