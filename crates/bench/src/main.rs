@@ -1,5 +1,6 @@
 //! Times tenter beside its peers, and checks it against other implementations' test suites.
 
+mod accumulator;
 mod comparison;
 mod fml_suite;
 mod fml_workloads;
@@ -22,6 +23,8 @@ enum Subcommand {
     Fml(fml_workloads::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
+    /// Time the accumulator machine in Rust beside a plain `match` loop
+    Machine(accumulator::Options),
     /// Time the programs of ecraven/r7rs-benchmarks beside Chez Scheme
     R7rs(r7rs_benchmarks::Options),
     /// Run chibi-scheme's R7RS tests with the JIT off and eager
@@ -32,6 +35,7 @@ fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Fml(options) => fml_workloads::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
+        Subcommand::Machine(options) => accumulator::run(&options),
         Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
     };
