@@ -4,19 +4,21 @@
 mod machine;
 
 use std::hint::black_box;
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use tenter::machine::{Mode, Runner};
 
+use crate::comparison::median;
 use crate::table::Table;
 use machine::*;
 
 #[derive(clap::Args)]
 pub struct Options {
     /// How often to run each program in each way
-    #[arg(long, value_name = "N", default_value_t = 7, value_parser = clap::value_parser!(u16).range(1..))]
-    runs: u16,
+    #[arg(long, value_name = "N", default_value = "7")]
+    runs: NonZeroUsize,
 }
 
 struct Workload {
@@ -99,10 +101,10 @@ const INTERPRETERS: [(&str, Interpreter); 3] = [
 ];
 
 /// The median time of each interpreter. They take turns, so that a disturbance hits all alike.
-fn medians(workload: &Workload, runs: u16) -> Result<[Duration; 3]> {
+fn medians(workload: &Workload, runs: NonZeroUsize) -> Result<[Duration; 3]> {
     let expected = (workload.answer)(workload.input);
     let mut times: [Vec<Duration>; 3] = Default::default();
-    for _ in 0..runs {
+    for _ in 0..runs.get() {
         for ((name, interpreter), times) in INTERPRETERS.iter().zip(&mut times) {
             let start = Instant::now();
             let answer = interpreter(black_box(workload.bytecode), black_box(workload.input));
@@ -114,10 +116,7 @@ fn medians(workload: &Workload, runs: u16) -> Result<[Duration; 3]> {
             );
         }
     }
-    Ok(times.map(|mut times| {
-        times.sort();
-        times[times.len() / 2]
-    }))
+    Ok(times.map(median))
 }
 
 pub fn run(options: &Options) -> Result<()> {

@@ -60,8 +60,8 @@ impl<C: Context> Effects<C> {
         self
     }
 
-    /// Goes on to the following instruction, at `position`. If that is not further on, this is a
-    /// [`jump`](Effects::jump).
+    /// Goes on at `position`, without a hint. If that is not further on, this is a
+    /// [`jump`](Effects::jump), so that no loop goes unnoticed.
     #[inline(always)]
     pub fn next(self, position: usize) -> Next<C> {
         if position <= self.cx.progress().pc.index() {

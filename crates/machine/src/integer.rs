@@ -47,6 +47,10 @@ impl<C: Context> Step<C> {
     pub fn widen(&self, word: impl Operand<C>) -> Integer<C> {
         self.cx.count();
         let (one, word) = (self.cx.value(Value::index(1)), raw(self.cx, word));
+        let constant = self.cx.inner(|inner| inner.known(word));
+        if let Some(small) = constant.and_then(|bits| Value::fixnum(bits as i64)) {
+            return Integer(self.cx.value(small));
+        }
         match self.cx.inner(|inner| inner.checked(Checked::Mul, one, word)) {
             Some(small) => Integer(small),
             None => self.large(Large::FromWord, &[word]),
@@ -130,7 +134,10 @@ impl<C: Context> Step<C> {
 
     #[inline(always)]
     fn is_small(&self, integer: Integer<C>) -> bool {
-        self.cx.inner(|inner| inner.holds(Test::Is(integer.0, Kinds::FIXNUM)))
+        self.cx.inner(|inner| match inner.known(integer.0) {
+            Some(bits) => Value::from_bits(bits).is(Kinds::FIXNUM),
+            None => inner.holds(Test::Is(integer.0, Kinds::FIXNUM)),
+        })
     }
 
     #[inline(always)]

@@ -18,6 +18,7 @@ pub enum Language {
     Scheme,
     Slipt,
     Linklet,
+    Flow,
 }
 
 impl Language {
@@ -28,6 +29,7 @@ impl Language {
             "scm" | "ss" | "sld" => Some(Language::Scheme),
             "slipt" => Some(Language::Slipt),
             "linklet" => Some(Language::Linklet),
+            "flow" => Some(Language::Flow),
             _ => None,
         }
     }
@@ -42,6 +44,12 @@ impl Language {
             Language::Scheme => return run_scheme(source()?, Dialect::Scheme, vm, arguments),
             Language::Slipt => return run_scheme(source()?, Dialect::Slipt, vm, arguments),
             Language::Linklet => return run_scheme(source()?, Dialect::Linklet, vm, arguments),
+            Language::Flow => {
+                let advice = "see its traces with `tenter run --dump trace,opt`";
+                return Err(
+                    Diagnostic::new(format!("{name} does not run on the VM; {advice}")).into()
+                );
+            }
             Language::FmlBytecode => tenter_fml::load_bytecode(&mut vm.runtime, &name, &bytes)?,
             Language::Fml => {
                 let ast = tenter_fml::parse(&*source()?)?;

@@ -1,5 +1,6 @@
 //! The `tenter` command.
 
+mod flow;
 mod language;
 mod options;
 mod repl;

@@ -63,6 +63,9 @@ pub fn run(arguments: &Arguments) -> u8 {
         ));
         return WRONG_USAGE;
     };
+    if language == Language::Flow {
+        return crate::flow::run(arguments, started);
+    }
     let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
     let outcome = language.run(&mut vm, arguments);
     conclude(&vm, outcome, &arguments.engine, started)
@@ -84,7 +87,7 @@ pub fn conclude(
         }
     };
     if let Some(format) = engine.stats {
-        report(&stats::render(vm, started.elapsed(), format));
+        report(&stats::render(vm.jit_stats(), vm.runtime.heap.stats(), started.elapsed(), format));
     }
     status
 }

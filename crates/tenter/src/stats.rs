@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use tenter_vm::Vm;
+use tenter_heap::HeapStats;
+use tenter_vm::JitStats;
 
 use crate::options::StatsFormat;
 
-pub fn render(vm: &Vm, total: Duration, format: StatsFormat) -> String {
-    let (jit, heap) = (vm.jit_stats(), vm.runtime.heap.stats());
+pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsFormat) -> String {
     let times = [
         ("total", total),
         // Loading the program counts as interpreting.

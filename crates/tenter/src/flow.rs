@@ -1,0 +1,57 @@
+//! `tenter run` for flow graphs, which have a machine of their own in place of the VM.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use tenter_flow::{Program, Start};
+use tenter_machine::Stats;
+use tenter_machine::internal::{engine_options, engine_stats};
+use tenter_source::{Diagnostic, Sources, read_limited};
+use tenter_vm::{Config, Dump, Mode};
+
+use crate::options::Stage;
+use crate::run::{Arguments, FAULT, report};
+
+/// Returns the exit status.
+pub fn run(arguments: &Arguments, started: Instant) -> u8 {
+    let (mut sources, mut stats) = (Sources::default(), Stats::default());
+    let outcome = evaluate(arguments, &mut sources, &mut stats);
+    if let Err(diagnostic) = &outcome {
+        report(&diagnostic.render(&sources));
+    }
+    if let Some(format) = arguments.engine.stats {
+        let (jit, heap) = engine_stats(stats);
+        report(&crate::stats::render(jit, heap, started.elapsed(), format));
+    }
+    if outcome.is_ok() { 0 } else { FAULT }
+}
+
+fn evaluate(
+    arguments: &Arguments,
+    sources: &mut Sources,
+    stats: &mut Stats,
+) -> Result<(), Diagnostic> {
+    let name = arguments.file().display().to_string();
+    let file = read_limited(arguments.file()).and_then(|bytes| sources.add_bytes(&name, &bytes));
+    let graph = tenter_flow::parse(&*file.map_err(|error| error.about(&name))?)?;
+    if arguments.engine.dumps(Stage::Ast) {
+        report(&graph.to_string());
+    }
+    let words: Vec<String> =
+        arguments.command_line[1..].iter().map(|word| word.to_string_lossy().into()).collect();
+    let program = Program::new(&graph, Start::from_arguments(&graph, &words)?);
+
+    let Config { mut jit, heap, .. } = arguments.engine.config();
+    if jit.mode == Mode::On && jit.dump != Dump::default() {
+        // The language is for looking at traces, and its examples end before they get hot.
+        jit.mode = Mode::Eager;
+    }
+    let result;
+    (result, *stats) = program.run(engine_options(jit, heap));
+    match io::stdout().write_all(format!("{}\n", result?).as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Diagnostic::new(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,4 @@
+//! Flow graphs.
+
+mod command;
+mod generated;
