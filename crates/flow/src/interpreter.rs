@@ -29,6 +29,7 @@ pub struct Program<'g> {
     pub(crate) graph: &'g Graph,
     pub(crate) start: Start,
     pub(crate) code: Vec<Instr<'g>>,
+    pub(crate) layout: Layout,
     /// By label.
     pub(crate) destinations: Vec<Destination>,
 }
@@ -55,10 +56,7 @@ impl Machine for Program<'_> {
     type Exit = Exit;
 
     fn layout(&self) -> Layout {
-        let variables = self.graph.variables.len();
-        let has_checks = self.code.iter().any(|instr| matches!(instr, Instr::CheckAssigned(..)));
-        let flags = if has_checks { variables } else { 0 };
-        Layout::default().integer_registers(variables).registers(flags)
+        self.layout
     }
 
     #[inline(always)]

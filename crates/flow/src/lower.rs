@@ -3,6 +3,8 @@
 //! They go in reverse postorder, so a jump is backward only if it closes a loop, whatever the order
 //! in the file.
 
+use tenter_machine::Layout;
+
 use crate::graph::{Label, Operand};
 use crate::interpreter::{Destination, Instr};
 use crate::unassigned::{self, VariableSet};
@@ -28,7 +30,10 @@ impl<'g> Program<'g> {
                 destinations[successor.0].predecessors += 1;
             }
         }
-        Program { graph, start, code: lowering.code, destinations }
+        let variables = graph.variables.len();
+        let flags = if lowering.checked == VariableSet::empty(graph) { 0 } else { variables };
+        let layout = Layout::default().integer_registers(variables).registers(flags);
+        Program { graph, start, code: lowering.code, layout, destinations }
     }
 }
 

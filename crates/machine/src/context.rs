@@ -6,12 +6,10 @@
 use std::cell::{Cell, RefCell};
 
 use tenter_heap::Value;
-use tenter_jit::{
-    self as jit, Access, Cmp, Context as _, Effect, HelperId, Pc, Place, Region, Test,
-};
+use tenter_jit::{self as jit, Access, Cmp, Context as _, Effect, HelperId, Place, Region, Test};
 
 use crate::state::{Core, State, Stop};
-use crate::{MAX_OPERATIONS, Machine};
+use crate::{Layout, MAX_OPERATIONS, Machine};
 
 /// How many values one copy of a promotion specialises on.
 const MAX_PROMOTIONS: u8 = 24;
@@ -29,8 +27,8 @@ pub trait Context: Sealed<<Self as Context>::Machine> {
 pub type Raw<C> = <<C as Sealed<<C as Context>::Machine>>::Inner as jit::Context>::Word;
 type Bits<I> = <I as jit::Context>::Word;
 
+#[derive(Default)]
 pub struct Progress {
-    pub pc: Pc,
     operations: Cell<usize>,
     /// An operation has failed. The step goes on with stand-in results, and has no effects.
     pub has_failed: Cell<bool>,
@@ -39,21 +37,21 @@ pub struct Progress {
 
 pub struct Cursor<'i, I> {
     inner: RefCell<&'i mut I>,
+    layout: Layout,
     progress: Progress,
 }
 
 impl<'i, I> Cursor<'i, I> {
     #[inline(always)]
-    pub fn new(inner: &'i mut I, pc: Pc) -> Self {
-        let (operations, has_failed, has_allocated) = Default::default();
-        let progress = Progress { pc, operations, has_failed, has_allocated };
-        Cursor { inner: RefCell::new(inner), progress }
+    pub fn new(inner: &'i mut I, layout: Layout) -> Self {
+        Cursor { inner: RefCell::new(inner), layout, progress: Progress::default() }
     }
 }
 
 pub trait Sealed<M: Machine>: Copy {
     type Inner: jit::Context;
 
+    fn layout(self) -> Layout;
     fn progress(&self) -> &Progress;
     fn inner<R>(self, action: impl FnOnce(&mut Self::Inner) -> R) -> R;
     fn state<R>(self, action: impl FnOnce(&M, &mut State<M>) -> R) -> R;
@@ -154,6 +152,11 @@ impl<'m, M: Machine + 'm, I: jit::Context<Machine = Core<'m, M>>> Context for &C
 
 impl<'m, M: Machine + 'm, I: jit::Context<Machine = Core<'m, M>>> Sealed<M> for &Cursor<'_, I> {
     type Inner = I;
+
+    #[inline(always)]
+    fn layout(self) -> Layout {
+        self.layout
+    }
 
     #[inline(always)]
     fn progress(&self) -> &Progress {

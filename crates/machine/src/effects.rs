@@ -8,10 +8,13 @@ use crate::state::to_pc;
 use crate::word::raw;
 use crate::{Address, Context, Integer, IntegerRegister, Operand, Register, Target};
 
+const SHORT_STEP: usize = 16;
+
 /// One instruction, once it has made its decisions. The panics of [`Step`](crate::Step) apply.
 #[must_use = "a step ends with `next`, `jump` or `jump_to`"]
 pub struct Effects<C: Context> {
     pub(crate) cx: C,
+    pub(crate) pc: usize,
 }
 
 /// Proof that a step has said where to go on.
@@ -32,15 +35,14 @@ impl<C: Context> Effects<C> {
     /// Writes a register.
     #[inline(always)]
     pub fn set(self, register: Register, word: impl Operand<C>) -> Effects<C> {
-        let (slot, word) =
-            (self.cx.state(|_, state| state.word_slot(register)), raw(self.cx, word));
+        let (slot, word) = (self.cx.layout().word_slot(register), raw(self.cx, word));
         self.make(|inner| inner.set(slot, word))
     }
 
     /// Writes an integer register.
     #[inline(always)]
     pub fn set_integer(self, register: IntegerRegister, integer: Integer<C>) -> Effects<C> {
-        let slot = self.cx.state(|_, state| state.integer_slot(register));
+        let slot = self.cx.layout().integer_slot(register);
         self.make(|inner| inner.set(slot, integer.0))
     }
 
@@ -64,10 +66,12 @@ impl<C: Context> Effects<C> {
     /// [`jump`](Effects::jump), so that no loop goes unnoticed.
     #[inline(always)]
     pub fn next(self, position: usize) -> Next<C> {
-        if position <= self.cx.progress().pc.index() {
-            return self.jump(position);
+        match position.checked_sub(self.pc) {
+            None | Some(0) => self.jump(position),
+            // Only jump targets index the JIT's tables, so the usual short step needs no check.
+            Some(1..=SHORT_STEP) => self.forward(Pc(position as u32)),
+            Some(_) => self.forward(to_pc(position)),
         }
-        self.forward(to_pc(position))
     }
 
     /// Goes to `position`, and hints that paths meet there.
@@ -77,7 +81,7 @@ impl<C: Context> Effects<C> {
     /// with the guest's branches and not with its paths.
     #[inline(always)]
     pub fn jump(self, position: usize) -> Next<C> {
-        if position <= self.cx.progress().pc.index() {
+        if position <= self.pc {
             let pc = self.mark(position, Point::Loop);
             self.end(Flow::Anchor(pc))
         } else {
@@ -93,9 +97,9 @@ impl<C: Context> Effects<C> {
         if target.is_promoted || self.cx.has_failed() {
             return self.jump(position);
         }
-        let is_backward = position <= self.cx.progress().pc.index();
+        let is_backward = position <= self.pc;
         self.mark(position, if is_backward { Point::Loop } else { Point::Join });
-        let layout = self.cx.state(|_, state| state.layout);
+        let layout = self.cx.layout();
         let slots = (1 + layout.registers + layout.integer_registers) as u16;
         let pc = self.cx.inner(|inner| {
             let target = inner.unary(Unary::TagFixnum, target.position);

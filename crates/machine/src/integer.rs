@@ -38,7 +38,7 @@ impl<C: Context> Step<C> {
     #[inline(always)]
     pub fn get_integer(&self, register: IntegerRegister) -> Integer<C> {
         self.cx.count();
-        let slot = self.cx.state(|_, state| state.integer_slot(register));
+        let slot = self.cx.layout().integer_slot(register);
         Integer(self.cx.inner(|inner| inner.get(slot)))
     }
 

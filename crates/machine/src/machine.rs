@@ -2,7 +2,7 @@
 
 use crate::{Context, Next, Step};
 
-/// Every position is less than this.
+/// A program's positions must be less than this.
 pub const MAX_POSITIONS: usize = tenter_jit::MAX_CODE;
 /// The most registers of each sort that a machine may have.
 pub const MAX_REGISTERS: usize = 1 << 14;
@@ -19,7 +19,8 @@ pub trait Machine: Sync + Sized {
     /// What a run ends with.
     type Exit;
 
-    /// The registers and memory that the program needs. A [`Runner`](crate::Runner) asks once.
+    /// The registers and memory that the program needs. This is asked often, so it should be cheap,
+    /// and the run panics if the answer changes.
     fn layout(&self) -> Layout;
 
     /// Runs the instruction at position `pc`. Mark it `#[inline(always)]`, and likewise every

@@ -78,7 +78,7 @@ impl<'m, M: Machine> Runner<'m, M> {
             // SAFETY: the crate's documentation says why any step keeps the JIT's contracts. There is
             // one frame, whose integer registers hold only values, and the stack reaches past it.
             let halt = unsafe { self.jit.run(&mut self.core, at, last_frame) };
-            self.pc = halt.at.pc;
+            self.pc = self.core.state.stopped_at.take().unwrap_or(halt.at.pc);
             let stop = match halt.cause {
                 Cause::Machine => self.core.state.stop.take().expect("a step says why it stops"),
                 Cause::HeapFull => return Stop::HeapFull,
@@ -110,22 +110,22 @@ impl<'m, M: Machine> Runner<'m, M> {
 
     /// Reads a register.
     pub fn get(&self, register: Register) -> i64 {
-        self.read(self.core.state.word_slot(register)).bits() as i64
+        self.read(self.core.state.layout.word_slot(register)).bits() as i64
     }
 
     /// Writes a register.
     pub fn set(&mut self, register: Register, word: i64) {
-        self.write(self.core.state.word_slot(register), Value::from_bits(word as u64));
+        self.write(self.core.state.layout.word_slot(register), Value::from_bits(word as u64));
     }
 
     /// Reads an integer register.
     pub fn get_integer(&self, register: IntegerRegister) -> BigInt {
-        BigInt::read(self.read(self.core.state.integer_slot(register)))
+        BigInt::read(self.read(self.core.state.layout.integer_slot(register)))
     }
 
     /// Writes an integer register. Fails if the heap is full.
     pub fn set_integer(&mut self, register: IntegerRegister, number: &BigInt) -> Result<(), Error> {
-        let slot = self.core.state.integer_slot(register);
+        let slot = self.core.state.layout.integer_slot(register);
         let value = number.to_value(&mut self.core.state.heap).or_else(|HeapFull| {
             self.collect()?;
             number.to_value(&mut self.core.state.heap)

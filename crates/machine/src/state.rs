@@ -33,6 +33,8 @@ pub struct State<M: Machine> {
     pub layout: Layout,
     pub functions: Functions<M>,
     pub stop: Option<Stop<M::Exit>>,
+    /// Where a step has stopped, which may be after the position that the JIT asked for.
+    pub stopped_at: Option<Pc>,
     /// Whether the current step has had a full collection already.
     pub has_retried: bool,
     /// What jumps have shown about each position.
@@ -58,6 +60,7 @@ impl<M: Machine> State<M> {
             layout,
             functions: Functions::default(),
             stop: None,
+            stopped_at: None,
             has_retried: false,
             points: Vec::new(),
             live_slots: (1..=registers).map(Slot).collect(),
@@ -72,22 +75,6 @@ impl<M: Machine> State<M> {
 
     pub fn last_frame(&self) -> Frame {
         self.frame().above(LAST_FRAME)
-    }
-
-    #[inline(always)]
-    pub fn word_slot(&self, Register(number): Register) -> Slot {
-        if usize::from(number) >= self.layout.registers {
-            no_such("register", number);
-        }
-        Slot(1 + number)
-    }
-
-    #[inline(always)]
-    pub fn integer_slot(&self, IntegerRegister(number): IntegerRegister) -> Slot {
-        if usize::from(number) >= self.layout.integer_registers {
-            no_such("integer register", number);
-        }
-        Slot(1 + self.layout.registers as u16 + number)
     }
 
     #[inline(always)]
@@ -137,6 +124,24 @@ impl<M: Machine> State<M> {
     }
 }
 
+impl Layout {
+    #[inline(always)]
+    pub(crate) fn word_slot(self, Register(number): Register) -> Slot {
+        if usize::from(number) >= self.registers {
+            no_such("register", number);
+        }
+        Slot(1 + number)
+    }
+
+    #[inline(always)]
+    pub(crate) fn integer_slot(self, IntegerRegister(number): IntegerRegister) -> Slot {
+        if usize::from(number) >= self.integer_registers {
+            no_such("integer register", number);
+        }
+        Slot(1 + self.registers as u16 + number)
+    }
+}
+
 #[cold]
 fn no_such(sort: &str, number: u16) -> ! {
     panic!("{sort} {number} is not in the machine's layout")
@@ -176,12 +181,35 @@ impl<M: Machine> jit::Program for Core<'_, M> {
     }
 }
 
+/// Records one step, or interprets steps for as long as the JIT has no say. As a parameter, `machine`
+/// is known not to change, so the loop keeps what it reads from there in the processor's registers.
+#[inline]
+fn run_steps<'m, M: Machine, I: jit::Context<Machine = Core<'m, M>>>(
+    machine: &'m M,
+    inner: &mut I,
+    mut pc: Pc,
+) -> Flow {
+    // Asked anew, because checks of register numbers fold away if the answer is a constant.
+    let layout = machine.layout();
+    assert!(layout == inner.machine().state.layout, "a machine's layout must not change");
+    loop {
+        let cursor = Cursor::new(inner, layout);
+        match machine.step(Step::new(&cursor, pc.index()), pc.index()).flow {
+            Flow::Next(next) if !I::RECORDS => pc = next,
+            Flow::Stop => {
+                inner.machine().state.stopped_at = Some(pc);
+                return Flow::Stop;
+            }
+            flow => return flow,
+        }
+    }
+}
+
 impl<M: Machine> jit::Machine for Core<'_, M> {
     #[inline(always)]
     fn step<I: jit::Context<Machine = Self>>(inner: &mut I, pc: Pc) -> Flow {
         let machine = inner.machine().machine;
-        let cursor = Cursor::new(inner, pc);
-        machine.step(Step::new(&cursor), pc.index()).flow
+        run_steps(machine, inner, pc)
     }
 
     #[inline(always)]

@@ -20,10 +20,12 @@ const MAX_ARGUMENTS: usize = 16;
 /// `Step`, and return [`Effects`], which can decide nothing.
 ///
 /// # Panics
-/// A method panics if it is given a register that is not in the [`Layout`](crate::Layout), or a
-/// position from [`MAX_POSITIONS`] up.
+/// A method panics if it is given a register that is not in the [`Layout`](crate::Layout), and a
+/// jump if it goes to a position from [`MAX_POSITIONS`] up.
 pub struct Step<C: Context> {
     pub(crate) cx: C,
+    /// Not in the cursor, so that the compiler sees early that `pc + 1` is further on.
+    pc: usize,
 }
 
 /// An index that has been checked against the size of the memory.
@@ -41,8 +43,8 @@ pub struct Target<C: Context> {
 /// Reading and deciding.
 impl<C: Context> Step<C> {
     #[inline(always)]
-    pub(crate) fn new(cx: C) -> Step<C> {
-        Step { cx }
+    pub(crate) fn new(cx: C, pc: usize) -> Step<C> {
+        Step { cx, pc }
     }
 
     #[inline(always)]
@@ -68,7 +70,7 @@ impl<C: Context> Step<C> {
     #[inline(always)]
     pub fn get(&self, register: Register) -> Word<C> {
         self.cx.count();
-        let slot = self.cx.state(|_, state| state.word_slot(register));
+        let slot = self.cx.layout().word_slot(register);
         self.result(self.cx.inner(|inner| inner.get(slot)))
     }
 
@@ -164,7 +166,7 @@ impl<C: Context> Step<C> {
     /// The word of memory at `index`, if there is one.
     #[inline(always)]
     pub fn address(&self, index: impl Operand<C>) -> Option<Address<C>> {
-        let words = self.cx.state(|_, state| state.layout.memory_words);
+        let words = self.cx.layout().memory_words;
         let (index, words) = self.operands(index, words as i64);
         self.cx.compare(Cmp::Below, index, words).then_some(Address(index))
     }
@@ -204,7 +206,8 @@ impl<C: Context> Step<C> {
     #[inline(always)]
     fn specialise(&self, word: Raw<C>) -> bool {
         let cx = self.cx;
-        cx.may_promote() && cx.compare(Cmp::Equal, word, cx.int(cx.peek(word) as i64))
+        cx.inner(|inner| inner.known(word)).is_some()
+            || cx.may_promote() && cx.compare(Cmp::Equal, word, cx.int(cx.peek(word) as i64))
     }
 
     /// Calls a function of at most 16 words whose result depends only on them and on the machine.
@@ -255,7 +258,7 @@ impl<C: Context> Step<C> {
     /// Goes on to the effects, for a step that makes them in a loop.
     #[inline(always)]
     pub fn effects(self) -> Effects<C> {
-        Effects { cx: self.cx }
+        Effects { cx: self.cx, pc: self.pc }
     }
 
     /// Calls a function of at most 16 words for its effects, and returns its result. To branch on
