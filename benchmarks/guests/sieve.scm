@@ -1,0 +1,13 @@
+(define (count-primes limit)
+  (let ((flags (make-vector limit #t)))
+    (let candidate ((n 2) (count 0))
+      (cond ((>= n limit) count)
+            ((vector-ref flags n)
+             (do ((multiple (+ n n) (+ multiple n))) ((>= multiple limit))
+               (vector-set! flags multiple #f))
+             (candidate (+ n 1) (+ count 1)))
+            (else (candidate (+ n 1) count))))))
+
+(do ((round 0 (+ round 1))
+     (total 0 (+ total (count-primes 50000))))
+    ((= round 600) (write total) (newline)))
