@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Extent, Value};
 
 use crate::arena::{Arena, NUMBERS_OFFSET, OBJECTS_OFFSET, POOL_WORDS};
 use crate::chain::{ChainId, Chains};
 use crate::ir::Ty;
 use crate::machine::Pc;
+use crate::merge::Variable;
 use crate::state::{Constant, Departure, State};
 use crate::x64::{CodeOffset, Location};
 
@@ -54,6 +55,28 @@ pub(crate) struct Flavour(pub u64);
 
 impl Flavour {
     pub const PLAIN: Flavour = Flavour(0);
+
+    /// Whether it is that of a guest's loop header.
+    pub fn is_label(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PointKey {
+    pub pc: Pc,
+    pub chain: ChainId,
+    pub flavour: Flavour,
+}
+
+/// How the traces that follow a guest have come to a merge point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum WayIn {
+    #[default]
+    None,
+    /// From this point, or from the start of a trace.
+    One(Option<PointKey>),
+    Several,
 }
 
 #[derive(Default)]
@@ -64,13 +87,16 @@ pub(crate) struct MergePoint {
     pub trunk_passes: u32,
     /// For an entry: whether the procedure is inlined here, once that has been decided.
     pub is_inlined: Option<bool>,
+    pub way_in: WayIn,
     pub versions: Vec<VersionId>,
 }
 
 pub(crate) struct Cache {
     pub exits: Vec<Exit>,
     pub versions: Vec<Version>,
-    pub merge_points: FxHashMap<(Pc, ChainId, Flavour), MergePoint>,
+    pub merge_points: FxHashMap<PointKey, MergePoint>,
+    /// The variables that have been seen to select places in a guest program.
+    pub steering: FxHashSet<Variable>,
     /// The anchors that have a root trace.
     pub roots: Vec<Pc>,
     /// For each procedure, by its entry: the size of all that has been inlined into it.
@@ -93,6 +119,7 @@ impl Cache {
             inlined_sizes,
             misses,
             chains,
+            steering: FxHashSet::default(),
             pool: Pool::new(arena),
         }
     }

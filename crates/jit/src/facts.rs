@@ -13,13 +13,15 @@ pub(crate) struct Known {
     pub shape: Option<Shape>,
     /// For an object, a number of elements that it has at least.
     pub min_length: u16,
+    /// See [`Context::mark`](crate::Context::mark). No guard can establish this.
+    pub is_marked: bool,
 }
 
 impl Known {
     pub const NOTHING: Known = Known::kinds(Kinds::ANY);
 
     pub const fn kinds(kinds: Kinds) -> Known {
-        Known { kinds, shape: None, min_length: 0 }
+        Known { kinds, shape: None, min_length: 0, is_marked: false }
     }
 
     pub fn of_value(value: Value) -> Known {
@@ -28,15 +30,19 @@ impl Known {
             kinds: Kinds::of(value.kind()),
             shape: object.map(|object| object.shape()),
             min_length: object.map_or(0, |object| object.len().min(u16::MAX.into()) as u16),
+            is_marked: false,
         }
     }
 
     pub fn of_form(form: Form) -> Known {
         match form {
             Form::Pair => Known::kinds(Kinds::PAIR),
-            Form::Object(shape, length) => {
-                Known { kinds: Kinds::OBJECT, shape: Some(shape), min_length: length }
-            }
+            Form::Object(shape, length) => Known {
+                kinds: Kinds::OBJECT,
+                shape: Some(shape),
+                min_length: length,
+                is_marked: false,
+            },
         }
     }
 
@@ -44,6 +50,7 @@ impl Known {
         self.kinds.within(other.kinds)
             && (other.shape.is_none() || self.shape == other.shape)
             && self.min_length >= other.min_length
+            && self.is_marked >= other.is_marked
     }
 
     /// The part that is likely to hold on other paths too, and to be of use there.

@@ -150,6 +150,10 @@ pub trait Program {
         0..0
     }
     fn procedure(&self, pc: Pc) -> Procedure;
+    /// Whether the instruction is there to choose a path. This matters only after a hint.
+    fn is_branch(&self, _pc: Pc) -> bool {
+        true
+    }
     /// The instruction as text, for dumps.
     fn describe(&self, pc: Pc) -> String;
     /// The instruction's procedure and place in the source, for profilers.
@@ -229,6 +233,13 @@ pub trait Context {
 
     /// Whether the trace has allocated the object and shown it to nothing yet.
     fn is_new(&self, value: Self::Word) -> bool;
+
+    /// Makes the trace remember that the object has passed a check. The outcome of that check must
+    /// not change while native code runs, and must be the same for all objects that it allocates.
+    fn mark(&mut self, _object: Self::Word) {}
+    fn is_marked(&self, _object: Self::Word) -> bool {
+        false
+    }
 
     /// Applies to the next instruction. A header's `label` must have been tested against a constant.
     fn hint(&mut self, hint: Hint, label: Self::Word);

@@ -73,6 +73,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
             if let Some(listing) = &mut self.listing {
                 let _ = writeln!(listing, "  ; {}", self.direct.machine.describe(pc));
             }
+            let (chain, exits) = (self.opt.chain, self.opt.exits());
             let flow = M::step(self, pc);
             let Some(next) = flow.destination() else {
                 if !self.ended {
@@ -85,6 +86,9 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
             };
             if self.ended {
                 return useful(flow);
+            }
+            if self.opt.lineage.guest.is_some() {
+                merger.note_step(&self.opt, self.direct.machine, chain, self.opt.exits() > exits);
             }
             arrival = match flow {
                 Flow::TailCall(_) => Arrival::TailCall,
@@ -246,6 +250,14 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         hints::take(&mut self.opt, hint, label.word, label.bits);
     }
 
+    fn mark(&mut self, object: Traced) {
+        self.opt.mark(object.word);
+    }
+
+    fn is_marked(&self, object: Traced) -> bool {
+        self.opt.is_marked(object.word)
+    }
+
     fn follows_guest(&self) -> bool {
         self.opt.lineage.guest.is_some()
     }
@@ -263,7 +275,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
                 // SAFETY: the return has just left the result in the frame's first slot.
                 let result = self.value(unsafe { *frame.slot(0) });
                 self.list(|this| format!("elided to {}", this.show(result)));
-                self.opt.folded.insert((result.bits, self.opt.folded.len() as u64));
+                self.opt.note_fold(result.bits, self.names.into());
                 self.record_return(result);
                 return flow;
             }

@@ -15,7 +15,7 @@ pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
 /// of arguments that it takes as they are (or false), and its entry.
 pub(crate) const ARITY_TABLE: usize = 0;
 pub(crate) const ENTRY_TABLE: usize = MAX_PROCEDURES;
-/// Two statics that bound the addresses of the objects whose contents traces have folded.
+/// Two statics: the start and length of the addresses whose contents traces have folded.
 pub(crate) const WATCHED_RANGE: usize = 2 * MAX_PROCEDURES;
 /// The statics for tables of methods. Globals come after them.
 pub(crate) const METHOD_TABLES: Range<usize> = WATCHED_RANGE + 2..3 * MAX_PROCEDURES;

@@ -1,5 +1,5 @@
-//! Global variables. One that has been written once is a constant to traces; the next write drops
-//! all compiled code, and from then on it is an ordinary variable.
+//! Global variables. One that has been defined, and assigned at most once, is a constant to traces;
+//! a write then drops all compiled code, and from there on it is an ordinary variable.
 
 use tenter_heap::Value;
 use tenter_jit::Tables;
@@ -25,6 +25,8 @@ impl GlobalId {
 enum Watch {
     Unwritten,
     WrittenOnce,
+    /// As by a definition that only makes the name known, and then an assignment.
+    WrittenTwice,
     /// Some trace holds its value as a constant.
     Folded,
     /// The only state in which native code writes it.
@@ -56,7 +58,7 @@ impl Globals {
     /// Whether a trace may take the value for constant. It is then held to that.
     pub fn fold(&mut self, GlobalId(index): GlobalId) -> bool {
         let watch = &mut self.watches[index as usize];
-        if *watch == Watch::WrittenOnce
+        if matches!(*watch, Watch::WrittenOnce | Watch::WrittenTwice)
             && (self.surprises < MAX_SURPRISES || !self.is_assigned[index as usize])
         {
             *watch = Watch::Folded;
@@ -69,7 +71,11 @@ impl Globals {
         let watch = &mut self.watches[index as usize];
         let was_folded = *watch == Watch::Folded;
         self.surprises += u32::from(was_folded);
-        *watch = if *watch == Watch::Unwritten { Watch::WrittenOnce } else { Watch::Variable };
+        *watch = match *watch {
+            Watch::Unwritten => Watch::WrittenOnce,
+            Watch::WrittenOnce => Watch::WrittenTwice,
+            _ => Watch::Variable,
+        };
         was_folded
     }
 
@@ -78,7 +84,7 @@ impl Globals {
         self.watches
             .iter_mut()
             .filter(|watch| **watch == Watch::Folded)
-            .for_each(|watch| *watch = Watch::WrittenOnce);
+            .for_each(|watch| *watch = Watch::WrittenTwice);
     }
 }
 

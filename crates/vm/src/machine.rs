@@ -22,6 +22,10 @@ impl Program for Runtime {
         Procedure { entry: procedure.entry, size: procedure.size, is_leaf: procedure.is_leaf }
     }
 
+    fn is_branch(&self, pc: Pc) -> bool {
+        matches!(self.code.instrs[pc.index()], crate::Instr::Branch { .. })
+    }
+
     fn describe(&self, pc: Pc) -> String {
         format!("{} {}", self.code.procedure_at(pc).signature.name, self.show_line(pc))
     }

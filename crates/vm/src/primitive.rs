@@ -108,7 +108,7 @@ pub(crate) const HELPERS: [Primitive; 7] = {
         Primitive::fixed("check write", 2, Reads, |runtime, arguments| {
             runtime
                 .may_write(arguments[0], Some(number(arguments[1]) as u64))
-                .then_some(Value::VOID)
+                .then(|| Value::boolean(runtime.unwritten.watches(arguments[0])))
                 .ok_or(Fault::Interrupted)
         }),
     ]

@@ -1,7 +1,8 @@
 //! Data that is constant until proved otherwise. In a hinted interpreter, a trace folds what it
 //! reads from a constant object, and a write there drops all compiled code.
 //!
-//! The instruction that read the place then never folds again, so there are only so many flushes.
+//! That place is then never folded again. After a few such flushes, the instruction that read it
+//! stops folding as well, so there are only so many.
 //! Stores pay for this only in programs that have hints, and mostly with one comparison against
 //! the range of addresses that holds all watched objects.
 
@@ -12,6 +13,10 @@ use tenter_jit::{Pc, Tables};
 use crate::code::WATCHED_RANGE;
 use crate::runtime::Stop;
 use crate::{Fault, Runtime};
+
+const MAX_SURPRISES: usize = 16;
+/// A longer object is taken to hold elements that are all used alike.
+const MAX_RECORD_LENGTH: usize = 4;
 
 #[derive(Debug, Default)]
 struct Use {
@@ -26,6 +31,8 @@ pub(crate) struct Unwritten {
     /// Whether the program has hints.
     pub is_active: bool,
     objects: FxHashMap<Value, Use>,
+    /// The first few places that were folded and then written.
+    surprises: Vec<(Value, Option<u64>)>,
     disproved: FxHashSet<Pc>,
 }
 
@@ -43,7 +50,12 @@ impl Unwritten {
         tables.statics_mut()[WATCHED_RANGE..][..2].copy_from_slice(&bounds);
     }
 
+    pub fn watches(&self, object: Value) -> bool {
+        self.objects.get(&object).is_some_and(|uses| !uses.folded.is_empty())
+    }
+
     pub fn visit(&mut self, tables: &mut Tables, visitor: &mut dyn FnMut(&mut Value)) {
+        self.surprises.iter_mut().for_each(|(object, _)| visitor(object));
         let objects = std::mem::take(&mut self.objects);
         if !objects.is_empty() {
             self.clear(tables);
@@ -58,20 +70,23 @@ impl Unwritten {
     }
 }
 
-/// Widens the watched range. Its bounds are exclusive, and read as fixnums.
+/// Widens the watched range. Its start and length read as fixnums.
 fn cover(tables: &mut Tables, object: Value) {
     let address = object.bits() & !tag::MASK;
-    let [low, high, ..] = &mut tables.statics_mut()[WATCHED_RANGE..] else {
-        unreachable!("there are more statics")
-    };
-    *low = Value::from_bits(if high.bits() == 0 { address } else { low.bits().min(address) });
-    *high = Value::from_bits(high.bits().max(address + 8));
+    let range = &mut tables.statics_mut()[WATCHED_RANGE..][..2];
+    let (start, length) = (range[0].bits(), range[1].bits());
+    let low = if length == 0 { address } else { start.min(address) };
+    let high = (start + length).max(address + 8);
+    range.copy_from_slice(&[low, high - low].map(Value::from_bits));
 }
 
 impl Runtime {
     /// Whether the instruction at `pc` may take the place for constant. It is then watched.
     pub(crate) fn fold_place(&mut self, pc: Pc, object: Value, index: u64) -> bool {
-        if self.unwritten.disproved.contains(&pc) {
+        let Unwritten { disproved, surprises, .. } = &self.unwritten;
+        if disproved.contains(&pc)
+            || [None, Some(index)].iter().any(|&at| surprises.contains(&(object, at)))
+        {
             return false;
         }
         let uses = self.unwritten.objects.entry(object).or_default();
@@ -97,7 +112,13 @@ impl Runtime {
             return true;
         }
         let readers = folded.iter().filter(|&(&at, _)| index.is_none_or(|index| index == at));
-        self.unwritten.disproved.extend(readers.flat_map(|(_, readers)| readers));
+        if self.unwritten.surprises.len() < MAX_SURPRISES {
+            // The next write to an array is likely to be to another element.
+            let is_array = object.as_object().is_some_and(|it| it.len() > MAX_RECORD_LENGTH);
+            self.unwritten.surprises.push((object, index.filter(|_| !is_array)));
+        } else {
+            self.unwritten.disproved.extend(readers.flat_map(|(_, readers)| readers));
+        }
         self.is_code_stale = true;
         self.stop = Some(Stop::Retry);
         false

@@ -1,31 +1,28 @@
 //! Following a guest program through its interpreter.
 //!
-//! After a hint, the constants in the slots stand for a place in the guest program. They become
-//! part of each merge point's identity, its *flavour*, so one dispatch loop has a separate point
-//! for each guest instruction, and a trace goes through them as it would through straight code.
-//!
-//! A loop or recursion counts as interpreting only while it keeps folding data that the trace has
-//! not read before. Otherwise it is the guest's own work, and is compiled as usual.
+//! After a hint, a trace goes through the interpreter's loops and recursions as it would through
+//! straight code, for as long as they fold new data or constants decide their course. Otherwise
+//! they do the guest's own work, and are compiled as usual.
 
-use std::hash::{Hash, Hasher};
+use rustc_hash::FxHashMap;
 
-use rustc_hash::FxHasher;
-use tenter_heap::Kinds;
-
-use crate::cache::Flavour;
+use crate::chain::ChainId;
 use crate::ir::{Ref, Ty};
-use crate::machine::Hint;
+use crate::machine::{Hint, Pc};
 use crate::opt::{Optimiser, SlotState};
 use crate::state::Guest;
 
 /// After this many loop headers and entries without a hint, a trace stops following the guest.
-const FUEL: u16 = 1000;
+const FUEL: u16 = 8000;
+/// How many turns in a row are unrolled although they fold nothing.
+const MAX_DECIDED_TURNS: u8 = 32;
 
 /// Notes a hint for the next instruction. `bits` is the label's value in this execution.
 pub(crate) fn take(opt: &mut Optimiser, hint: Hint, label: Ref, bits: u64) {
     let meeting = |guest: Guest| Guest { pending: Some(Hint::Merge), is_split: false, ..guest };
     opt.lineage.guest = match (hint, opt.lineage.guest) {
-        (Hint::LoopHeader, _) => {
+        (Hint::LoopHeader, outer) => {
+            opt.outer_guest = outer;
             let label = opt.cache.pool.intern(Ty::Value, bits);
             Some(Guest { label, pending: Some(hint), is_split: false, fuel: FUEL })
         }
@@ -40,48 +37,97 @@ pub(crate) fn take(opt: &mut Optimiser, hint: Hint, label: Ref, bits: u64) {
     };
 }
 
-/// Whether the word is a constant that belongs to the current flavour, which every version keeps.
-pub(super) fn is_pinned(opt: &Optimiser, word: Ref) -> bool {
-    const PLACES: Kinds = Kinds::FIXNUM.or(Kinds::INT32).or(Kinds::OBJECT).or(Kinds::PAIR);
-    match (opt.lineage.guest, opt.bits(word)) {
-        (Some(guest), Some(bits)) if guest.pending == Some(Hint::LoopHeader) => {
-            bits == opt.cache.pool.read(guest.label)
+/// What a loop or recursion of the interpreter has done since the trace was last at its start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Progress {
+    /// It has read on in the guest program, or has only just begun.
+    Advanced,
+    /// It has folded nothing new, but none of its branches needed a guard.
+    Decided,
+    Stalled,
+}
+
+struct Visit {
+    folded: u64,
+    /// What the turn that ended here added to `folded`.
+    turn_folded: u64,
+    open_branches: u32,
+    decided_turns: u8,
+    chain: ChainId,
+    /// Each slot of the frame that held a pin, and its content.
+    pins: Vec<(usize, u64)>,
+}
+
+/// One trace's arrivals at loop headers and entries.
+#[derive(Default)]
+pub(super) struct Visits {
+    latest: FxHashMap<Pc, Visit>,
+    /// For each procedure, by its entry: how many of its branches have needed a guard.
+    open_branches: FxHashMap<Pc, u32>,
+}
+
+impl Visits {
+    pub fn note_open_branch(&mut self, procedure: Pc) {
+        *self.open_branches.entry(procedure).or_default() += 1;
+    }
+
+    pub fn clear(&mut self) {
+        self.latest.clear();
+    }
+
+    pub fn arrive(&mut self, opt: &mut Optimiser, procedure: Pc) -> Progress {
+        opt.lineage.guest = (opt.lineage.guest)
+            .and_then(|guest| Some(Guest { fuel: guest.fuel.checked_sub(1)?, ..guest }));
+        if opt.lineage.guest.is_none() {
+            return Progress::Stalled;
         }
-        (Some(_), Some(_)) => opt.info(word).known.kinds.within(PLACES),
-        _ => false,
+        let mut visit = Visit {
+            folded: opt.folded,
+            turn_folded: 0,
+            open_branches: self.open_branches.get(&procedure).copied().unwrap_or(0),
+            decided_turns: 0,
+            chain: opt.chain,
+            pins: frame_pins(opt),
+        };
+        let mut progress = Progress::Advanced;
+        if let Some(earlier) = self.latest.get(&opt.pc) {
+            visit.turn_folded = visit.folded.wrapping_sub(earlier.folded);
+            if [0, earlier.turn_folded].contains(&visit.turn_folded) {
+                visit.decided_turns = earlier.decided_turns.saturating_add(1);
+                let is_decided = visit.open_branches == earlier.open_branches
+                    && visit.decided_turns <= MAX_DECIDED_TURNS;
+                progress = if is_decided { Progress::Decided } else { Progress::Stalled };
+            }
+            if progress == Progress::Stalled && earlier.chain == opt.chain {
+                let changed = visit.pins.iter().filter(|pin| !earlier.pins.contains(pin));
+                changed.for_each(|&(slot, _)| forget_constant(opt, slot));
+            }
+        }
+        self.latest.insert(opt.pc, visit);
+        progress
+    }
+
+    /// A call that has returned is no earlier turn of a later one.
+    pub fn leave(&mut self, chain: ChainId) {
+        self.latest.retain(|_, visit| visit.chain != chain);
     }
 }
 
-pub(super) fn flavour(opt: &mut Optimiser) -> Flavour {
-    let Some(guest) = opt.lineage.guest else { return Flavour::PLAIN };
-    let mut hasher = FxHasher::default();
-    if guest.pending == Some(Hint::LoopHeader) {
-        guest.label.hash(&mut hasher);
-        return Flavour(hasher.finish() | 1);
-    }
-    for slot in 0..opt.slots.len() {
-        if let SlotState::Held { value, .. } = opt.slots[slot]
-            && let Some(bits) = opt.bits(value).filter(|_| is_pinned(opt, value))
-        {
-            (slot, opt.cache.pool.intern(Ty::Value, bits)).hash(&mut hasher);
-        }
-    }
-    Flavour(hasher.finish() << 2 | 2)
+fn frame_pins(opt: &Optimiser) -> Vec<(usize, u64)> {
+    let slots = opt.slots.iter().enumerate().skip(opt.base() + 1);
+    let pin = |(slot, state): (usize, &SlotState)| match *state {
+        SlotState::Held { value, .. } if opt.is_pinned(value) => Some((slot, opt.bits(value)?)),
+        _ => None,
+    };
+    slots.filter_map(pin).collect()
 }
 
-/// Stops taking the slots that differ from the previous turn for constants, so that a loop that
-/// counts from a constant is not unrolled.
-pub(super) fn forget_changing_constants(opt: &mut Optimiser, previous_turn: &[u64]) {
-    for (slot, &before) in previous_turn.iter().enumerate().skip(opt.base() + 1) {
-        if let SlotState::Held { value, .. } = opt.slot_state(slot)
-            && is_pinned(opt, value)
-            && opt.bits(value) != Some(before)
-        {
-            opt.save(slot);
-            opt.slots[slot] = SlotState::Home(opt.info(value).known.widened());
-            // Only this turn has it in the frame as well.
-            let reloaded = opt.get(slot);
-            opt.slots[slot] = SlotState::Held { value: reloaded, saved: false };
-        }
-    }
+/// So that a loop which counts from a constant is not unrolled.
+fn forget_constant(opt: &mut Optimiser, slot: usize) {
+    let value = opt.get(slot);
+    opt.save(slot);
+    opt.slots[slot] = SlotState::Home(opt.info(value).known.widened());
+    // Only this turn has it in the frame as well.
+    let reloaded = opt.get(slot);
+    opt.slots[slot] = SlotState::Held { value: reloaded, saved: false };
 }

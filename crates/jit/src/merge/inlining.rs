@@ -1,9 +1,9 @@
 //! Which calls a trace follows into the callee. Each inlined copy grows side traces of its own,
 //! so the copies in one procedure share a budget, which the hottest calls get to use first.
 
-use super::hints::is_pinned;
 use super::merge_point;
 use crate::config::Pass;
+use crate::ir::Ref;
 use crate::machine::{Procedure, Program};
 use crate::opt::{Optimiser, SlotState};
 
@@ -37,8 +37,9 @@ pub(super) fn decide(
         opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
     if opt.lineage.guest.is_some() {
         let arguments = opt.slots.iter().skip(opt.base() + 1);
+        let is_known = |value: Ref| opt.is_pinned(value) || opt.as_virtual(value).is_some();
         let has_constants = { arguments }
-            .any(|state| matches!(*state, SlotState::Held { value, .. } if is_pinned(opt, value)));
+            .any(|state| matches!(*state, SlotState::Held { value, .. } if is_known(value)));
         let inlines = opt.passes.has(Pass::Inlining)
             && callers.len() <= MAX_GUEST_CHAIN_LENGTH
             && opt.base() <= MAX_INLINED_BASE

@@ -7,20 +7,20 @@
 mod fit;
 pub(crate) mod hints;
 mod inlining;
+mod pins;
 mod signature;
 
 use fit::Guarding;
-
+use hints::{Progress, Visits};
 pub(crate) use inlining::MAX_INLINED_BASE;
-use rustc_hash::FxHashMap;
+pub(crate) use pins::Variable;
 use signature::{Detail, Wish};
 
-use crate::cache::{Flavour, MergePoint, Version, VersionId};
+use crate::cache::{Flavour, MergePoint, PointKey, Version, VersionId, WayIn};
 use crate::chain::{ChainId, Link};
 use crate::config::Pass;
-use crate::machine::{Frame, Hint, Pc, Point, Program};
+use crate::machine::{Frame, Hint, Point, Program};
 use crate::opt::{Optimiser, SlotState};
-use crate::state::Guest;
 
 const FREE_JOIN_PASSES: u32 = 1;
 const FREE_SPLIT_PASSES: u32 = 4;
@@ -33,8 +33,6 @@ const FULL_VERSIONS: usize = 3;
 const LAST_VERSION: usize = 5;
 /// After this many failures of guards on the way into a version, a trace uses only what it knows.
 const MAX_FITTING_MISSES: u8 = 3;
-
-type Key = (Pc, ChainId, Flavour);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Arrival {
@@ -56,13 +54,15 @@ pub(crate) enum Course {
 #[derive(Default)]
 pub(crate) struct Merger {
     /// The actual content of the slots at each loop header's latest arrival.
-    turns: Vec<(Key, Vec<u64>)>,
+    turns: Vec<(PointKey, Vec<u64>)>,
     /// The loop versions that this trace made after peeling.
     peeled: Vec<VersionId>,
-    tail_called: Vec<Key>,
-    /// While following a guest: for each loop header and entry, how much had been folded at its
-    /// latest arrival, and what the slots held.
-    visits: FxHashMap<Pc, (usize, ChainId, Vec<u64>)>,
+    tail_called: Vec<PointKey>,
+    visits: Visits,
+    /// The merge point that the trace met last.
+    previous: Option<PointKey>,
+    /// Whether all traces have come to the current point straight from one and the same point.
+    is_only_way_in: bool,
 }
 
 impl Merger {
@@ -79,47 +79,70 @@ impl Merger {
         if point == Point::Plain && pending.is_none() {
             return Course::Continues;
         }
-        let is_stalled =
-            pending.is_none() && point != Point::Join && self.note_visit(opt, program, frame);
-        opt.flavour = hints::flavour(opt);
+        let progress = match point {
+            _ if opt.lineage.guest.is_none() => Progress::Stalled,
+            Point::Loop | Point::Entry if pending.is_none() => {
+                self.visits.arrive(opt, program.procedure(opt.pc).entry)
+            }
+            _ => Progress::Advanced,
+        };
+        opt.flavour = opt.current_flavour();
+        self.note_way_in(opt);
+        let is_stalled = progress == Progress::Stalled;
         let course = match (pending, point) {
             (Some(Hint::LoopHeader), _) => self.guest_header(opt, program, frame),
             (Some(Hint::Merge), Point::Plain | Point::Join) => self.merge(opt, program, frame),
             (_, Point::Plain | Point::Join) => self.join(opt, program, frame),
-            (_, Point::Loop) => {
-                self.loop_header(opt, program, frame, opt.lineage.guest.is_none() || is_stalled)
+            (_, Point::Loop) if progress == Progress::Decided => Course::Continues,
+            (_, Point::Entry) if progress == Progress::Decided && by == Arrival::TailCall => {
+                Course::Continues
             }
+            (_, Point::Loop) => self.loop_header(opt, program, frame, is_stalled),
             (_, Point::Entry) => self.entry(opt, program, frame, by, is_stalled),
         };
+        opt.lineage.cycled |= point == Point::Loop && progress == Progress::Decided;
         opt.lineage.guest.iter_mut().for_each(|guest| guest.pending = None);
         course
     }
 
-    /// Whether the trace follows a guest and has folded nothing since it was last here.
-    fn note_visit(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> bool {
-        opt.lineage.guest = opt
-            .lineage
-            .guest
-            .and_then(|guest| Some(Guest { fuel: guest.fuel.checked_sub(1)?, ..guest }));
-        if opt.lineage.guest.is_none() {
-            return false;
+    /// Notes what a step did, while the trace follows a guest. It began in `chain`.
+    pub fn note_step(
+        &mut self,
+        opt: &Optimiser,
+        program: &dyn Program,
+        chain: ChainId,
+        has_guard: bool,
+    ) {
+        if has_guard && program.is_branch(opt.pc) {
+            self.visits.note_open_branch(program.procedure(opt.pc).entry);
         }
-        let slots = Wish::new(opt, Point::Loop, program, frame, None).actual_slots();
-        let earlier = self.visits.insert(opt.pc, (opt.folded.len(), opt.chain, slots));
-        let Some((_, chain, slots)) = earlier.filter(|earlier| earlier.0 == opt.folded.len())
-        else {
-            return false;
+        if opt.cache.chains.innermost(chain).is_some_and(|link| link.caller == opt.chain) {
+            self.visits.leave(chain);
+            self.turns.retain(|(key, _)| key.chain != chain);
+            self.tail_called.retain(|key| key.chain != chain);
+        }
+    }
+
+    /// Where guest paths meet is found out as they do.
+    fn note_way_in(&mut self, opt: &mut Optimiser) {
+        let from = self.previous.replace(key(opt));
+        self.is_only_way_in = opt.lineage.guest.is_some() && {
+            let way_in = &mut merge_point(opt).way_in;
+            *way_in = match *way_in {
+                WayIn::None => WayIn::One(from),
+                WayIn::One(earlier) if from.is_some() && earlier == from => WayIn::One(from),
+                _ => WayIn::Several,
+            };
+            *way_in != WayIn::Several
         };
-        if chain == opt.chain {
-            hints::forget_changing_constants(opt, &slots);
-        }
-        true
     }
 
     /// A guest's loop is a loop of the interpreter's current frame. A guest's procedure is entered
     /// from a deeper frame, and that becomes a native call.
     fn guest_header(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
         self.visits.clear();
+        // A later turn of this loop goes through the same guest instructions.
+        self.turns.retain(|(key, _)| key.flavour.is_label());
         let Some(link) = opt.cache.chains.innermost(opt.chain) else {
             return self.loop_header(opt, program, frame, true);
         };
@@ -133,6 +156,7 @@ impl Merger {
         let is_split = opt.lineage.guest.is_some_and(|guest| guest.is_split);
         let allowed = if is_split { FREE_SPLIT_PASSES } else { FREE_JOIN_PASSES };
         let passes = !opt.passes.has(Pass::Merging)
+            || self.is_only_way_in
             || opt.lineage.trunk
                 && take_pass(&mut merge_point(opt).trunk_passes, FREE_TRUNK_PASSES)
             || take_pass(&mut merge_point(opt).passes, allowed);
@@ -175,6 +199,7 @@ impl Merger {
         if self.link(opt, &wish, Guarding::Everything, tolerance) {
             return Course::Ended;
         }
+        self.turns.retain(|(key, _)| opt.lineage.guest.is_none() || key.flavour.is_label());
         self.turns.push((key, wish.actual_slots()));
         self.tail_called.clear();
         let peels = previous.is_none()
@@ -206,7 +231,10 @@ impl Merger {
         } else if inlining::decide(opt, program, by == Arrival::Polymorphic, is_stalled) {
             let repeats = by == Arrival::TailCall && self.tail_called.contains(&key);
             self.tail_called.extend((by == Arrival::TailCall).then_some(key));
-            if !repeats && take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES) {
+            if !repeats
+                && (self.is_only_way_in
+                    || take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES))
+            {
                 return Course::Continues;
             }
         } else if let Some(link) = opt.cache.chains.innermost(opt.chain) {
@@ -265,8 +293,8 @@ fn merge_point<'a>(opt: &'a mut Optimiser) -> &'a mut MergePoint {
     opt.cache.merge_points.entry(key).or_default()
 }
 
-fn key(opt: &Optimiser) -> Key {
-    (opt.pc, opt.chain, opt.flavour)
+fn key(opt: &Optimiser) -> PointKey {
+    PointKey { pc: opt.pc, chain: opt.chain, flavour: opt.flavour }
 }
 
 /// Gives up inlining the innermost call. The next jump makes it.
@@ -277,7 +305,11 @@ fn make_native_call(opt: &mut Optimiser, link: Link) {
         if let SlotState::Held { value, .. } = opt.slots[slot]
             && opt.as_virtual(value).is_some()
         {
-            opt.operand(value);
+            // A guest's arguments may stay virtual. If not, they are allocated after this poll.
+            match opt.is_at_guest_header() {
+                true => opt.lineage.allocated = true,
+                false => _ = opt.operand(value),
+            }
         }
     }
     if opt.lineage.allocated {

@@ -2,7 +2,6 @@
 
 use tenter_heap::{Class, Form, Kinds, Value};
 
-use super::hints::is_pinned;
 use crate::cache::VersionId;
 use crate::chain::ChainId;
 use crate::config::Pass;
@@ -83,7 +82,7 @@ impl<'a> Wish<'a> {
             leaves: 0,
             nodes: Vec::new(),
         };
-        let base = opt.base();
+        let (base, pinned) = (opt.base(), opt.pinned_loads());
         let is_called = self.point == Point::Entry && opt.chain == ChainId::ROOT;
         for slot in 1..self.slot_count {
             let state = opt.slot_state(slot);
@@ -102,7 +101,9 @@ impl<'a> Wish<'a> {
             let origin = Origin { unchanged, in_slot: true, full: detail == Detail::Full };
             let in_register = draft.leaves < MAX_LEAVES
                 && match self.point {
-                    _ if is_argument => true,
+                    _ if is_argument || word.is_some_and(|word| opt.holds_pin(pinned, word)) => {
+                        true
+                    }
                     Point::Loop => slot > base && word.is_some(),
                     _ => !saved || slot > base && word.is_some() && opt.lineage.in_loop,
                 };
@@ -110,7 +111,7 @@ impl<'a> Wish<'a> {
             let (node, saved) = match word {
                 Some(word)
                     if is_return_word
-                        || is_pinned(opt, word)
+                        || opt.is_pinned(word)
                         || self.keeps_whole(opt, &draft, word, origin) =>
                 {
                     (self.whole(opt, &mut draft, word, origin), saved && self.point == Point::Loop)
@@ -128,9 +129,7 @@ impl<'a> Wish<'a> {
             };
             draft.state.slots.push(SlotEntry { slot: slot as u32, node, saved });
         }
-        if detail == Detail::Full && self.point != Point::Entry {
-            self.carry_loads(opt, &mut draft);
-        }
+        self.carry_loads(opt, &mut draft, detail == Detail::Full && self.point != Point::Entry);
         draft
     }
 
@@ -168,6 +167,7 @@ impl<'a> Wish<'a> {
             || virtuals < MAX_VIRTUALS
                 && draft.leaves + fields.len() as u32 <= MAX_LEAVES
                 && match self.point {
+                    _ if opt.lineage.guest.is_some() => true,
                     Point::Entry => opt.chain != ChainId::ROOT,
                     Point::Loop => origin.unchanged == Some(true) || !is_link,
                     _ => true,
@@ -191,7 +191,9 @@ impl<'a> Wish<'a> {
         let origin = Origin { in_slot: false, ..origin };
         for (index, field) in fields.into_iter().enumerate() {
             let field = opt.resolve(field);
-            draft.state.fields[first + index] = if self.keeps_whole(opt, draft, field, origin) {
+            let is_kept = opt.is_pinned_field(form, index, field)
+                || self.keeps_whole(opt, draft, field, origin);
+            draft.state.fields[first + index] = if is_kept {
                 self.whole(opt, draft, field, origin)
             } else {
                 self.leaf(opt, draft, Some(field), opt.info(field).known.widened(), origin)
@@ -226,25 +228,27 @@ impl<'a> Wish<'a> {
     }
 
     /// Keeps in registers what a loop reads from objects that are the same in every turn.
-    fn carry_loads(&self, opt: &mut Optimiser, draft: &mut Draft) {
-        let is_peeled = self.previous_turn.is_some();
+    /// Unless `all` are wanted, it keeps only pins.
+    fn carry_loads(&self, opt: &mut Optimiser, draft: &mut Draft, all: bool) {
+        let (is_peeled, pinned) = (self.previous_turn.is_some(), opt.pinned_loads());
         for index in 0..opt.loads.len() {
             let load = opt.loads[index];
             let (object, access) = (opt.resolve(load.place.object), load.place.access);
-            let wanted = if is_peeled { load.read } else { load.carried && opt.lineage.in_loop };
+            let is_pinned = pinned.contains(index);
+            let wanted = is_pinned
+                || all && if is_peeled { load.read } else { load.carried && opt.lineage.in_loop };
             let Some(index) = opt.bits(load.place.index) else { continue };
             let fits = access.cell == Cell::Static || index < u16::MAX.into();
             if !wanted
                 || !fits
                 || opt.info(load.value).ty != Ty::Value
-                || draft.leaves >= MAX_LEAVES
+                || draft.leaves >= MAX_LEAVES && !is_pinned
             {
                 continue;
             }
-            let found = draft
-                .nodes
-                .iter()
-                .find(|&&(word, _, unchanged)| word == object && (unchanged || !is_peeled));
+            let found = draft.nodes.iter().find(|&&(word, _, unchanged)| {
+                word == object && (unchanged || !is_peeled || is_pinned)
+            });
             let object = match (opt.bits(object), found) {
                 (Some(bits), _) => draft
                     .state
@@ -268,7 +272,10 @@ impl<'a> Wish<'a> {
             };
             let value = opt.resolve(load.value);
             let origin = Origin { unchanged: Some(!load.written), in_slot: false, full: true };
-            let value = self.leaf(opt, draft, Some(value), opt.info(value).known.widened(), origin);
+            let value = match opt.bits(value) {
+                Some(_) if is_pinned => self.whole(opt, draft, value, origin),
+                _ => self.leaf(opt, draft, Some(value), opt.info(value).known.widened(), origin),
+            };
             draft.state.loads.push(LoadEntry { object, index: index as u32, access, value });
         }
     }
@@ -287,7 +294,7 @@ fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {
             node => node.known(),
         });
     match (theirs.kinds == known.kinds, theirs.shape == known.shape) {
-        (true, true) => known,
+        (true, true) => Known { is_marked: known.is_marked && theirs.is_marked, ..known },
         (true, false) => Known::kinds(known.kinds),
         (false, _) => Known::NOTHING,
     }
@@ -298,7 +305,10 @@ pub(super) fn richness(state: &State) -> i32 {
     let worth = |node: &Node| match *node {
         Node::Constant(..) | Node::Float(_) => 2,
         Node::Virtual(..) => 5,
-        _ => i32::from(node.known().kinds != Kinds::ANY) + i32::from(node.known().shape.is_some()),
+        _ => {
+            let Known { kinds, shape, is_marked, .. } = node.known();
+            i32::from(kinds != Kinds::ANY) + i32::from(shape.is_some()) + i32::from(is_marked)
+        }
     };
     state.nodes.iter().map(worth).sum::<i32>() + state.loads.len() as i32
 }

@@ -1,13 +1,20 @@
-//! Removes pure instructions whose results nothing needs.
+//! Removes pure instructions whose results nothing needs, and stores that nothing can see.
 
 use crate::cache::Cache;
-use crate::ir::{Op, Ref, Trace};
+use crate::ir::{Instr, Op, Ref, Trace};
+use crate::ops::Place;
+
+const MAX_OVERWRITTEN: usize = 16;
 
 pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
     let mut used = vec![false; trace.words.len()];
     let mut kept = vec![true; trace.code.len()];
+    let mut overwritten = Vec::new();
     for (instr, keep) in trace.code.iter().zip(&mut kept).rev() {
         *keep = !instr.op.is_pure() || instr.result.is_some_and(|result| used[result.index()]);
+        if *keep && is_overwritten(instr, &mut overwritten) {
+            *keep = false;
+        }
         if !*keep {
             continue;
         }
@@ -24,6 +31,18 @@ pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
     }
     let mut kept = kept.into_iter();
     trace.code.retain(|_| kept.next() == Some(true));
+}
+
+/// `later` has the places that the following code writes before anything can read them.
+fn is_overwritten(instr: &Instr, later: &mut Vec<Place<Ref>>) -> bool {
+    match instr.op {
+        Op::Store { place, .. } if later.contains(&place) => return true,
+        Op::Store { place, .. } => later.extend((later.len() < MAX_OVERWRITTEN).then_some(place)),
+        Op::Load(read) => later.retain(|place| place.access.cell != read.access.cell),
+        ref op if op.is_pure() => {}
+        _ => later.clear(),
+    }
+    false
 }
 
 impl Op {

@@ -29,7 +29,14 @@ impl Optimiser<'_> {
             | (Unary::BoxFloat, Def::Unary(Unary::UnboxFloat, x)) => Some(x),
             (Unary::TagFixnum, Def::Unary(Unary::Untag, x)) if self.info(x).known.kinds == Kinds::FIXNUM => Some(x),
             (Unary::TagInt32, Def::Unary(Unary::Untag, x)) if self.info(x).known.kinds == Kinds::INT32 => Some(x),
-            (Unary::Wrap32, _) if info.range.within(Range::INT32) => Some(a),
+            // untag(tag(x) + n) = x + untag(n)
+(Unary::Untag, Def::Binary(Binary::Add, tagged, step)) if self.bits(step).is_some() => {
+    let Def::Unary(Unary::TagFixnum, x) = self.info(tagged).def else { return None };
+    let (range, step) = (self.unary_facts(op, a).2, self.unary(op, step));
+    let sum = self.binary(Binary::Add, x, step);
+    Some(self.within(sum, range))
+}
+(Unary::Wrap32, _) if info.range.within(Range::INT32) => Some(a),
             // wrap(wrap(x) + y) = wrap(x + y): the low half does not depend on the high half.
             (Unary::Wrap32, Def::Binary(op @ (Binary::Add | Binary::Sub | Binary::Mul), x, y)) => {
                 let (wide_x, wide_y) = (self.unwrapped(x), self.unwrapped(y));
@@ -84,6 +91,18 @@ impl Optimiser<'_> {
             | (Binary::Mul | Binary::Div, 1)
             | (Binary::And, -1) => Some(a),
             (Binary::Mul | Binary::And, 0) => Some(self.constant(ty, 0)),
+            // ((x & m) + n) & m = (x + n) & m, if m has only low bits
+            (Binary::And, mask @ 1..) if (constant + 1).is_power_of_two() && ty == Ty::Int => {
+                if self.info(a).range.within(Range::new(0, mask)) {
+                    return Some(a);
+                }
+                let (masked, offset) = self.base_and_offset(a);
+                let Def::Binary(Binary::And, x, inner) = self.info(masked).def else { return None };
+                let offset =
+                    (inner == b && !self.was_captured(masked)).then(|| self.int(offset))?;
+                let sum = self.binary(Binary::Add, x, offset);
+                Some(self.binary(op, sum, b))
+            }
             // x * 2^n = x << n
             (Binary::Mul, 2..) if constant.is_power_of_two() && ty == Ty::Int => {
                 let count = self.int(constant.trailing_zeros().into());

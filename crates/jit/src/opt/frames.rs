@@ -117,7 +117,11 @@ impl Optimiser<'_> {
         self.slots.resize(self.slots.len().max(base + 1), SlotState::UNKNOWN);
         let mut callee = self.slots.split_off(base);
         callee[0] = SlotState::UNKNOWN;
-        self.loads.clear();
+        let (pinned, mut positions) = (self.pinned_loads(), 0..);
+        let mut pins = std::mem::take(&mut self.loads);
+        pins.retain(|_| {
+            self.is_at_guest_header() && positions.next().is_some_and(|at| pinned.contains(at))
+        });
         for slot in 0..base {
             if let SlotState::Held { value, .. } = self.slots[slot]
                 && self.bits(value).is_none()
@@ -131,11 +135,14 @@ impl Optimiser<'_> {
         self.chain = caller;
         self.lineage =
             Lineage { misses: 0, arrived: false, allocated: false, in_loop: false, ..self.lineage };
+        if self.is_at_guest_header() {
+            self.lineage.guest = self.outer_guest;
+        }
         self.lineage.guest.iter_mut().for_each(|guest| guest.pending = None);
         let mut continuation = self.snapshot(ExitRole::Continuation);
         // The result is not computed by this trace; the back end knows where it arrives.
         continuation.leaves[0].needed = false;
-        self.call = Some((base, continuation));
+        (self.call, self.loads) = (Some((base, continuation)), pins);
         (self.pc, self.chain, self.slots, self.lineage) =
             (entry, ChainId::ROOT, callee, Lineage::default());
     }

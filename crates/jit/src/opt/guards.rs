@@ -224,6 +224,8 @@ impl Optimiser<'_> {
             let least = info.range.low.clamp(0, u16::MAX.into()) as u16;
             let known = &mut self.info_mut(object).known;
             known.min_length = known.min_length.max(least);
+        } else if let Some((source, range)) = self.implied_range(word) {
+            self.narrow(source, range);
         }
     }
 }

@@ -34,6 +34,12 @@ impl Optimiser<'_> {
     }
 
     pub fn load(&mut self, place: Place<Ref>) -> Ref {
+        let value = self.content(place);
+        self.note_read(place, value);
+        value
+    }
+
+    fn content(&mut self, place: Place<Ref>) -> Ref {
         if let Some(field) = self.virtual_field(place) {
             return self.resolve(self.fields[field]);
         }
@@ -56,7 +62,7 @@ impl Optimiser<'_> {
             let content =
                 unsafe { Place { object, index, access: place.access }.read(self.statics) };
             if self.lineage.guest.is_some() {
-                self.folded.insert((object, index));
+                self.note_fold(object, index);
             }
             return self.constant(ty, content);
         }
@@ -95,12 +101,18 @@ impl Optimiser<'_> {
         let differ = |x: Ref, y: Ref| self.bits(x).zip(self.bits(y)).is_some_and(|(x, y)| x != y);
         (a.access.cell, a.access.region) == (b.access.cell, b.access.region)
             && !differ(a.index, b.index)
+            && !self.are_apart(a.index, b.index)
             && !differ(a.object, b.object)
     }
 
     pub(super) fn note_load(&mut self, load: KnownLoad) {
         if self.loads.len() == MAX_KNOWN_LOADS {
-            self.loads.remove(self.loads.iter().position(|load| !load.carried).unwrap_or(0));
+            let pinned = self.pinned_loads();
+            let is_dear =
+                |position: usize| (pinned.contains(position), self.loads[position].carried);
+            self.loads.remove(
+                (0..MAX_KNOWN_LOADS).min_by_key(|&position| is_dear(position)).unwrap_or(0),
+            );
         }
         if self.passes.has(Pass::Loads) && load.place.access.region != Region::VOLATILE {
             self.loads.push(load);

@@ -13,9 +13,10 @@ mod fold;
 mod frames;
 mod guards;
 mod loads;
+mod offsets;
 mod snapshot;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tenter_heap::{Form, Kinds, Value};
 
 pub(crate) use frames::SlotState;
@@ -26,8 +27,9 @@ use crate::config::{Pass, Passes};
 use crate::facts::{Known, Range};
 use crate::ir::{Instr, Op, Ref, Snapshot, Trace, Ty, Word};
 use crate::machine::{Effect, HelperId, Pc};
+use crate::merge::Variable;
 use crate::ops::{Binary, Checked, Test, Unary};
-use crate::state::{ExitRole, Lineage, NodeId};
+use crate::state::{ExitRole, Guest, Lineage, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Def {
@@ -64,8 +66,11 @@ pub(crate) struct Optimiser<'c> {
     pub lineage: Lineage,
     /// Of the merge point being dealt with.
     pub flavour: Flavour,
-    /// The object and index of each constant place that has been read.
-    pub folded: FxHashSet<(u64, u64)>,
+    /// The sum of the hashes of the constant places that have been read while following a guest.
+    pub folded: u64,
+    pub latest_reads: [Option<(Variable, Ref)>; 3],
+    /// What `lineage.guest` was before the latest loop header.
+    pub outer_guest: Option<Guest>,
     /// Counted from the trace's own frame.
     pub slots: Vec<SlotState>,
     pub raw_slots: std::ops::Range<usize>,
@@ -91,7 +96,9 @@ impl<'c> Optimiser<'c> {
             chain: ChainId::ROOT,
             lineage: Lineage::default(),
             flavour: Flavour::PLAIN,
-            folded: FxHashSet::default(),
+            folded: 0,
+            latest_reads: [None; 3],
+            outer_guest: None,
             slots: Vec::with_capacity(64),
             raw_slots: 0..0,
             loads: Vec::new(),
@@ -120,7 +127,23 @@ impl<'c> Optimiser<'c> {
     /// A measure of the trace's length so far.
     pub fn size(&self) -> usize {
         // Words count what a side trace inherits, which must not pile up along a chain of them.
-        self.code.len().max(self.words.len() / 2) + self.fields.len()
+        let (words, fields) = (self.words.len() / 2, self.fields.len());
+        // Most of an interpreter's words are constants, and most of its objects never exist.
+        let discount = if self.lineage.guest.is_some() { 16 } else { 1 };
+        self.code.len().max(words / discount) + fields / discount
+    }
+
+    /// How many exits have been described.
+    pub fn exits(&self) -> u32 {
+        self.snapshots
+    }
+
+    pub fn mark(&mut self, word: Ref) {
+        self.info_mut(word).known.is_marked = true;
+    }
+
+    pub fn is_marked(&self, word: Ref) -> bool {
+        self.info(word).known.is_marked || matches!(self.info(word).def, Def::Allocated(_))
     }
 
     pub fn resolve(&self, word: Ref) -> Ref {
@@ -202,10 +225,10 @@ impl<'c> Optimiser<'c> {
         }
         let a = self.operand(a);
         let def = Def::Unary(op, a);
-        if let Some(result) = self.find_computed(def) {
-            return result;
-        }
         let (ty, kinds, range) = self.unary_facts(op, a);
+        if let Some(result) = self.find_computed(def) {
+            return self.within(result, range);
+        }
         let result = self.word(ty, def, Known::kinds(kinds), range);
         match op {
             Unary::TagInt32 | Unary::BoxFloat => self.info_mut(result).raw = Some(a),
@@ -250,6 +273,11 @@ impl<'c> Optimiser<'c> {
         if op.commutes() && self.bits(a).is_some() && self.info(a).ty == self.info(b).ty {
             (a, b) = (b, a);
         }
+        let range = Range::of(op, self.info(a).range, self.info(b).range);
+        if let Some((base, offset)) = self.as_offset(op, a, b) {
+            let sum = self.binary(Binary::Add, base, offset);
+            return self.within(sum, range);
+        }
         if let Some(result) =
             self.fold_binary(op, a, b).or_else(|| self.divide_by_constant(op, a, b))
         {
@@ -257,12 +285,18 @@ impl<'c> Optimiser<'c> {
         }
         let def = Def::Binary(op, a, b);
         if let Some(result) = self.find_computed(def) {
-            return result;
+            return self.within(result, range);
         }
-        let result =
-            self.arithmetic_result(def, a, Range::of(op, self.info(a).range, self.info(b).range));
+        let result = self.arithmetic_result(def, a, range);
         self.emit(Op::Binary(op, a, b), Some(result), None);
         result
+    }
+
+    /// The word, now known to lie in the range as well.
+    fn within(&mut self, word: Ref, range: Range) -> Ref {
+        let info = self.info_mut(word);
+        info.range = info.range.intersect(range);
+        word
     }
 
     /// A word of the same sort as the first operand.
@@ -284,6 +318,11 @@ impl<'c> Optimiser<'c> {
             && Range::without_overflow(op.wrapping(), first, second).is_some()
         {
             return self.binary(op.wrapping(), a, b);
+        }
+        if self.is_fixnum(a)
+            && let Some((base, offset)) = self.as_offset(op.wrapping(), a, b)
+        {
+            return self.checked(Checked::Add, base, offset);
         }
         if let Some(result) = self.find_checked(op, a, b) {
             return result;

@@ -52,12 +52,20 @@ impl Optimiser<'_> {
                     self.describe(&mut capture, self.fields[own as usize + index], true);
             }
         }
-        for index in 0..self.loads.len() {
-            let KnownLoad { place, value, carried: true, .. } = self.loads[index] else { continue };
+        let pinned = self.pinned_loads();
+        for position in 0..self.loads.len() {
+            let KnownLoad { place, value, carried, .. } = self.loads[position];
+            let is_pinned = pinned.contains(position);
+            if !carried && !is_pinned {
+                continue;
+            }
             if let (Some(object), Some(index)) =
                 (self.node_for(&mut capture, place.object), self.bits(place.index))
             {
-                let value = self.describe(&mut capture, value, false);
+                if is_pinned {
+                    self.describe(&mut capture, place.object, true);
+                }
+                let value = self.describe(&mut capture, value, is_pinned);
                 capture.state.loads.push(LoadEntry {
                     object,
                     index: index as u32,

@@ -33,6 +33,10 @@ impl Local {
         }))
     }
 
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
     pub fn temporary() -> Local {
         Local::new("temporary".into())
     }

@@ -21,7 +21,7 @@ impl Generator<'_> {
             Kind::Local(local) => self.local(local, target),
             Kind::SetLocal(local, value) => {
                 let (from, record) = (self.register(value)?, self.storage(local)?);
-                let shape = self.compiler.box_shape;
+                let shape = self.compiler.box_shape(local);
                 self.frame.code.emit(Instr::SetField { record, from, shape, index: 0 });
                 self.void(target)
             }
@@ -179,7 +179,7 @@ impl Generator<'_> {
         } else if !local.is_assigned.get() {
             return self.load_storage(local, target);
         }
-        let (record, shape) = (self.storage(local)?, self.compiler.box_shape);
+        let (record, shape) = (self.storage(local)?, self.compiler.box_shape(local));
         let load = |to: Reg| Instr::GetField { to, record, shape, index: 0 };
         if !local.may_be_unset.get() {
             return self.produce(target, Fallback::Fault, load);
@@ -240,7 +240,7 @@ impl Generator<'_> {
     /// Makes the register, which holds the local's first value, its own.
     pub(super) fn bind_register(&mut self, local: &Local, register: Reg) {
         if local.is_assigned.get() {
-            let shape = self.compiler.box_shape;
+            let shape = self.compiler.box_shape(local);
             self.frame.code.emit(Instr::New { to: register, shape, first: register, count: 1 });
         }
         self.frame.places.insert(local.clone(), Place::Register(register));

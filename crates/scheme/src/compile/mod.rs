@@ -31,9 +31,12 @@ pub fn out_of_memory(_: HeapFull) -> Diagnostic {
     Diagnostic::new("out of memory while compiling")
 }
 
+const BOX_SHAPES: usize = 64;
+
 /// What all compiled code of one runtime shares.
 pub struct Compiler {
-    box_shape: Shape,
+    /// A store to one shape of box leaves what a trace knows about the others.
+    box_shapes: Vec<Shape>,
     primitives: FxHashMap<PrimitiveName, PrimitiveId>,
     symbols: FxHashMap<Rc<str>, ConstantId>,
 }
@@ -42,8 +45,14 @@ impl Compiler {
     pub fn new(runtime: &mut Runtime) -> std::result::Result<Compiler, CodeError> {
         let fields = vec![Field { name: None, mutable: true }];
         let record = RecordType { name: "variable".to_owned(), fields, delegates: false };
-        let box_shape = runtime.add_record_type(record)?;
-        Ok(Compiler { box_shape, primitives: FxHashMap::default(), symbols: FxHashMap::default() })
+        let box_shapes = (0..BOX_SHAPES)
+            .map(|_| runtime.add_record_type(record.clone()))
+            .collect::<std::result::Result<_, _>>()?;
+        Ok(Compiler { box_shapes, primitives: FxHashMap::default(), symbols: FxHashMap::default() })
+    }
+
+    fn box_shape(&self, local: &Local) -> Shape {
+        self.box_shapes[local.number() as usize % BOX_SHAPES]
     }
 
     pub fn symbol(&mut self, runtime: &mut Runtime, name: &Rc<str>) -> Result<Datum> {

@@ -1,7 +1,7 @@
 //! Hints, and the watch on data that traces take for constant. None of this changes a result.
 
 use tenter_heap::{Kinds, Value};
-use tenter_jit::{Access, Cmp, Effect, Flow, Hint, Pc, Place, Region, Test, Unary};
+use tenter_jit::{Access, Binary, Cmp, Effect, Flow, Hint, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, data};
 use crate::code::WATCHED_RANGE;
@@ -86,18 +86,27 @@ fn is_unwatched<C: Cx>(cx: &mut C, object: C::Word, index: C::Word) -> bool {
         cx.machine().note_native_write(object, index);
         return cx.machine().may_write(object, index);
     }
-    let bound = |cx: &mut C, which: usize| {
+    if cx.is_marked(object) {
+        // The recording itself may have begun to watch the object since it was checked.
+        let (object, index) = (cx.actual(object), cx.peek(index));
+        return cx.machine().may_write(object, Some(index));
+    }
+    let [start, length] = [0, 1].map(|which: usize| {
         let at = cx.int((WATCHED_RANGE + which) as i64);
         let place = cx.static_place(at, Region::VOLATILE, true);
         cx.load(place)
-    };
-    let high = bound(cx, 1);
-    if cx.holds(Test::Int(Cmp::Less, high, object)) {
-        return true;
-    }
-    let low = bound(cx, 0);
-    cx.holds(Test::Int(Cmp::Less, object, low)) || {
+    });
+    let distance = cx.binary(Binary::Sub, object, start);
+    if cx.holds(Test::Int(Cmp::Below, distance, length)) {
         let index = cx.unary(Unary::TagFixnum, index);
-        cx.call(Helper::CheckWrite.id(), Effect::Reads, &[object, index]).is_some()
+        let Some(is_watched) = cx.call(Helper::CheckWrite.id(), Effect::Reads, &[object, index])
+        else {
+            return false;
+        };
+        if !cx.speculate(Test::Is(is_watched, Kinds::FALSE)) {
+            return true;
+        }
     }
+    cx.mark(object);
+    true
 }

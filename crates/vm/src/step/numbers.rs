@@ -26,6 +26,12 @@ fn is_between<C: Cx>(cx: &mut C, low: i64, raw: C::Word, high: i64) -> bool {
 /// Divides two raw integers, unless the divisor is 0 or -1.
 #[inline(always)]
 fn divide<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
+    if op == Arith::Modulo
+        && let Some(divisor @ ..0x8000_0000_0000_0000) = cx.known(b).filter(|b| b.is_power_of_two())
+    {
+        let mask = cx.int(divisor as i64 - 1);
+        return Some(cx.binary(Binary::And, a, mask));
+    }
     let (zero, minus_one) = (cx.int(0), cx.int(-1));
     let is_positive = cx.holds(Test::Int(Cmp::Less, zero, b));
     if !is_positive && !cx.holds(Test::Int(Cmp::Less, b, minus_one)) {

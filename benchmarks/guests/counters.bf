@@ -1,0 +1,5 @@
+Four nested counters that leave their sum modulo 256 in a cell and print it as a letter
+
+>+++++++++[ >-[ >-[ >-[ >+>+++<<- ] >>>+<<<<- ] <- ] <- ]
+>>>> >++++++++++++++++++++++++++++++++++++++++++++++.
+[-]++++++++++.

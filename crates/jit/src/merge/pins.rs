@@ -1,0 +1,178 @@
+//! The constants that stand for a place in a guest program.
+//!
+//! They make up each merge point's *flavour*, so one dispatch loop has a separate point for each
+//! guest instruction, and every version keeps them. They are the constants in slots, and those in
+//! variables and fields that have been seen to select what is folded, as a program counter does.
+
+use std::hash::{Hash, Hasher};
+
+use tenter_heap::{Class, Form, Kinds, Value};
+
+use crate::cache::Flavour;
+use crate::ir::{Ref, Ty};
+use crate::machine::Hint;
+use crate::ops::{Cell, Place, Region};
+use crate::opt::{Optimiser, SlotState};
+
+/// An operand may lie this many cells from the program counter.
+const MAX_OPERAND_DISTANCE: u64 = 4;
+/// The way from a slot to a variable: a closure, then a box.
+const MAX_HOLDERS: u8 = 2;
+
+/// A static, or one field of all records of a shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Variable {
+    cell: Cell,
+    region: Region,
+    index: u64,
+}
+
+/// The loads that hold pins, or the objects that those are in, by their position.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PinnedLoads(u64);
+
+impl PinnedLoads {
+    pub fn contains(self, position: usize) -> bool {
+        self.0 >> position & 1 == 1
+    }
+}
+
+impl Optimiser<'_> {
+    pub fn is_at_guest_header(&self) -> bool {
+        self.lineage.guest.is_some_and(|guest| guest.pending == Some(Hint::LoopHeader))
+    }
+
+    /// Whether the word is a pin, given that it is in a slot or in a steering variable.
+    pub fn is_pinned(&self, word: Ref) -> bool {
+        const PLACES: Kinds = Kinds::FIXNUM.or(Kinds::INT32).or(Kinds::OBJECT).or(Kinds::PAIR);
+        match (self.lineage.guest, self.bits(word)) {
+            (Some(guest), Some(bits)) if self.is_at_guest_header() => {
+                bits == self.cache.pool.read(guest.label)
+            }
+            (Some(_), Some(_)) => self.info(word).known.kinds.within(PLACES),
+            _ => false,
+        }
+    }
+
+    fn variable(&self, Place { object, index, access }: Place<Ref>) -> Option<Variable> {
+        let class = self.info(object).known.shape.map(|shape| shape.class());
+        let index = self.bits(index).filter(|_| access.mutable)?;
+        (access.cell == Cell::Static || class == Some(Class::Record)).then_some(Variable {
+            cell: access.cell,
+            region: access.region,
+            index,
+        })
+    }
+
+    pub fn note_read(&mut self, place: Place<Ref>, value: Ref) {
+        if self.lineage.guest.is_some()
+            && let Some(variable) = self.variable(place)
+        {
+            self.latest_reads.rotate_right(1);
+            self.latest_reads[0] = Some((variable, value));
+        }
+    }
+
+    /// Notes that the trace has read a constant from a place, and learns which variables chose it.
+    pub fn note_fold(&mut self, object: u64, index: u64) {
+        self.folded = self.folded.wrapping_add(hash((object, index)));
+        let is_array = Value::from_bits(object)
+            .as_object()
+            .is_some_and(|object| object.shape().class() == Class::Array);
+        for (variable, word) in self.latest_reads.into_iter().flatten() {
+            let Some(value) = self.bits(word).map(Value::from_bits) else { continue };
+            let is_near = |number: i64| (number as u64).abs_diff(index) <= MAX_OPERAND_DISTANCE;
+            if value.bits() == object || is_array && value.as_fixnum().is_some_and(is_near) {
+                self.cache.steering.insert(variable);
+            }
+        }
+    }
+
+    fn is_pinned_in(&self, variable: Option<Variable>, word: Ref) -> bool {
+        let is_label = self.is_at_guest_header();
+        self.is_pinned(word)
+            && variable.is_some_and(|variable| is_label || self.cache.steering.contains(&variable))
+    }
+
+    /// Whether this field of a virtual object is a pin.
+    pub fn is_pinned_field(&self, form: Form, index: usize, word: Ref) -> bool {
+        let variable = match form {
+            Form::Object(shape, _) if shape.class() == Class::Record => Some(Variable {
+                cell: Cell::Field,
+                region: Region(shape.bits()),
+                index: index as u64,
+            }),
+            _ => None,
+        };
+        self.is_pinned_in(variable, word)
+    }
+
+    pub fn pinned_loads(&self) -> PinnedLoads {
+        let mut pinned = PinnedLoads::default();
+        if self.lineage.guest.is_none() {
+            return pinned;
+        }
+        for (position, load) in self.loads.iter().enumerate().rev() {
+            let is_holder = !load.place.access.mutable && self.holds_pin(pinned, load.value);
+            let is_pin = self.is_pinned_in(self.variable(load.place), load.value);
+            pinned.0 |= u64::from(is_holder || is_pin) << position;
+        }
+        pinned
+    }
+
+    /// Whether one of these loads is from the object.
+    pub fn holds_pin(&self, pinned: PinnedLoads, object: Ref) -> bool {
+        pinned.0 != 0
+            && self.loads.iter().enumerate().any(|(position, load)| {
+                pinned.contains(position) && self.resolve(load.place.object) == self.resolve(object)
+            })
+    }
+
+    pub fn current_flavour(&mut self) -> Flavour {
+        let Some(guest) = self.lineage.guest else { return Flavour::PLAIN };
+        if self.is_at_guest_header() {
+            return Flavour(hash(guest.label) | 1);
+        }
+        let mut pins: Vec<(u64, Ref)> = Vec::new();
+        for (slot, state) in self.slots.iter().enumerate() {
+            match *state {
+                SlotState::Held { value, .. } if self.is_pinned(value) => {
+                    pins.push((slot as u64, value));
+                }
+                SlotState::Held { value, .. } => self.field_pins(value, MAX_HOLDERS, &mut pins),
+                SlotState::Home(_) => {}
+            }
+        }
+        for load in &self.loads {
+            let variable = self.variable(load.place);
+            pins.extend(
+                self.is_pinned_in(variable, load.value).then(|| (hash(variable), load.value)),
+            );
+        }
+        // A sum, because the order of loads is an accident.
+        let mut sum = 0_u64;
+        for (home, word) in pins {
+            let bits = self.bits(word).expect("a pin is a constant");
+            sum = sum.wrapping_add(hash((home, self.cache.pool.intern(Ty::Value, bits))));
+        }
+        Flavour(sum << 2 | 2)
+    }
+
+    fn field_pins(&self, object: Ref, levels: u8, pins: &mut Vec<(u64, Ref)>) {
+        let Some((form @ Form::Object(shape, _), fields)) = self.as_virtual(object) else { return };
+        for (index, &field) in fields.iter().enumerate() {
+            if self.is_pinned_field(form, index, field) {
+                pins.push((hash((shape.bits(), index)), field));
+            } else if levels > 1 {
+                self.field_pins(field, levels - 1, pins);
+            }
+        }
+    }
+}
+
+/// Unlike the faster hashes, it is not linear, so sums of these do not cancel.
+fn hash(item: impl Hash) -> u64 {
+    let mut hasher = std::hash::DefaultHasher::new();
+    item.hash(&mut hasher);
+    hasher.finish()
+}
