@@ -1,7 +1,7 @@
 //! Declares a bytecode program's globals, functions and classes in the runtime.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::{Class, Shape, Value};
+use tenter_heap::{Class, Kinds, Shape, Value};
 use tenter_source::Diagnostic;
 use tenter_vm::{
     Field, GlobalId, LanguageState, Owner, PrimitiveId, ProcId, RecordType, Runtime, Signature,
@@ -41,6 +41,7 @@ pub(crate) struct Linker<'a> {
 
 pub(crate) fn link(runtime: &mut Runtime, program: &Program) -> Result<ProcId, Diagnostic> {
     runtime.describe = print::describe;
+    runtime.name_sort = |sort| (sort == Owner::Kinds(Kinds::NIL)).then_some("null");
     let array = runtime.add_shape(Class::Array);
     let [print, fail, bad_length] = [print::PRINT, builtins::FAIL, builtins::BAD_LENGTH]
         .map(|primitive| runtime.add_primitive(primitive));

@@ -3,13 +3,15 @@
 use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::{Extent, Value};
+use tenter_heap::{Extent, HeapFull, Value};
 
 use crate::arena::{Arena, NUMBERS_OFFSET, OBJECTS_OFFSET, POOL_WORDS};
 use crate::chain::{ChainId, Chains};
 use crate::ir::Ty;
-use crate::machine::Pc;
+use crate::machine::{Frame, Machine, Pc};
 use crate::merge::Variable;
+use crate::native::TopRoots;
+use crate::profile::Profiler;
 use crate::state::{Constant, Departure, State};
 use crate::x64::{CodeOffset, Location};
 
@@ -27,7 +29,7 @@ pub(crate) struct Exit {
     pub heat: i32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VersionId(pub u32);
 
 impl fmt::Display for VersionId {
@@ -105,10 +107,12 @@ pub(crate) struct Cache {
     pub misses: FxHashMap<Pc, u32>,
     pub chains: Chains,
     pub pool: Pool,
+    /// It owns the counters in profiled code. A flush hands it on to the next cache.
+    pub profiler: Option<Box<Profiler>>,
 }
 
 impl Cache {
-    pub fn new(arena: Arena) -> Cache {
+    pub fn new(arena: Arena, profiler: Option<Box<Profiler>>) -> Cache {
         let (exits, versions, merge_points, roots, inlined_sizes, misses, chains) =
             Default::default();
         Cache {
@@ -121,6 +125,23 @@ impl Cache {
             chains,
             steering: FxHashSet::default(),
             pool: Pool::new(arena),
+            profiler,
+        }
+    }
+
+    /// Collects with `words` and the traces' constants as further roots.
+    pub fn collect<M: Machine>(
+        &mut self,
+        machine: &mut M,
+        extent: Extent,
+        frame: Frame,
+        words: Vec<*mut Value>,
+    ) -> Result<(), HeapFull> {
+        let mut roots = TopRoots { words, pool: &mut self.pool };
+        let mut collect = |machine: &mut M| machine.collect(extent, frame, &mut roots);
+        match &mut self.profiler {
+            Some(profiler) => profiler.watch_collection(machine, collect),
+            None => collect(machine),
         }
     }
 

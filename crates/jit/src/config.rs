@@ -65,11 +65,23 @@ pub struct Dump {
     pub asm: bool,
 }
 
+/// What to gather for [`Jit::take_profile`](crate::Jit::take_profile). A profiled run uses `SIGPROF`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Profiling {
+    #[default]
+    Off,
+    /// Counts and samples.
+    Counts,
+    /// Also each trace as text, at every stage.
+    Listings,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Config {
     pub mode: Mode,
     pub passes: Passes,
     pub dump: Dump,
+    pub profiling: Profiling,
     /// Whether to measure the times in [`Stats`], which slows every switch to native code.
     pub timed: bool,
     /// Whether to name each trace in the file where `perf` looks for generated code.
@@ -80,8 +92,16 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        let (mode, passes, dump) = Default::default();
-        Config { mode, passes, dump, timed: false, perf_map: false, max_code_bytes: 64 << 20 }
+        let (mode, passes, dump, profiling) = Default::default();
+        Config {
+            mode,
+            passes,
+            dump,
+            profiling,
+            timed: false,
+            perf_map: false,
+            max_code_bytes: 64 << 20,
+        }
     }
 }
 

@@ -12,9 +12,10 @@ use crate::direct::Direct;
 use crate::ir::Trace;
 use crate::machine::{Flow, Frame, Machine, Pc, Point, Position};
 use crate::merge::{Arrival, MAX_INLINED_BASE};
-use crate::native::{Outcome, TopRoots};
+use crate::native::Outcome;
 use crate::opt::Optimiser;
 use crate::perf_map::PerfMap;
+use crate::profile::{Activity, Installed, Profile, Profiler};
 use crate::record::Recorder;
 use crate::state::{ExitRole, Lineage};
 use crate::trace_kind::TraceKind;
@@ -75,13 +76,22 @@ impl Jit {
             config.mode = Mode::Off;
         }
         let arena = Arena::new()?;
-        let (cache, tables) = (Cache::new(arena.clone()), Tables(arena.clone()));
+        let profiler = Profiler::start(config.profiling, &arena);
+        let (cache, tables) = (Cache::new(arena.clone(), profiler), Tables(arena.clone()));
         let (stats, perf_map) = (Stats::default(), config.perf_map.then(PerfMap::create));
         Ok((Jit { config, arena, cache, space: None, stack_slots, stats, perf_map }, tables))
     }
 
     pub fn stats(&self) -> Stats {
         self.stats
+    }
+
+    /// Ends the profiling, if the run had any. The code goes too, since it holds the counters.
+    pub fn take_profile(&mut self) -> Option<Profile> {
+        let (profiler, stats) = (self.cache.profiler.take()?, self.stats);
+        self.flush();
+        self.stats = stats;
+        Some(profiler.finish())
     }
 
     pub fn interrupt(&self) -> Interrupt {
@@ -95,7 +105,8 @@ impl Jit {
             let anchor = unsafe { &mut *self.arena.anchor(pc) };
             (anchor.native, anchor.heat) = (0, 0);
         }
-        self.cache = Cache::new(self.arena.clone());
+        self.cache = Cache::new(self.arena.clone(), self.cache.profiler.take());
+        self.cache.profiler.iter_mut().for_each(|profiler| profiler.note_flush());
         self.space.iter_mut().for_each(CodeSpace::clear);
         self.stats.flushes += 1;
     }
@@ -112,7 +123,7 @@ impl Jit {
     ) -> Result<(), HeapFull> {
         let words =
             machine.live_slots(at.pc).iter().map(|slot| at.frame.slot(slot.0.into())).collect();
-        machine.collect(extent, at.frame, &mut TopRoots { words, pool: &mut self.cache.pool })
+        self.cache.collect(machine, extent, at.frame, words)
     }
 
     /// Runs from the instruction at `at` until the machine stops.
@@ -128,14 +139,27 @@ impl Jit {
         at: Position,
         last_frame: Frame,
     ) -> Halt {
+        let gauge = self.cache.profiler.as_ref().map(|profiler| profiler.gauge().clone());
+        if let Some(gauge) = &gauge {
+            gauge.set_frames(last_frame.below(self.stack_slots)..last_frame);
+        }
         let mut run = Run { jit: self, machine, last_frame };
         let mut phase = Phase::Pause(at);
         loop {
             phase = match phase {
-                Phase::Interpret(at) => run.interpret(at),
+                Phase::Interpret(at) => match &gauge {
+                    None => run.interpret(at, |_| {}),
+                    Some(gauge) => {
+                        gauge.begin(Activity::Interpreting);
+                        run.interpret(at, |at| gauge.reach(at))
+                    }
+                },
                 Phase::Pause(at) => run.safe_point(at).unwrap_or(Phase::Interpret(at)),
                 Phase::Arrive(at) => run.safe_point(at).unwrap_or_else(|| run.arrive(at)),
-                Phase::Halt(at, cause) => return Halt { at, cause },
+                Phase::Halt(at, cause) => {
+                    gauge.inspect(|gauge| gauge.begin(Activity::Outside));
+                    return Halt { at, cause };
+                }
             }
         }
     }
@@ -149,8 +173,9 @@ struct Run<'a, M> {
 }
 
 impl<M: Machine> Run<'_, M> {
+    /// `watch` sees each step, in a copy of the loop that other runs do not pay for.
     #[inline(never)]
-    fn interpret(&mut self, at: Position) -> Phase {
+    fn interpret(&mut self, at: Position, watch: impl Fn(Position)) -> Phase {
         // With the JIT off, the count still brings a look at the interrupt now and then.
         let hot = match self.jit.config.mode {
             Mode::Off => BACK_OFF,
@@ -162,6 +187,7 @@ impl<M: Machine> Run<'_, M> {
             unsafe { Direct::new(self.machine, at.frame, self.last_frame, &self.jit.arena) };
         let mut pc = at.pc;
         loop {
+            watch(Position { frame: cx.frame, pc });
             match M::step(&mut cx, pc) {
                 Flow::Next(next) => pc = next,
                 Flow::Allocated(next) => {
@@ -221,6 +247,10 @@ impl<M: Machine> Run<'_, M> {
         let frame_limit = self.frame_limit();
         let Jit { config, arena, cache, space, stats, .. } = &mut *self.jit;
         let space = space.as_ref().expect("a trace has been compiled");
+        if let Some(profiler) = &cache.profiler {
+            profiler.gauge().set_code(space.addresses());
+            profiler.gauge().begin(Activity::Native);
+        }
         let started = config.timed.then(|| (Instant::now(), self.machine.heap().stats().time));
         // SAFETY: see `Run`.
         let outcome = unsafe { native::run(self.machine, at, frame_limit, cache, arena, space) };
@@ -233,6 +263,10 @@ impl<M: Machine> Run<'_, M> {
             Outcome::Arrived(at) => Phase::Arrive(at),
             Outcome::Stopped(at) => Phase::Halt(at, Cause::Machine),
             Outcome::Exit { exit, frame, heap_full } => {
+                if let Some(profiler) = &mut cache.profiler {
+                    // SAFETY: native code has just left through this exit.
+                    unsafe { profiler.note_exit(exit, self.machine, arena) };
+                }
                 // SAFETY: native code has just left through this exit.
                 let at = unsafe {
                     deopt::restore(
@@ -271,6 +305,9 @@ impl<M: Machine> Run<'_, M> {
         }
         let Jit { config, arena, cache, stats, .. } = &mut *self.jit;
         let started = config.timed.then(Instant::now);
+        cache.profiler.iter_mut().for_each(|profiler| profiler.begin_trace(origin));
+        let lists =
+            config.dump.trace || cache.profiler.as_ref().is_some_and(|it| it.keeps_listings());
         // SAFETY: see `Run`.
         let direct = unsafe { Direct::new(self.machine, at.frame, self.last_frame, arena) };
         let first_version = cache.versions.len();
@@ -306,7 +343,7 @@ impl<M: Machine> Run<'_, M> {
                 (opt.import(&departure.state, &available, departure.learned), Arrival::Ordinary)
             }
         };
-        let mut recorder = Recorder::new(direct, opt, config.dump.trace);
+        let mut recorder = Recorder::new(direct, opt, lists);
         let recording = recorder.run(arrival);
         let (frame, stopped_at) = (recorder.direct.frame, recorder.opt.pc);
         if recording.is_useful {
@@ -334,37 +371,33 @@ impl<M: Machine> Run<'_, M> {
         let Jit { config, arena, cache, space, stats, perf_map, .. } = &mut *self.jit;
         let space = space.as_mut().expect("room has been made");
         let number = stats.root_traces + stats.side_traces;
-        let dump = |stage: &str, text: String| {
+        let dump = |stage: &str, text: &str| {
             let from = match origin {
                 Origin::Anchor => "a root".to_owned(),
                 Origin::Exit(id) => format!("from exit {}", id.0),
             };
             let _ = writeln!(io::stderr(), "trace {number}, {from}, {stage}:\n{text}");
         };
-        if let Some(text) = recorded {
+        if let Some(text) = recorded.as_ref().filter(|_| config.dump.trace) {
             dump("as recorded", text);
         }
         if config.dump.opt {
-            dump("optimised", trace.listing(self.machine, |_| String::new()));
+            dump("optimised", &trace.listing(self.machine, |_| String::new()));
         }
         let used = space.used_bytes();
         let compiled = x64::compile(&mut trace, origin, cache, space);
         stats.code_bytes += space.used_bytes().saturating_sub(used) as u64;
+        let kind = TraceKind::of(origin, self.machine.point(pc), cache);
         if let Some(map) = perf_map {
-            let kind = TraceKind::of(origin, self.machine.point(pc), cache);
             let name = format!("{} {number}: {}", kind.name(), self.machine.locate(pc));
             map.add(&name, &compiled, space);
         }
         if config.dump.asm {
-            let start = |index: usize| {
-                index.checked_sub(1).map_or(compiled.start, |before| compiled.ends[before])
+            let machine_code = |index: usize| {
+                let code = compiled.usual_path(index);
+                x64::disassemble(space, code.start, code.end)
             };
-            dump(
-                "machine code",
-                trace.listing(self.machine, |index| {
-                    x64::disassemble(space, start(index), compiled.ends[index])
-                }),
-            );
+            dump("machine code", &trace.listing(self.machine, machine_code));
         }
         if origin == Origin::Anchor {
             // SAFETY: the anchor exists, and no native code is running.
@@ -374,6 +407,12 @@ impl<M: Machine> Run<'_, M> {
             stats.root_traces += 1;
         } else {
             stats.side_traces += 1;
+        }
+        if let Some(mut profiler) = cache.profiler.take() {
+            let recorded = recorded.as_deref();
+            let installed = Installed { trace: &trace, compiled, kind, origin, recorded };
+            profiler.add_trace(installed, self.machine, cache, space);
+            cache.profiler = Some(profiler);
         }
     }
 }

@@ -119,6 +119,8 @@ pub(crate) struct Instr {
     pub exit: Option<Box<Snapshot>>,
     /// The machine's instruction that this came from.
     pub pc: Pc,
+    /// In a profiled run, the step of the recording that this came from.
+    pub step: u32,
 }
 
 #[derive(Clone, Copy, Debug)]

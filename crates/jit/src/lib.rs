@@ -29,16 +29,18 @@ mod native;
 mod ops;
 mod opt;
 mod perf_map;
+pub mod profile;
 mod record;
 mod state;
 mod trace_kind;
 mod x64;
 
 pub use arena::{Interrupt, MAX_CODE, MAX_HELPER_ARGUMENTS, Tables};
-pub use config::{Config, Dump, Mode, Pass, Passes, Stats};
+pub use config::{Config, Dump, Mode, Pass, Passes, Profiling, Stats};
 pub use driver::{Cause, Halt, Jit, NATIVE_MARGIN_SLOTS};
 pub use machine::{
     Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Point, Position, Procedure, Program,
-    Slot,
+    Purpose, Slot,
 };
 pub use ops::{Access, Binary, Cell, Checked, Cmp, FloatCmp, Place, Region, Test, Unary};
+pub use trace_kind::TraceKind;

@@ -131,12 +131,29 @@ pub struct Procedure {
 pub enum Hint {
     /// A guest loop or procedure starts here.
     LoopHeader,
+    /// What profiles call the header that has just been passed.
+    Name,
     /// The loop or procedure with this label ends here, so its paths meet.
     LoopEnd,
     /// Guest paths part here, and should stay apart until they are said to meet.
     Split,
     /// Guest paths meet here.
     Merge,
+}
+
+/// What an instruction's guards are for, so that a profile can say why they fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// A branch, which every test helps to decide.
+    Choice,
+    /// A branch that first checks the kinds of its operands.
+    Comparison,
+    Promotion,
+    /// The promotion of a guest's label.
+    GuestLabel,
+    Call,
+    Write,
+    Other,
 }
 
 /// Facts about the code that a machine runs.
@@ -159,6 +176,13 @@ pub trait Program {
     /// The instruction's procedure and place in the source, for profilers.
     fn locate(&self, pc: Pc) -> String {
         self.describe(pc)
+    }
+    fn purpose(&self, _pc: Pc) -> Purpose {
+        Purpose::Other
+    }
+    /// A promoted value or a guest's label or name, briefly, for profiles.
+    fn show(&self, value: Value) -> String {
+        format!("{value:?}")
     }
 }
 

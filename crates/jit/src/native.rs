@@ -1,5 +1,7 @@
 //! Running native code, and serving what it asks of Rust meanwhile.
 
+mod profiled;
+
 use std::sync::atomic::Ordering;
 
 use tenter_heap::{Extent, Heap, Roots, Value, tag};
@@ -63,6 +65,10 @@ pub(crate) unsafe fn run<M: Machine>(
         (*control).call_helper = call_helper::<M> as *const () as usize;
         (*control).serve_poll = serve_poll::<M> as *const () as usize;
         (*control).transfer = transfer::<M> as *const () as usize;
+        if session.cache.profiler.is_some() {
+            (*control).call_helper = profiled::call_helper::<M> as *const () as usize;
+            (*control).transfer = profiled::transfer::<M> as *const () as usize;
+        }
         (*control).session = (&raw mut session).cast();
         (space.enter(arena.at(0), at.pc.to_value().bits()), (*control).frame)
     };
@@ -116,7 +122,7 @@ impl<M: Machine> Session<'_, M> {
 
     /// Collects with the trace's registers and the saved slots of its frames as further roots.
     fn collect(&mut self, exit: ExitId, own_frame: Frame) {
-        let Cache { exits, chains, pool, .. } = &mut *self.cache;
+        let Cache { exits, chains, .. } = &mut *self.cache;
         let exit = &exits[exit.0 as usize];
         let state = &exit.departure.state;
         let mut words: Vec<*mut Value> =
@@ -131,8 +137,7 @@ impl<M: Machine> Session<'_, M> {
             });
             words.extend(saved.map(|slot| own_frame.slot(slot)));
         }
-        self.heap_full =
-            self.machine.collect(Extent::Young, own_frame, &mut TopRoots { words, pool }).is_err();
+        self.heap_full = self.cache.collect(self.machine, Extent::Young, own_frame, words).is_err();
     }
 }
 

@@ -11,6 +11,7 @@ use crate::machine::{Context, Effect, Flow, HelperId, Hint, Machine, Pc, Slot};
 use crate::merge::{Arrival, Course, Merger, hints};
 use crate::ops::{Binary, Checked, Place, Test, Unary};
 use crate::opt::Optimiser;
+use crate::profile::{Profiler, StepPhase};
 use crate::state::ExitRole;
 
 /// A longer trace ends, and another takes over from there.
@@ -57,6 +58,9 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
         for steps in 0.. {
             let pc = self.opt.pc;
             self.opt.forget_dead(self.direct.machine.live_slots(pc), usize::MAX);
+            if !self.opt.lineage.arrived {
+                self.note_step(StepPhase::Arriving);
+            }
             let is_long = self.opt.size() > MAX_TRACE_SIZE || steps > MAX_STEPS;
             if steps > 0 && (is_long || self.direct.machine.heap().collection_is_urgent()) {
                 self.opt.save_all();
@@ -70,6 +74,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
                 return useful(Flow::Allocated(pc));
             }
             self.opt.lineage.arrived = true;
+            self.note_step(StepPhase::Running);
             if let Some(listing) = &mut self.listing {
                 let _ = writeln!(listing, "  ; {}", self.direct.machine.describe(pc));
             }
@@ -100,6 +105,13 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
             (self.opt.lineage.arrived, self.opt.lineage.misses) = (false, 0);
         }
         unreachable!("the number of steps is bounded")
+    }
+
+    fn note_step(&mut self, phase: StepPhase) {
+        if self.opt.cache.profiler.is_some() {
+            let listed = self.listing.as_ref().map_or(0, String::len);
+            Profiler::note_step(&mut self.opt, self.direct.machine, phase, listed);
+        }
     }
 
     fn show(&self, traced: Traced) -> String {
@@ -247,6 +259,9 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn hint(&mut self, hint: Hint, label: Traced) {
         self.list(|this| format!("{} {}", snake_case(hint), this.show(label)));
+        if let (Hint::Name, Some(profiler)) = (hint, &mut self.opt.cache.profiler) {
+            profiler.note_name(self.direct.machine, Value::from_bits(label.bits));
+        }
         hints::take(&mut self.opt, hint, label.word, label.bits);
     }
 
@@ -304,6 +319,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn allocate(&mut self, form: Form) -> Traced {
         let (bits, word) = (self.direct.allocate(form), self.opt.allocate(form));
+        self.opt.cache.profiler.iter_mut().for_each(|profiler| profiler.note_birth(word));
         self.result(bits, word, |_| format!("allocate {}", snake_case(form)))
     }
 

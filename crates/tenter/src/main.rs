@@ -1,5 +1,6 @@
 //! The `tenter` command.
 
+mod explain;
 mod flow;
 mod language;
 mod options;
@@ -23,6 +24,8 @@ struct Cli {
 enum Command {
     /// Run a program
     Run(run::Arguments),
+    /// Run a program, and report where its time goes and why
+    Explain(explain::Arguments),
     /// Evaluate Scheme interactively
     Repl(repl::Arguments),
 }
@@ -30,6 +33,7 @@ enum Command {
 fn main() -> ExitCode {
     ExitCode::from(match Cli::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Explain(arguments) => explain::run(arguments),
         Command::Repl(arguments) => repl::run(&arguments),
     })
 }

@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use tenter_jit::Profiling;
 use tenter_vm::{Config, Dump, Mode, Pass, Passes};
 
 /// Less would leave no room for a nursery.
@@ -73,6 +74,9 @@ pub struct EngineOptions {
     /// Switch off parts of the optimiser, to narrow down a fault
     #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = pass())]
     without: Vec<Pass>,
+
+    #[arg(skip)]
+    pub profiling: Profiling,
 }
 
 impl EngineOptions {
@@ -101,6 +105,7 @@ impl EngineOptions {
             JitMode::Eager => Mode::Eager,
         };
         config.jit.timed = self.stats.is_some();
+        config.jit.profiling = self.profiling;
         config.jit.perf_map = self.perf_map;
         config.jit.dump = Dump {
             trace: self.dumps(Stage::Trace),

@@ -13,7 +13,7 @@ use crate::options::EngineOptions;
 use crate::stats;
 
 pub const FAULT: u8 = 1;
-const WRONG_USAGE: u8 = 2;
+pub const WRONG_USAGE: u8 = 2;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -37,6 +37,18 @@ impl Arguments {
     pub fn file(&self) -> &Path {
         Path::new(&self.command_line[0])
     }
+
+    /// Reports it if there is none.
+    pub fn language(&self) -> Option<Language> {
+        let language = self.lang.or_else(|| Language::of_file(self.file()));
+        if language.is_none() {
+            report(&format!(
+                "error: the extension of {} names no language; choose one with --lang\n",
+                self.file().display()
+            ));
+        }
+        language
+    }
 }
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
@@ -56,13 +68,7 @@ pub fn start_vm(options: &EngineOptions) -> Option<Vm> {
 /// Returns the exit status.
 pub fn run(arguments: &Arguments) -> u8 {
     let started = Instant::now();
-    let Some(language) = arguments.lang.or_else(|| Language::of_file(arguments.file())) else {
-        report(&format!(
-            "error: the extension of {} names no language; choose one with --lang\n",
-            arguments.file().display()
-        ));
-        return WRONG_USAGE;
-    };
+    let Some(language) = arguments.language() else { return WRONG_USAGE };
     if language == Language::Flow {
         return crate::flow::run(arguments, started);
     }

@@ -1,9 +1,13 @@
 //! What profilers and reports ask about loaded code.
 
-use tenter_jit::Pc;
+use tenter_heap::{Class, Kind, Kinds, Shape};
+use tenter_jit::{HelperId, Pc};
 use tenter_source::Span;
 
-use crate::Runtime;
+use crate::{Owner, ProcId, RecordType, Runtime, Signature};
+
+/// A record's description lists this many of its fields and methods.
+const MEMBERS_SHOWN: usize = 4;
 
 impl Runtime {
     /// The source of the instruction or, if it has none, of the nearest in its procedure.
@@ -12,5 +16,76 @@ impl Runtime {
         let lines = &self.code.lines[procedure.entry.index()..][..procedure.length];
         let (before, after) = lines.split_at(pc.index() - procedure.entry.index());
         after.iter().chain(before.iter().rev()).find_map(|line| line.span)
+    }
+
+    pub fn signature_at(&self, pc: Pc) -> &Signature {
+        &self.code.procedure_at(pc).signature
+    }
+
+    /// A return point follows its call, unless it is a stub that stands for a whole instruction.
+    pub fn call_before(&self, return_pc: Pc) -> Pc {
+        let is_stub = return_pc == self.code.procedure_at(return_pc).entry;
+        if is_stub { return_pc } else { Pc(return_pc.0 - 1) }
+    }
+
+    pub fn helper_name(&self, helper: HelperId) -> &str {
+        self.primitives[helper.0 as usize].name
+    }
+
+    /// Such as "a float".
+    pub fn kind_name(&self, kind: Kind) -> &'static str {
+        (self.name_sort)(Owner::Kinds(Kinds::of(kind))).unwrap_or(match kind {
+            Kind::Fixnum | Kind::Int32 => "an integer",
+            Kind::Float => "a float",
+            Kind::Object => "an object",
+            Kind::Pair => "a pair",
+            Kind::False | Kind::True => "a boolean",
+            Kind::Nil => "nil",
+            Kind::Char => "a character",
+            Kind::Special => "an unspecified value",
+        })
+    }
+
+    /// Such as "a point" or "an object {x, y, area()}".
+    pub fn shape_name(&self, shape: Shape) -> String {
+        if let Some(name) = (self.name_sort)(Owner::Shape(shape)) {
+            return name.to_owned();
+        }
+        match (self.record_type(shape), shape.class()) {
+            (Some(record), _) => self.record_name(shape, record),
+            (None, Class::Closure) => self.closure_name(ProcId(shape.number())),
+            (None, Class::Array) => "an array".to_owned(),
+            (None, _) => self.kind_name(Kind::Object).to_owned(),
+        }
+    }
+
+    fn closure_name(&self, id: ProcId) -> String {
+        let procedure = &self.code.procedures[id.index()];
+        let name = &procedure.signature.name;
+        match self.span_near(procedure.entry).filter(|_| !procedure.signature.hidden) {
+            Some(span) => {
+                let line = self.sources.file(span.file).line_of(span.start);
+                format!("the procedure `{name}` (line {line})")
+            }
+            None => format!("the procedure `{name}`"),
+        }
+    }
+
+    fn record_name(&self, shape: Shape, record: &RecordType) -> String {
+        let owned = self.members.methods.keys().filter(|key| key.0 == Owner::Shape(shape));
+        let mut methods: Vec<String> =
+            owned.map(|key| format!("{}()", self.name_text(key.1))).collect();
+        methods.sort();
+        let fields = record.fields.iter().filter_map(|it| Some(self.name_text(it.name?).into()));
+        let mut members: Vec<String> = fields.chain(methods).collect();
+        if members.len() > MEMBERS_SHOWN {
+            members.splice(MEMBERS_SHOWN.., ["...".to_owned()]);
+        }
+        let name = record.name.trim_matches(['<', '>']);
+        let article = if name.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" };
+        match members.is_empty() {
+            true => format!("{article} {name}"),
+            false => format!("{article} {name} {{{}}}", members.join(", ")),
+        }
     }
 }

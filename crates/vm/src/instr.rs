@@ -83,7 +83,7 @@ pub enum Advice {
     Promote,
     /// The value names a guest loop or procedure that starts here.
     LoopHeader,
-    /// The value is what reports call the loop header that comes next.
+    /// The value is what reports call the loop header just before it.
     Name,
     /// The guest loop or procedure that the value names ends here.
     LoopEnd,

@@ -2,11 +2,11 @@
 
 use tenter_heap::{Extent, Heap, HeapFull, Roots, Value};
 use tenter_jit::{
-    Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Slot,
+    Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Purpose, Slot,
 };
 
-use crate::Runtime;
 use crate::runtime::Stop;
+use crate::{Advice, Instr, Runtime};
 
 impl Program for Runtime {
     fn point(&self, pc: Pc) -> Point {
@@ -39,6 +39,25 @@ impl Program for Runtime {
             }
             None => format!("{} (built in)", signature.name),
         }
+    }
+
+    fn purpose(&self, pc: Pc) -> Purpose {
+        use Instr::*;
+        match self.code.instrs[pc.index()] {
+            Branch { condition, .. } if condition.is_partial() => Purpose::Comparison,
+            Branch { .. } => Purpose::Choice,
+            Advise { advice: Advice::Promote, .. } => Purpose::Promotion,
+            Advise { advice: Advice::LoopHeader, .. } => Purpose::GuestLabel,
+            SetPart { .. } | SetField { .. } | SetMember { .. } | SetElement { .. } => {
+                Purpose::Write
+            }
+            instr if instr.is_call() => Purpose::Call,
+            _ => Purpose::Other,
+        }
+    }
+
+    fn show(&self, value: Value) -> String {
+        (self.describe)(self, value)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{Fault, GlobalId, GuestError, Output, Primitive};
+use crate::{Fault, GlobalId, GuestError, Output, Owner, Primitive};
 
 /// What a language keeps for its primitives.
 pub trait LanguageState: Any {
@@ -47,6 +47,8 @@ pub struct Runtime {
     pub sources: Sources,
     /// Shows a value in an error message, briefly.
     pub describe: fn(&Runtime, Value) -> String,
+    /// What reports call a sort of value, with its article, where the language has a word of its own.
+    pub name_sort: fn(Owner) -> Option<&'static str>,
     pub fault_handler: Option<FaultHandler>,
     /// For primitives that may run for long.
     pub interrupt: Interrupt,
@@ -81,6 +83,7 @@ impl Runtime {
             output,
             sources: Sources::default(),
             describe: |_, value| format!("{value:?}"),
+            name_sort: |_| None,
             fault_handler: None,
             interrupt,
             code: Code::default(),

@@ -5,6 +5,7 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, HeapConfig, Mapping, Value};
+use tenter_jit::profile::Profile;
 use tenter_jit::{Cause, Jit, Machine, Pc, Position};
 use tenter_source::{Diagnostic, TraceLine};
 
@@ -93,6 +94,11 @@ impl Vm {
 
     pub fn jit_stats(&self) -> JitStats {
         self.jit.stats()
+    }
+
+    /// What a profiled run has gathered. The VM goes on unprofiled.
+    pub fn take_profile(&mut self) -> Option<Profile> {
+        self.jit.take_profile()
     }
 
     /// Runs a procedure that has no parameters and is no closure. Output is flushed afterwards.
@@ -255,14 +261,13 @@ impl Vm {
 
     fn stack_trace(&self, at: Position) -> Vec<TraceLine> {
         let code = &self.runtime.code;
-        // A return point follows its call, unless it is a stub that stands for a whole instruction.
-        let calls = || {
-            let positions = self.runtime.positions(at).enumerate();
-            let places = positions.map(|(depth, pc)| {
-                if depth > 0 && pc != code.procedure_at(pc).entry { Pc(pc.0 - 1) } else { pc }
-            });
-            places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
-        };
+        let calls =
+            || {
+                let positions = self.runtime.positions(at).enumerate();
+                let places = positions
+                    .map(|(depth, pc)| if depth > 0 { self.runtime.call_before(pc) } else { pc });
+                places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
+            };
         let line = |pc: Pc| TraceLine::Call {
             procedure: code.procedure_at(pc).signature.name.clone(),
             span: code.lines[pc.index()].span,

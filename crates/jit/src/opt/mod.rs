@@ -62,6 +62,8 @@ pub(crate) struct Optimiser<'c> {
     pub cache: &'c mut Cache,
     pub passes: Passes,
     pub pc: Pc,
+    /// As the profiler counts them.
+    pub step: u32,
     pub chain: ChainId,
     pub lineage: Lineage,
     /// Of the merge point being dealt with.
@@ -93,6 +95,7 @@ impl<'c> Optimiser<'c> {
             cache,
             passes,
             pc,
+            step: 0,
             chain: ChainId::ROOT,
             lineage: Lineage::default(),
             flavour: Flavour::PLAIN,
@@ -215,7 +218,7 @@ impl<'c> Optimiser<'c> {
     }
 
     pub fn emit(&mut self, op: Op, result: Option<Ref>, exit: Option<Box<Snapshot>>) {
-        self.code.push(Instr { op, result, exit, pc: self.pc });
+        self.code.push(Instr { op, result, exit, pc: self.pc, step: self.step });
     }
 
     pub fn unary(&mut self, op: Unary, a: Ref) -> Ref {

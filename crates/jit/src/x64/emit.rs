@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::asm::*;
 use super::control::PollCode;
+use super::probes::Probes;
 use super::registers::{Location, Registers};
 use super::space::{CodeOffset, CodeSpace};
 use super::stubs::Stubs;
@@ -27,6 +28,22 @@ pub(crate) struct Compiled {
     /// Without a final jump that a side trace may overwrite.
     pub usual_paths: Range<CodeOffset>,
     pub rare_paths: Range<CodeOffset>,
+    /// Empty unless the run is profiled.
+    pub probes: Probes,
+}
+
+impl Compiled {
+    pub fn usual_path(&self, instruction: usize) -> Range<CodeOffset> {
+        let start = instruction.checked_sub(1).map_or(self.start, |before| self.ends[before]);
+        start..self.ends[instruction]
+    }
+
+    pub fn bytes(&self) -> usize {
+        [&self.usual_paths, &self.rare_paths]
+            .map(|it| (it.end.0 - it.start.0) as usize)
+            .iter()
+            .sum()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,9 +116,17 @@ pub(crate) fn compile(
         hints,
     };
     let mut ends = Vec::with_capacity(trace.code.len());
+    let (mut probes, is_profiled) = (Probes::default(), emitter.cache.profiler.is_some());
+    if is_profiled {
+        emitter.count_passes(&mut probes);
+    }
     for (position, instr) in trace.code.iter_mut().enumerate() {
+        let earlier_exits = emitter.cache.exits.len();
         emitter.registers.advance(position);
         emitter.instruction(instr);
+        if is_profiled {
+            emitter.probe(instr, earlier_exits, &mut probes);
+        }
         ends.push(emitter.hot.here());
     }
     space.write(&emitter.hot);
@@ -112,7 +137,8 @@ pub(crate) fn compile(
         space.redirect(jump_end, start);
     }
     let end = CodeOffset(space.hot.0 - space.final_jump.map_or(0, |_| JUMP_BYTES));
-    Compiled { start, ends, usual_paths: start..end, rare_paths: emitter.cold.origin..space.cold }
+    let rare_paths = emitter.cold.origin..space.cold;
+    Compiled { start, ends, usual_paths: start..end, rare_paths, probes }
 }
 
 fn hints(trace: &Trace) -> Vec<Option<Hint>> {

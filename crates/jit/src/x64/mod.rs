@@ -18,14 +18,18 @@ mod emit;
 mod listing;
 mod memory;
 mod moves;
+mod probes;
 mod registers;
 mod space;
 mod stubs;
+mod timer;
 
 pub(crate) use emit::{Compiled, Origin, compile};
 pub(crate) use listing::disassemble;
+pub(crate) use probes::helper_return_address;
 pub(crate) use registers::Location;
 pub(crate) use space::{CodeOffset, CodeSpace, Memory};
+pub(crate) use timer::{Interrupted, Timer};
 
 /// Whether this build can run the code. Elsewhere everything is interpreted.
 pub(crate) const SUPPORTED: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));

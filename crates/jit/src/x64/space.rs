@@ -25,7 +25,7 @@ pub(crate) enum Memory {
     ForPerf,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct CodeOffset(pub u32);
 
 /// The usual paths of traces fill the first half, and their rare paths the second.
@@ -140,6 +140,11 @@ impl CodeSpace {
     /// Where the code at this offset runs.
     pub fn address(&self, offset: CodeOffset) -> usize {
         self.executable.as_ptr() as usize + offset.0 as usize
+    }
+
+    pub fn addresses(&self) -> Range<usize> {
+        let start = self.address(CodeOffset(0));
+        start..start + self.executable.len()
     }
 
     /// The code that all traces share.

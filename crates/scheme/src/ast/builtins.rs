@@ -92,7 +92,8 @@ pub fn hint(name: &str, operands: &[Expr]) -> Option<Expr> {
         ("promote", [value]) => advise(Advice::Promote, value),
         ("can-start-loop", [label]) => advise(Advice::LoopHeader, label),
         ("can-start-loop", [_, _]) => Expr::sharing(operands, |x| {
-            advise(Advice::Name, &x[1]).then(advise(Advice::LoopHeader, &x[0]))
+            // A new label's trace starts at the header, so it would miss a name that came first.
+            advise(Advice::LoopHeader, &x[0]).then(advise(Advice::Name, &x[1])).then(x[0].clone())
         }),
         ("can-close-loop", [_] | [_, _]) => {
             Expr::sharing(operands, |x| advise(Advice::LoopEnd, &x[0]))

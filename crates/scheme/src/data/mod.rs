@@ -7,8 +7,8 @@ mod hash;
 mod symbol;
 pub(crate) mod table;
 
-use tenter_heap::{Class, Extent, Heap, HeapFull, Pair, Shape, Value};
-use tenter_vm::{LanguageState, Runtime};
+use tenter_heap::{Class, Extent, Heap, HeapFull, Kinds, Pair, Shape, Value};
+use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
 pub use equality::{is_equal, is_eqv};
@@ -48,6 +48,21 @@ impl LanguageState for State {
 pub fn install(runtime: &mut Runtime) {
     runtime.add_state(State::default());
     runtime.describe = crate::printer::describe;
+    runtime.name_sort = name_sort;
+}
+
+fn name_sort(sort: Owner) -> Option<&'static str> {
+    Some(match sort {
+        Owner::Kinds(Kinds::NIL) => "the empty list",
+        Owner::Shape(VECTOR) => "a vector",
+        Owner::Shape(STRING) => "a string",
+        Owner::Shape(BYTEVECTOR) => "a bytevector",
+        Owner::Shape(SYMBOL) => "a symbol",
+        Owner::Shape(BOXED_NUMBER) => "a big integer, fraction or complex number",
+        Owner::Shape(PORT) => "a port",
+        Owner::Shape(TABLE) => "a hash table",
+        _ => return None,
+    })
 }
 
 /// The symbol of this name.

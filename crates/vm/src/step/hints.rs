@@ -26,7 +26,8 @@ pub(super) fn advise<C: Cx>(cx: &mut C, advice: Advice, reg: Reg) {
     match advice {
         Advice::Promote => _ = promote(MAX_PROMOTIONS),
         Advice::LoopHeader if promote(MAX_LABELS) => cx.hint(Hint::LoopHeader, value),
-        Advice::LoopHeader | Advice::Name => {}
+        Advice::LoopHeader => {}
+        Advice::Name => cx.hint(Hint::Name, value),
         Advice::LoopEnd => cx.hint(Hint::LoopEnd, value),
         Advice::Split => cx.hint(Hint::Split, value),
         Advice::Merge => cx.hint(Hint::Merge, value),

@@ -1,0 +1,386 @@
+//! Builds a profile from what the driver, the recorder and the back end tell it.
+
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tenter_heap::Value;
+
+use super::sampler::{CodePlace, Gauge, RawSample, RawSite, Sampler};
+use super::survey::{Survey, promoted_text};
+use super::{
+    Action, Activity, Check, Collection, Found, GuestId, Operation, OperationId, Profile, Sample,
+    Site, Step, TraceId, TraceRecord,
+};
+use crate::arena::Arena;
+use crate::cache::{Cache, ExitId, VersionId};
+use crate::chain::ChainId;
+use crate::config::Profiling;
+use crate::ir::{Op, Ref, Trace, Ty};
+use crate::machine::{Hint, Machine, Pc, Program, Purpose};
+use crate::opt::Optimiser;
+use crate::state::Constant;
+use crate::trace_kind::TraceKind;
+use crate::x64::{self, CodeOffset, CodeSpace, Compiled, Location, Origin};
+
+/// How many failures of each guard are looked at.
+const MAX_INSPECTED: u64 = 12;
+/// Traces compiled after this much text has been kept get no listings.
+const MAX_LISTING_BYTES: usize = 256 << 20;
+/// With this many, every other one is dropped.
+const MAX_COLLECTIONS: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum StepPhase {
+    Arriving,
+    Running,
+}
+
+/// A trace that has just been compiled.
+pub(crate) struct Installed<'a> {
+    pub trace: &'a Trace,
+    pub compiled: Compiled,
+    pub kind: TraceKind,
+    pub origin: Origin,
+    /// The listing that its steps refer to.
+    pub recorded: Option<&'a str>,
+}
+
+/// About the trace being recorded.
+#[derive(Default)]
+struct Draft {
+    /// Each with the offset of its part of the recorded listing.
+    steps: Vec<(Step, usize)>,
+    births: FxHashMap<Ref, usize>,
+    guest: Option<GuestId>,
+    /// A header takes over after its merge point, since a call made there returns to the caller.
+    next_guest: Option<GuestId>,
+    /// The guest of the latest header, if that was heeded.
+    nameable: Option<GuestId>,
+}
+
+/// What refers to the cache, and goes when that does.
+#[derive(Default)]
+struct Links {
+    exits: FxHashMap<u32, (OperationId, Option<(Ty, Location)>)>,
+    labels: FxHashMap<VersionId, TraceId>,
+    chains: FxHashMap<ChainId, Rc<[Pc]>>,
+    guests: FxHashMap<Constant, GuestId>,
+}
+
+pub(crate) struct Profiler {
+    profile: Profile,
+    /// For each trace, its generation and its code.
+    code: Vec<(u32, Compiled)>,
+    generation: u32,
+    sampler: Sampler,
+    draft: Draft,
+    links: Links,
+    helper_bytes: FxHashMap<CodePlace, u64>,
+    listing_room: usize,
+    collections_seen: u64,
+    collection_halvings: u32,
+}
+
+impl Profiler {
+    pub fn start(profiling: Profiling, arena: &Arena) -> Option<Box<Profiler>> {
+        let listing_room = match profiling {
+            Profiling::Off => return None,
+            Profiling::Counts => 0,
+            Profiling::Listings => MAX_LISTING_BYTES,
+        };
+        Some(Box::new(Profiler {
+            profile: Profile::default(),
+            code: Vec::new(),
+            generation: 0,
+            sampler: Sampler::start(arena.clone()),
+            draft: Draft::default(),
+            links: Links::default(),
+            helper_bytes: FxHashMap::default(),
+            listing_room,
+            collections_seen: 0,
+            collection_halvings: 0,
+        }))
+    }
+
+    pub fn gauge(&self) -> &Rc<Gauge> {
+        &self.sampler.gauge
+    }
+
+    pub fn keeps_listings(&self) -> bool {
+        self.listing_room > 0
+    }
+
+    pub fn note_flush(&mut self) {
+        self.links = Links::default();
+        self.generation += 1;
+        self.gauge().next_generation();
+    }
+
+    pub fn begin_trace(&mut self, origin: Origin) {
+        self.gauge().begin(Activity::Compiling);
+        let guest = self.parent(origin).and_then(|parent| self.profile.step(parent).guest);
+        self.draft = Draft { guest, ..Draft::default() };
+    }
+
+    fn parent(&self, origin: Origin) -> Option<OperationId> {
+        if let Origin::Exit(id) = origin { Some(self.links.exits[&id.0].0) } else { None }
+    }
+
+    /// Starts a step of the trace, whose recorded listing has reached this length.
+    pub fn note_step(opt: &mut Optimiser, program: &dyn Program, phase: StepPhase, listed: usize) {
+        let Cache { profiler: Some(profiler), chains, pool, .. } = opt.cache else { return };
+        let Profiler { draft, links, profile, .. } = &mut **profiler;
+        let header = opt.lineage.guest.filter(|guest| guest.pending == Some(Hint::LoopHeader));
+        if phase == StepPhase::Running {
+            let entered = draft.next_guest.take();
+            let is_header = program.purpose(opt.pc) == Purpose::GuestLabel;
+            draft.nameable = entered.or(draft.nameable).filter(|_| !is_header);
+            draft.guest = entered.or(draft.guest);
+        } else if let Some(header) = header {
+            draft.next_guest = Some(match links.guests.entry(header.label) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    profile.guests.push(program.show(Value::from_bits(pool.read(header.label))));
+                    *new.insert(GuestId(profile.guests.len() - 1))
+                }
+            });
+        }
+        let return_points = || chains.links(opt.chain).map(|link| link.return_pc).collect();
+        let step = Step {
+            pc: opt.pc,
+            callers: links.chains.entry(opt.chain).or_insert_with(return_points).clone(),
+            guest: opt.lineage.guest.and(draft.guest),
+            is_arrival: phase == StepPhase::Arriving,
+            listing: String::new(),
+        };
+        opt.step = draft.steps.len() as u32;
+        draft.steps.push((step, listed));
+    }
+
+    pub fn note_birth(&mut self, object: Ref) {
+        self.draft.births.insert(object, self.draft.steps.len() - 1);
+    }
+
+    pub fn note_name(&mut self, program: &dyn Program, name: Value) {
+        if let Some(guest) = self.draft.nameable {
+            self.profile.guests[guest.0] = program.show(name);
+        }
+    }
+
+    pub fn add_trace(
+        &mut self,
+        Installed { trace, compiled, kind, origin, recorded }: Installed,
+        program: &dyn Program,
+        cache: &Cache,
+        space: &CodeSpace,
+    ) {
+        self.gauge().pause();
+        let (id, lists) = (TraceId(self.profile.traces.len()), self.keeps_listings());
+        let Draft { steps, births, .. } = std::mem::take(&mut self.draft);
+        let steps = with_listings(steps, recorded.filter(|_| lists).unwrap_or(""));
+        for instr in &trace.code {
+            if let Op::Label { version, .. } = instr.op {
+                self.links.labels.insert(version, id);
+            }
+        }
+        let survey = Survey { trace, program, births: &births, labels: &self.links.labels };
+        let mut operations = Vec::with_capacity(trace.code.len());
+        for (index, (instr, mark)) in trace.code.iter().zip(&compiled.probes.marks).enumerate() {
+            let tested = mark.tested.map(|(word, at)| (trace.words[word.index()].ty, at));
+            let exit = mark.exit.map(|exit| (exit.0, (OperationId { trace: id, index }, tested)));
+            self.links.exits.extend(exit);
+            let role = mark.exit.map(|exit| cache.exits[exit.0 as usize].departure.role);
+            let step = &steps[instr.step as usize];
+            let purpose = if step.is_arrival { Purpose::Other } else { program.purpose(step.pc) };
+            let code = compiled.usual_path(index);
+            operations.push(Operation {
+                step: instr.step as usize,
+                action: survey.action(index, role, purpose),
+                runs: 0,
+                departures: 0,
+                listing: if lists { trace.show(instr) } else { String::new() },
+                machine_code: match lists {
+                    true => x64::disassemble(space, code.start, code.end),
+                    false => String::new(),
+                },
+            });
+        }
+        let steps = without_idle(steps, &mut operations);
+        let listed = operations.iter().map(|it| it.listing.len() + it.machine_code.len());
+        self.listing_room =
+            self.listing_room.saturating_sub(listed.sum::<usize>() + recorded.map_or(0, str::len));
+        let (parent, code_bytes) = (self.parent(origin), compiled.bytes());
+        let record = TraceRecord {
+            kind,
+            generation: self.generation,
+            parent,
+            entries: 0,
+            code_bytes,
+            steps,
+            operations,
+        };
+        self.profile.traces.push(record);
+        self.code.push((self.generation, compiled));
+    }
+
+    /// # Safety
+    /// Native code has just left through this exit.
+    pub unsafe fn note_exit(&mut self, exit: ExitId, program: &dyn Program, arena: &Arena) {
+        let (id, tested) = self.links.exits[&exit.0];
+        let operation = &mut self.profile.traces[id.trace.0].operations[id.index];
+        operation.departures += 1;
+        let (Action::Guard(guard), Some((ty, location)), ..=MAX_INSPECTED) =
+            (&mut operation.action, tested, operation.departures)
+        else {
+            return;
+        };
+        // SAFETY: the exit has saved every register, and nothing has been collected since.
+        let bits = unsafe { *arena.at::<u64>(location.saved_offset()) };
+        let found = match guard.check {
+            Check::Constant(_) => {
+                self.sampler.gauge.pause();
+                Found::Constant(promoted_text(program, ty, bits))
+            }
+            Check::Kinds(_) | Check::Shape(_) | Check::Class(_) => {
+                let value = Value::from_bits(bits);
+                value.as_object().map_or(Found::Kind(value.kind()), |it| Found::Shape(it.shape()))
+            }
+            _ => return,
+        };
+        if !guard.found.contains(&found) {
+            guard.found.push(found);
+        }
+    }
+
+    pub fn end_helper(&mut self, return_address: usize, allocated_bytes: u64) {
+        if allocated_bytes > 0
+            && let Some(place) = self.gauge().place_of(return_address)
+        {
+            *self.helper_bytes.entry(place).or_default() += allocated_bytes;
+        }
+        self.gauge().begin(Activity::Native);
+    }
+
+    /// Notes the heap's size around a collection.
+    pub fn watch_collection<M: Machine, T>(
+        &mut self,
+        machine: &mut M,
+        collect: impl FnOnce(&mut M) -> T,
+    ) -> T {
+        let gauge = &self.sampler.gauge;
+        let (resumed, time) = (gauge.activity(), gauge.started.elapsed());
+        let bytes_before = machine.heap().used_bytes();
+        gauge.begin(Activity::Collecting);
+        let outcome = collect(machine);
+        gauge.begin(resumed.unwrap_or(Activity::Interpreting));
+        let collections = &mut self.profile.collections;
+        if self.collections_seen.trailing_zeros() >= self.collection_halvings {
+            if collections.len() == MAX_COLLECTIONS {
+                *collections = collections.iter().step_by(2).copied().collect();
+                self.collection_halvings += 1;
+            }
+            let bytes_after = machine.heap().used_bytes();
+            collections.push(Collection { time, bytes_before, bytes_after });
+        }
+        self.collections_seen += 1;
+        outcome
+    }
+
+    /// No code that this has seen may run again.
+    pub fn finish(mut self) -> Profile {
+        let samples = self.sampler.stop();
+        self.profile.duration = self.gauge().started.elapsed();
+        self.profile.samples = samples.iter().map(|sample| self.resolve(sample)).collect();
+        for (&place, &bytes) in &self.helper_bytes {
+            if let Some(id) = self.operation_before(place)
+                && let Action::Helper { allocated_bytes, .. } =
+                    &mut self.profile.traces[id.trace.0].operations[id.index].action
+            {
+                *allocated_bytes += bytes;
+            }
+        }
+        // A side trace comes after its parent, whose departures it completes.
+        for (index, (_, compiled)) in self.code.iter().enumerate().rev() {
+            let trace = &mut self.profile.traces[index];
+            let mut counts = compiled.probes.counters.iter().map(|counter| counter.get());
+            let mut runs = counts.next().expect("a trace counts its entries");
+            trace.entries = runs;
+            for operation in &mut trace.operations {
+                operation.runs = runs;
+                runs = match operation.action {
+                    Action::Label => counts.next().expect("a label counts its passes"),
+                    _ => runs.saturating_sub(operation.departures),
+                };
+            }
+            if let (Some(parent), entries) = (trace.parent, trace.entries) {
+                self.profile.traces[parent.trace.0].operations[parent.index].departures += entries;
+            }
+        }
+        self.profile
+    }
+
+    fn resolve(&self, sample: &RawSample) -> Sample {
+        let site = sample.site.and_then(|site| match site {
+            RawSite::Instruction(pc) => Some(Site::Instruction(pc)),
+            RawSite::Code(place) => self.operation_before(place).map(Site::Operation),
+        });
+        let callers = sample.callers.iter().flatten().copied().collect();
+        Sample { time: sample.time, activity: sample.activity, site, callers }
+    }
+
+    /// The operation whose code ends at or after this place, in the trace that has it.
+    fn operation_before(&self, place: CodePlace) -> Option<OperationId> {
+        let CodePlace { generation, offset } = place;
+        let last_from = |start: fn(&Compiled) -> CodeOffset| {
+            let after =
+                self.code.partition_point(|it| (it.0, start(&it.1)) <= (generation, offset));
+            after.checked_sub(1).filter(|&trace| self.code[trace].0 == generation)
+        };
+        let (trace, index) = match last_from(|code| code.rare_paths.start) {
+            Some(trace) => {
+                let marks = &self.code[trace].1.probes.marks;
+                (trace, marks.partition_point(|mark| mark.rare_end <= offset))
+            }
+            None => {
+                let trace = last_from(|code| code.start)?;
+                (trace, self.code[trace].1.ends.partition_point(|&end| end < offset))
+            }
+        };
+        (index < self.code[trace].1.ends.len())
+            .then_some(OperationId { trace: TraceId(trace), index })
+    }
+}
+
+fn with_listings(steps: Vec<(Step, usize)>, recorded: &str) -> Vec<Step> {
+    let ends = steps.iter().skip(1).map(|step| step.1).chain([recorded.len()]);
+    let listed = |((step, start), end): (&(Step, usize), usize)| Step {
+        listing: recorded.get(*start..end).unwrap_or("").to_owned(),
+        ..step.clone()
+    };
+    steps.iter().zip(ends).map(listed).collect()
+}
+
+/// Drops the steps that nothing refers to and that have nothing to show, but never the first.
+fn without_idle(steps: Vec<Step>, operations: &mut [Operation]) -> Vec<Step> {
+    let mut kept: Vec<bool> = steps.iter().map(|step| !step.listing.is_empty()).collect();
+    kept[0] = true;
+    for_each_step_index(operations, |index| kept[*index] = true);
+    let mut count = 0;
+    let counted = kept.iter().map(|&is_kept| {
+        count += usize::from(is_kept);
+        count - 1
+    });
+    let new_indices: Vec<usize> = counted.collect();
+    for_each_step_index(operations, |index| *index = new_indices[*index]);
+    steps.into_iter().zip(kept).filter_map(|(step, is_kept)| is_kept.then_some(step)).collect()
+}
+
+fn for_each_step_index(operations: &mut [Operation], mut visit: impl FnMut(&mut usize)) {
+    for operation in operations {
+        visit(&mut operation.step);
+        if let Action::Allocate { made_in: Some(step), .. } = &mut operation.action {
+            visit(step);
+        }
+    }
+}

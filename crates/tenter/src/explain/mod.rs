@@ -1,0 +1,104 @@
+//! `tenter explain`: runs a program under the JIT's profiler, and words what that has gathered.
+
+mod allocations;
+mod findings;
+mod guards;
+mod page;
+mod promotions;
+mod subject;
+mod terminal;
+mod time;
+mod wording;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use clap::Args;
+use tenter_jit::Profiling;
+use tenter_vm::{Interrupt, RunError};
+
+use crate::run::{self, FAULT, WRONG_USAGE, conclude, report, start_vm};
+use findings::Findings;
+use subject::Subject;
+
+/// What a shell gives for a process that Ctrl-C has killed.
+const KILLED: i32 = 130;
+
+#[derive(Args)]
+#[group(skip)]
+pub struct Arguments {
+    /// Also write a page with every trace, which needs no network
+    #[arg(long, value_name = "OUT")]
+    html: Option<PathBuf>,
+
+    #[command(flatten)]
+    run: run::Arguments,
+}
+
+/// Returns the exit status.
+pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
+    let started = Instant::now();
+    let Some(language) = arguments.language() else { return WRONG_USAGE };
+    // A long run must not end in the news that its page has nowhere to go.
+    if let Some(path) = &html
+        && let Err(error) = check_destination(path, arguments.file())
+    {
+        return cannot_write(path, &error);
+    }
+    arguments.engine.profiling =
+        if html.is_some() { Profiling::Listings } else { Profiling::Counts };
+    let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
+    stop_on_ctrl_c(vm.runtime.interrupt.clone());
+    let outcome = language.run(&mut vm, &arguments);
+    let profile = vm.take_profile().expect("the run was profiled");
+    let never_ran = profile.traces.is_empty()
+        && matches!(&outcome, Err(RunError::Fault(fault)) if fault.trace.is_empty());
+    let status = conclude(&vm, outcome, &arguments.engine, started);
+    if never_ran {
+        return status;
+    }
+    let subject = Subject::new(&vm, arguments.file());
+    let findings = Findings::new(&subject, &profile);
+    report(&terminal::render(&findings));
+    let Some(path) = html else { return status };
+    match fs::write(&path, page::render(&subject, &profile, &findings)) {
+        Ok(()) => status,
+        Err(error) => cannot_write(&path, &error),
+    }
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> u8 {
+    report(&format!("error: cannot write the page to {}: {error}\n", path.display()));
+    FAULT
+}
+
+/// Finds out whether `path` can be written, and leaves it as it is.
+fn check_destination(path: &Path, program: &Path) -> io::Result<()> {
+    let Ok(metadata) = fs::symlink_metadata(path) else {
+        return File::create_new(path).and_then(|_| fs::remove_file(path));
+    };
+    if fs::canonicalize(path).is_ok_and(|page| fs::canonicalize(program).is_ok_and(|it| it == page))
+    {
+        return Err(io::Error::other("that is the program itself"));
+    }
+    // Opening a pipe or a device is an event in itself.
+    if metadata.is_file() || metadata.is_dir() {
+        File::options().write(true).open(path)?;
+    }
+    Ok(())
+}
+
+/// The first Ctrl-C ends the program with a report. The second is for one that waits for input.
+fn stop_on_ctrl_c(interrupt: Interrupt) {
+    let was_pressed = AtomicBool::new(false);
+    // Without a handler, Ctrl-C still ends the process.
+    let _ = ctrlc::set_handler(move || {
+        if was_pressed.swap(true, Ordering::Relaxed) {
+            std::process::exit(KILLED);
+        }
+        interrupt.raise();
+    });
+}
