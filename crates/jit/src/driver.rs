@@ -305,7 +305,7 @@ impl<M: Machine> Run<'_, M> {
         }
         let Jit { config, arena, cache, stats, .. } = &mut *self.jit;
         let started = config.timed.then(Instant::now);
-        cache.profiler.iter_mut().for_each(|profiler| profiler.begin_trace(origin));
+        cache.profiler.iter_mut().for_each(|profiler| profiler.begin_trace(origin, at.frame));
         let lists =
             config.dump.trace || cache.profiler.as_ref().is_some_and(|it| it.keeps_listings());
         // SAFETY: see `Run`.

@@ -142,7 +142,7 @@ pub enum Hint {
 }
 
 /// What an instruction's guards are for, so that a profile can say why they fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Purpose {
     /// A branch, which every test helps to decide.
     Choice,

@@ -319,7 +319,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn allocate(&mut self, form: Form) -> Traced {
         let (bits, word) = (self.direct.allocate(form), self.opt.allocate(form));
-        self.opt.cache.profiler.iter_mut().for_each(|profiler| profiler.note_birth(word));
+        self.opt.cache.profiler.iter_mut().for_each(|profiler| profiler.note_birth(word, form));
         self.result(bits, word, |_| format!("allocate {}", snake_case(form)))
     }
 

@@ -6,7 +6,7 @@ use tenter_source::Span;
 
 use crate::{Owner, ProcId, RecordType, Runtime, Signature};
 
-/// A record's description lists this many of its fields and methods.
+/// A record's description lists this many of its fields, or else of its methods.
 const MEMBERS_SHOWN: usize = 4;
 
 impl Runtime {
@@ -46,7 +46,7 @@ impl Runtime {
         })
     }
 
-    /// Such as "a point" or "an object {x, y, area()}".
+    /// Such as "a point" or "an object {x, y}".
     pub fn shape_name(&self, shape: Shape) -> String {
         if let Some(name) = (self.name_sort)(Owner::Shape(shape)) {
             return name.to_owned();
@@ -72,12 +72,13 @@ impl Runtime {
     }
 
     fn record_name(&self, shape: Shape, record: &RecordType) -> String {
-        let owned = self.members.methods.keys().filter(|key| key.0 == Owner::Shape(shape));
-        let mut methods: Vec<String> =
-            owned.map(|key| format!("{}()", self.name_text(key.1))).collect();
-        methods.sort();
         let fields = record.fields.iter().filter_map(|it| Some(self.name_text(it.name?).into()));
-        let mut members: Vec<String> = fields.chain(methods).collect();
+        let mut members: Vec<String> = fields.collect();
+        if members.is_empty() {
+            let owned = self.members.methods.keys().filter(|key| key.0 == Owner::Shape(shape));
+            members.extend(owned.map(|key| format!("{}()", self.name_text(key.1))));
+            members.sort();
+        }
         if members.len() > MEMBERS_SHOWN {
             members.splice(MEMBERS_SHOWN.., ["...".to_owned()]);
         }

@@ -261,13 +261,12 @@ impl Vm {
 
     fn stack_trace(&self, at: Position) -> Vec<TraceLine> {
         let code = &self.runtime.code;
-        let calls =
-            || {
-                let positions = self.runtime.positions(at).enumerate();
-                let places = positions
-                    .map(|(depth, pc)| if depth > 0 { self.runtime.call_before(pc) } else { pc });
-                places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
-            };
+        let calls = || {
+            let positions = self.runtime.positions(at).enumerate();
+            let places = positions
+                .map(|(depth, pc)| if depth > 0 { self.runtime.call_before(pc) } else { pc });
+            places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
+        };
         let line = |pc: Pc| TraceLine::Call {
             procedure: code.procedure_at(pc).signature.name.clone(),
             span: code.lines[pc.index()].span,

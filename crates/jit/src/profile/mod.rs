@@ -29,13 +29,22 @@ pub struct Profile {
     pub samples: Vec<Sample>,
     /// In order of time. A long run keeps only some.
     pub collections: Vec<Collection>,
-    /// The name, or else the label, of each guest loop and procedure.
-    pub guests: Vec<String>,
+    /// The guest loops and procedures that traces have followed.
+    pub guests: Vec<Guest>,
 }
 
 impl Profile {
     pub fn operation(&self, id: OperationId) -> &Operation {
         &self.traces[id.trace.0].operations[id.index]
+    }
+
+    /// The sampled instruction, and the return points above it, innermost first.
+    pub fn stack<'a>(&'a self, sample: &'a Sample) -> Option<(Pc, impl Iterator<Item = Pc> + 'a)> {
+        let (pc, inlined) = match sample.site? {
+            Site::Instruction(pc) => (pc, &[][..]),
+            Site::Operation(id) => (self.step(id).pc, &*self.step(id).callers),
+        };
+        Some((pc, inlined.iter().chain(&sample.callers).copied()))
     }
 
     /// The step that the operation came from.
@@ -57,12 +66,20 @@ pub struct OperationId {
 pub struct GuestId(pub usize);
 
 #[derive(Debug)]
+pub struct Guest {
+    pub label: String,
+    pub name: Option<String>,
+}
+
+#[derive(Debug)]
 pub struct TraceRecord {
     pub kind: TraceKind,
     /// How many flushes came before it.
     pub generation: u32,
     /// The operation whose exit leads here.
     pub parent: Option<OperationId>,
+    /// As for a sample, when the recording started.
+    pub callers: Vec<Pc>,
     /// How often it ran from its start. Jumps to its labels do not count.
     pub entries: u64,
     pub code_bytes: usize,
@@ -80,6 +97,8 @@ pub struct Step {
     pub guest: Option<GuestId>,
     /// Whether this is the work of a merge point, before the instruction itself.
     pub is_arrival: bool,
+    /// The object that the instruction makes, whether or not that is allocated.
+    pub makes: Option<Form>,
     /// As recorded, if listings are kept.
     pub listing: String,
 }

@@ -4,20 +4,20 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::Value;
+use tenter_heap::{Form, Value};
 
 use super::sampler::{CodePlace, Gauge, RawSample, RawSite, Sampler};
 use super::survey::{Survey, promoted_text};
 use super::{
-    Action, Activity, Check, Collection, Found, GuestId, Operation, OperationId, Profile, Sample,
-    Site, Step, TraceId, TraceRecord,
+    Action, Activity, Check, Collection, Found, Guest, GuestId, Operation, OperationId, Profile,
+    Sample, Site, Step, TraceId, TraceRecord,
 };
 use crate::arena::Arena;
 use crate::cache::{Cache, ExitId, VersionId};
 use crate::chain::ChainId;
 use crate::config::Profiling;
 use crate::ir::{Op, Ref, Trace, Ty};
-use crate::machine::{Hint, Machine, Pc, Program, Purpose};
+use crate::machine::{Frame, Hint, Machine, Pc, Program, Purpose};
 use crate::opt::Optimiser;
 use crate::state::Constant;
 use crate::trace_kind::TraceKind;
@@ -52,6 +52,7 @@ struct Draft {
     /// Each with the offset of its part of the recorded listing.
     steps: Vec<(Step, usize)>,
     births: FxHashMap<Ref, usize>,
+    callers: Vec<Pc>,
     guest: Option<GuestId>,
     /// A header takes over after its merge point, since a call made there returns to the caller.
     next_guest: Option<GuestId>,
@@ -117,10 +118,11 @@ impl Profiler {
         self.gauge().next_generation();
     }
 
-    pub fn begin_trace(&mut self, origin: Origin) {
+    pub fn begin_trace(&mut self, origin: Origin, frame: Frame) {
         self.gauge().begin(Activity::Compiling);
         let guest = self.parent(origin).and_then(|parent| self.profile.step(parent).guest);
-        self.draft = Draft { guest, ..Draft::default() };
+        let callers = self.gauge().callers(frame.0 as usize).into_iter().flatten().collect();
+        self.draft = Draft { guest, callers, ..Draft::default() };
     }
 
     fn parent(&self, origin: Origin) -> Option<OperationId> {
@@ -141,7 +143,8 @@ impl Profiler {
             draft.next_guest = Some(match links.guests.entry(header.label) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => {
-                    profile.guests.push(program.show(Value::from_bits(pool.read(header.label))));
+                    let label = program.show(Value::from_bits(pool.read(header.label)));
+                    profile.guests.push(Guest { label, name: None });
                     *new.insert(GuestId(profile.guests.len() - 1))
                 }
             });
@@ -152,19 +155,22 @@ impl Profiler {
             callers: links.chains.entry(opt.chain).or_insert_with(return_points).clone(),
             guest: opt.lineage.guest.and(draft.guest),
             is_arrival: phase == StepPhase::Arriving,
+            makes: None,
             listing: String::new(),
         };
         opt.step = draft.steps.len() as u32;
         draft.steps.push((step, listed));
     }
 
-    pub fn note_birth(&mut self, object: Ref) {
-        self.draft.births.insert(object, self.draft.steps.len() - 1);
+    pub fn note_birth(&mut self, object: Ref, form: Form) {
+        let step = self.draft.steps.len() - 1;
+        self.draft.steps[step].0.makes = Some(form);
+        self.draft.births.insert(object, step);
     }
 
     pub fn note_name(&mut self, program: &dyn Program, name: Value) {
         if let Some(guest) = self.draft.nameable {
-            self.profile.guests[guest.0] = program.show(name);
+            self.profile.guests[guest.0].name.get_or_insert_with(|| program.show(name));
         }
     }
 
@@ -177,7 +183,7 @@ impl Profiler {
     ) {
         self.gauge().pause();
         let (id, lists) = (TraceId(self.profile.traces.len()), self.keeps_listings());
-        let Draft { steps, births, .. } = std::mem::take(&mut self.draft);
+        let Draft { steps, births, callers, .. } = std::mem::take(&mut self.draft);
         let steps = with_listings(steps, recorded.filter(|_| lists).unwrap_or(""));
         for instr in &trace.code {
             if let Op::Label { version, .. } = instr.op {
@@ -215,6 +221,7 @@ impl Profiler {
             kind,
             generation: self.generation,
             parent,
+            callers,
             entries: 0,
             code_bytes,
             steps,
@@ -363,24 +370,21 @@ fn with_listings(steps: Vec<(Step, usize)>, recorded: &str) -> Vec<Step> {
 
 /// Drops the steps that nothing refers to and that have nothing to show, but never the first.
 fn without_idle(steps: Vec<Step>, operations: &mut [Operation]) -> Vec<Step> {
-    let mut kept: Vec<bool> = steps.iter().map(|step| !step.listing.is_empty()).collect();
+    let mut kept: Vec<bool> =
+        steps.iter().map(|step| step.makes.is_some() || !step.listing.is_empty()).collect();
     kept[0] = true;
-    for_each_step_index(operations, |index| kept[*index] = true);
+    operations.iter().for_each(|operation| kept[operation.step] = true);
     let mut count = 0;
     let counted = kept.iter().map(|&is_kept| {
         count += usize::from(is_kept);
         count - 1
     });
     let new_indices: Vec<usize> = counted.collect();
-    for_each_step_index(operations, |index| *index = new_indices[*index]);
-    steps.into_iter().zip(kept).filter_map(|(step, is_kept)| is_kept.then_some(step)).collect()
-}
-
-fn for_each_step_index(operations: &mut [Operation], mut visit: impl FnMut(&mut usize)) {
     for operation in operations {
-        visit(&mut operation.step);
+        operation.step = new_indices[operation.step];
         if let Action::Allocate { made_in: Some(step), .. } = &mut operation.action {
-            visit(step);
+            *step = new_indices[*step];
         }
     }
+    steps.into_iter().zip(kept).filter_map(|(step, is_kept)| is_kept.then_some(step)).collect()
 }

@@ -157,7 +157,7 @@ impl Gauge {
     }
 
     /// A frame may be half written, so the walk trusts nothing and ends at the first oddity.
-    fn callers(&self, mut frame: usize) -> [Option<Pc>; MAX_CALLERS] {
+    pub(super) fn callers(&self, mut frame: usize) -> [Option<Pc>; MAX_CALLERS] {
         let (frames, mut callers, mut count) = (load_range(&self.frames), [None; MAX_CALLERS], 0);
         for _ in 0..MAX_FRAMES_WALKED {
             if count == MAX_CALLERS || !frames.contains(&frame) || !frame.is_multiple_of(8) {

@@ -52,6 +52,8 @@ pub struct Expander<'a> {
     fuel: usize,
     /// Whether it is the prelude's code that is being expanded.
     in_prelude: bool,
+    /// The prelude's definition that is being expanded. Reports call its loops by this name.
+    prelude_name: Option<Rc<str>>,
 }
 
 fn too_much_code(place: &Syntax) -> Diagnostic {
@@ -60,7 +62,7 @@ fn too_much_code(place: &Syntax) -> Diagnostic {
 
 impl<'a> Expander<'a> {
     pub fn new(runtime: &'a mut Runtime, world: &'a mut World) -> Self {
-        Expander { runtime, world, depth: 0, fuel: FUEL, in_prelude: false }
+        Expander { runtime, world, depth: 0, fuel: FUEL, in_prelude: false, prelude_name: None }
     }
 
     pub fn nested<T>(

@@ -119,6 +119,7 @@ impl Expander<'_> {
             // The limits on a program's size are not to fall on the prelude.
             let mut inner =
                 Expander { in_prelude: true, ..Expander::new(self.runtime, self.world) };
+            inner.prelude_name = Some(name.clone());
             crate::ast::deeper(|| inner.load(text))?;
         } else {
             let special = Special::named(name).map(Binding::Special);

@@ -164,7 +164,8 @@ impl Expander<'_> {
 
     /// Calls a procedure that may call itself.
     fn enter_loop(&self, name: Local, clause: Clause, arguments: Vec<Expr>) -> Expr {
-        let value = self.procedure(name.name.clone(), vec![clause]);
+        let shown = self.prelude_name.as_ref().unwrap_or(&name.name);
+        let value = self.procedure(shown.clone(), vec![clause]);
         let call = name.get().call(arguments);
         letrec::bind(vec![Definition { local: Some(name), value, mentions: vec![0] }], call)
     }

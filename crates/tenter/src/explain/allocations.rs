@@ -15,6 +15,8 @@ const LEAST_SHARE: u64 = 1000;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Source {
     Inline(Form),
+    /// Made in an earlier trace, so the place is where it is needed.
+    Inherited(Form),
     Helper(HelperId),
 }
 
@@ -48,8 +50,9 @@ pub fn escape_text(subject: &Subject, escape: Escape) -> String {
 }
 
 fn note(subject: &Subject, place: Place, source: Source, allocation: &Allocation) -> String {
-    let form = match source {
-        Source::Inline(form) => form,
+    let what = match source {
+        Source::Inline(form) => form_name(subject, form),
+        Source::Inherited(form) => format!("{} made earlier", form_name(subject, form)),
         Source::Helper(helper) => {
             let name = subject.runtime.helper_name(helper);
             return format!("`{name}` allocated this in {}", counted(allocation.runs, "call"));
@@ -59,23 +62,31 @@ fn note(subject: &Subject, place: Place, source: Source, allocation: &Allocation
     let elsewhere = match (subject.line(at), subject.line(place)) {
         (line, own) if line == own => String::new(),
         (Line::Source(file, number), Line::Source(own, _)) if file == own => {
-            format!(" on line {number}")
+            format!(" (line {number})")
         }
-        _ => format!(" at {}", subject.line_label(at)),
+        _ => format!(" ({})", subject.line_label(at)),
     };
-    let (what, times) = (form_name(subject, form), counted(allocation.runs, "time"));
+    let times = counted(allocation.runs, "time");
     format!("{what}, {times}: {}{elsewhere}", escape_text(subject, escape))
 }
 
 pub fn section(subject: &Subject, profile: &Profile) -> Section {
+    let mut makers = Groups::<Form, Tally<Place>>::default();
+    for step in profile.traces.iter().flat_map(|trace| &trace.steps) {
+        step.makes.inspect(|&form| *makers.at(form).at(subject.place_of(step)) += 1);
+    }
     let mut allocations = Groups::<(Place, Source), Allocation>::default();
     for (number, trace) in profile.traces.iter().enumerate() {
         for operation in &trace.operations {
             let place = |step: usize| subject.place_of(&trace.steps[step]);
             let (allocation, bytes) = match operation.action {
                 Action::Allocate { form, made_in, escape } => {
-                    let made_at = place(made_in.unwrap_or(operation.step));
-                    let allocation = allocations.at((made_at, Source::Inline(form)));
+                    let key = match (made_in, &makers.at(form).entries[..]) {
+                        (Some(step), _) => (place(step), Source::Inline(form)),
+                        (None, &[(only, _)]) => (only, Source::Inline(form)),
+                        (None, _) => (place(operation.step), Source::Inherited(form)),
+                    };
+                    let allocation = allocations.at(key);
                     *allocation.escapes.at((escape, place(operation.step))) += operation.runs;
                     (allocation, operation.runs * form.bytes() as u64)
                 }

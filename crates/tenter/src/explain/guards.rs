@@ -1,8 +1,8 @@
-//! The guards that fail most, and why. All compiled copies of one instruction count together.
+//! The guards that fail most, and why. All compiled copies of one expression count together.
 
 use tenter_heap::{Class, Kind, Kinds};
-use tenter_jit::profile::{Action, Check, Found, Guard, OperationId, Profile, TraceId};
-use tenter_jit::{Pc, Program, Purpose, TraceKind};
+use tenter_jit::profile::{Action, Check, Found, Guard, OperationId, Profile, Step, TraceId};
+use tenter_jit::{Program, Purpose, TraceKind};
 
 use super::findings::{Groups, Row, Section, Tally};
 use super::subject::{Place, Subject};
@@ -16,9 +16,9 @@ pub const LEAST_FAILURES: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SiteKey<'a> {
-    pc: Pc,
-    is_arrival: bool,
     pub place: Place<'a>,
+    pub purpose: Purpose,
+    is_arrival: bool,
 }
 
 #[derive(Default)]
@@ -30,9 +30,11 @@ pub struct GuardSite {
 
 pub type Sites<'a> = Groups<SiteKey<'a>, GuardSite>;
 
-impl SiteKey<'_> {
-    pub fn purpose(self, subject: &Subject) -> Purpose {
-        if self.is_arrival { Purpose::Other } else { subject.runtime.purpose(self.pc) }
+impl<'a> SiteKey<'a> {
+    fn of(subject: &Subject<'a>, step: &Step) -> SiteKey<'a> {
+        let is_arrival = step.is_arrival;
+        let purpose = if is_arrival { Purpose::Other } else { subject.runtime.purpose(step.pc) };
+        SiteKey { place: subject.place_of(step), purpose, is_arrival }
     }
 }
 
@@ -52,9 +54,7 @@ pub fn sites<'a>(subject: &Subject<'a>, profile: &Profile) -> Sites<'a> {
         for (index, operation) in record.operations.iter().enumerate() {
             let Action::Guard(_) = operation.action else { continue };
             let id = OperationId { trace: TraceId(trace), index };
-            let step = profile.step(id);
-            let place = subject.place_of(step);
-            let site = sites.at(SiteKey { pc: step.pc, is_arrival: step.is_arrival, place });
+            let site = sites.at(SiteKey::of(subject, profile.step(id)));
             site.guards.push(id);
             if counted_step.replace(operation.step) != Some(operation.step)
                 && !is_retry(profile, id)
@@ -162,9 +162,8 @@ fn explanation(subject: &Subject, key: SiteKey, reason: Reason, guards: &[&Guard
 /// Why this one guard fails, if it ever has.
 pub fn explain_one(subject: &Subject, profile: &Profile, id: OperationId) -> Option<String> {
     let guard = guard_at(profile, id).filter(|_| profile.operation(id).departures > 0)?;
-    let step = profile.step(id);
-    let key = SiteKey { pc: step.pc, is_arrival: step.is_arrival, place: subject.place_of(step) };
-    Some(match reason(&guard.check, key.purpose(subject)) {
+    let key = SiteKey::of(subject, profile.step(id));
+    Some(match reason(&guard.check, key.purpose) {
         Some(reason) => explanation(subject, key, reason, &[guard]),
         None => "the promoted value changed".to_owned(),
     })
@@ -182,7 +181,7 @@ pub fn section(subject: &Subject, profile: &Profile, sites: &Sites) -> Section {
     for &(key, ref site) in &sites.entries {
         let mut by_reason = Groups::<Reason, Tally<OperationId>>::default();
         for &id in &site.guards {
-            let why = guard_at(profile, id).and_then(|it| reason(&it.check, key.purpose(subject)));
+            let why = guard_at(profile, id).and_then(|it| reason(&it.check, key.purpose));
             if let (Some(why), failures @ 1..) = (why, profile.operation(id).departures) {
                 *by_reason.at(why).at(id) = failures;
             }

@@ -20,6 +20,7 @@ use clap::Args;
 use tenter_jit::Profiling;
 use tenter_vm::{Interrupt, RunError};
 
+use crate::language::Language;
 use crate::run::{self, FAULT, WRONG_USAGE, conclude, report, start_vm};
 use findings::Findings;
 use subject::Subject;
@@ -42,6 +43,12 @@ pub struct Arguments {
 pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
     let started = Instant::now();
     let Some(language) = arguments.language() else { return WRONG_USAGE };
+    if language == Language::Flow {
+        report(
+            "error: flow graphs cannot be explained; `tenter run --dump trace,opt` shows their traces\n",
+        );
+        return WRONG_USAGE;
+    }
     // A long run must not end in the news that its page has nowhere to go.
     if let Some(path) = &html
         && let Err(error) = check_destination(path, arguments.file())
@@ -60,7 +67,7 @@ pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
     if never_ran {
         return status;
     }
-    let subject = Subject::new(&vm, arguments.file());
+    let subject = Subject::new(&vm, arguments.file(), &profile);
     let findings = Findings::new(&subject, &profile);
     report(&terminal::render(&findings));
     let Some(path) = html else { return status };

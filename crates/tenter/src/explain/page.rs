@@ -11,7 +11,7 @@ use super::allocations::{escape_text, form_name};
 use super::findings::{Findings, Row, Section};
 use super::guards::explain_one;
 use super::subject::{Line, Place, Subject};
-use super::time::activity_name;
+use super::time::{activity_name, guest_name};
 
 /// The hottest traces get their listings until this much has been written.
 const MAX_LISTING_BYTES: usize = 24 << 20;
@@ -87,7 +87,7 @@ struct Traces<'a> {
     sides: HashMap<OperationId, usize>,
     /// The label and text of each source line that is referred to.
     lines: Vec<(String, String)>,
-    line_numbers: HashMap<Line<'a>, usize>,
+    line_numbers: HashMap<(Line<'a>, &'a str, Option<&'a str>), usize>,
 }
 
 impl<'a> Traces<'a> {
@@ -106,8 +106,12 @@ impl<'a> Traces<'a> {
     }
 
     fn line_number(&mut self, place: Place<'a>) -> usize {
-        *self.line_numbers.entry(self.subject.line(place)).or_insert_with(|| {
-            self.lines.push((self.subject.line_label(place), self.subject.excerpt(place)));
+        let key = (self.subject.line(place), place.procedure, place.built_in);
+        *self.line_numbers.entry(key).or_insert_with(|| {
+            let built_in = place.span.and(place.built_in);
+            let inside = built_in.map_or(String::new(), |name| format!(", inside `{name}`"));
+            self.lines
+                .push((self.subject.line_label(place) + &inside, self.subject.excerpt(place)));
             self.lines.len() - 1
         })
     }
@@ -126,7 +130,7 @@ impl<'a> Traces<'a> {
             summaries.push(json!({
                 "kind": trace.kind.name(),
                 "line": self.line_number(self.subject.place_of(&trace.steps[0])),
-                "guest": guest.map(|guest| &profile.guests[guest.0]),
+                "guest": guest.map(|guest| guest_name(profile, guest)),
                 "parent": trace.parent.map(|parent| parent.trace.0),
                 "entries": trace.entries,
                 "work": work(profile, number),
@@ -177,7 +181,9 @@ impl<'a> Traces<'a> {
                 target,
             ]));
         }
-        let steps = record.steps.iter().zip(operations).map(|(step, operations)| {
+        let steps = record.steps.iter().zip(operations);
+        let steps = steps.filter(|(step, operations)| !step.is_arrival || !operations.is_empty());
+        let steps = steps.map(|(step, operations)| {
             let line = self.line_number(self.subject.place_of(step));
             json!([line, unindented(&step.listing), operations])
         });

@@ -63,7 +63,7 @@ pub fn section(subject: &Subject, profile: &Profile, sites: &Sites) -> Section {
     let sides = profile.traces.iter().filter_map(|trace| Some((trace.parent?, trace))).collect();
     let mut rows = Vec::new();
     for (key, site) in &sites.entries {
-        let what = match key.purpose(subject) {
+        let what = match key.purpose {
             Purpose::Promotion => "value",
             Purpose::GuestLabel => "label",
             _ => continue,

@@ -1,11 +1,14 @@
 //! The program being explained, and the way from its instructions to its author's lines.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use tenter_jit::Pc;
-use tenter_jit::profile::Step;
+use tenter_jit::profile::{Profile, Step};
 use tenter_source::{FileId, Span};
 use tenter_vm::{JitStats, Runtime, Vm};
+
+use super::findings::{Groups, Tally};
 
 /// A longer source line is cut to this many characters.
 const EXCERPT_LENGTH: usize = 90;
@@ -16,6 +19,8 @@ pub struct Subject<'a> {
     pub name: String,
     pub runtime: &'a Runtime,
     pub stats: JitStats,
+    /// For each built-in procedure, the place that it was most often seen to work for.
+    main_callers: HashMap<&'a str, Place<'a>>,
 }
 
 /// What a cost is charged to.
@@ -26,6 +31,8 @@ pub struct Place<'a> {
     pub procedure: &'a str,
     /// The built-in procedure, called from `span`, in which the cost arose.
     pub built_in: Option<&'a str>,
+    /// Whether that procedure's code, and so the cost, is shared with other callers.
+    pub is_shared: bool,
 }
 
 /// The same for all places on one line.
@@ -36,27 +43,70 @@ pub enum Line<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(vm: &'a Vm, file: &Path) -> Subject<'a> {
-        Subject { name: file.display().to_string(), runtime: &vm.runtime, stats: vm.jit_stats() }
+    pub fn new(vm: &'a Vm, file: &Path, profile: &Profile) -> Subject<'a> {
+        let (name, main_callers) = (file.display().to_string(), HashMap::new());
+        let subject = Subject { name, runtime: &vm.runtime, stats: vm.jit_stats(), main_callers };
+        Subject { main_callers: subject.find_main_callers(profile), ..subject }
+    }
+
+    /// A counter in a built-in that is not inlined cannot tell who has called, but stacks can.
+    fn find_main_callers(&self, profile: &Profile) -> HashMap<&'a str, Place<'a>> {
+        let mut seen = Groups::<&str, Tally<Place>>::default();
+        let mut note = |pc: Pc, callers: &mut dyn Iterator<Item = Pc>, samples: u64| {
+            let mut built_ins = Vec::new();
+            let place = self.walk(pc, callers, |name| built_ins.push(name));
+            for name in built_ins.into_iter().filter(|_| place.span.is_some()) {
+                *seen.at(name).at(place) += samples;
+            }
+        };
+        for trace in &profile.traces {
+            note(trace.steps[0].pc, &mut trace.callers.iter().copied(), 0);
+            // The calls that compiled code makes are arrivals at their callees.
+            for step in trace.steps.iter().filter(|step| step.is_arrival) {
+                note(step.pc, &mut step.callers.iter().copied(), 0);
+            }
+        }
+        for (pc, mut callers) in profile.samples.iter().filter_map(|it| profile.stack(it)) {
+            note(pc, &mut callers, 1);
+        }
+        let main_caller = |(name, places): (&'a str, Tally<Place<'a>>)| {
+            let main = places.leader()?;
+            let is_shared = places.entries.iter().any(|other| other.0.span != main.span);
+            Some((name, Place { is_shared, ..main }))
+        };
+        seen.entries.into_iter().filter_map(main_caller).collect()
+    }
+
+    /// Goes up to the first of the author's own procedures, and shows each built-in on the way.
+    fn walk(
+        &self,
+        pc: Pc,
+        callers: impl Iterator<Item = Pc>,
+        mut visit: impl FnMut(&'a str),
+    ) -> Place<'a> {
+        let runtime = self.runtime;
+        let mut place = Place { span: None, procedure: "", built_in: None, is_shared: false };
+        for pc in [pc].into_iter().chain(callers.map(|return_pc| runtime.call_before(return_pc))) {
+            let signature = runtime.signature_at(pc);
+            place.procedure = &signature.name;
+            if !signature.hidden {
+                return Place { span: runtime.span_near(pc), ..place };
+            }
+            place.built_in = Some(&signature.name);
+            visit(&signature.name);
+        }
+        place
     }
 
     /// `callers` are return points, innermost first.
-    pub fn place(&self, pc: Pc, callers: impl IntoIterator<Item = Pc>) -> Place<'a> {
-        let runtime = self.runtime;
-        let calls = callers.into_iter().map(|return_pc| runtime.call_before(return_pc));
-        let mut built_in = None;
-        for pc in [pc].into_iter().chain(calls) {
-            let signature = runtime.signature_at(pc);
-            if !signature.hidden {
-                return Place { span: runtime.span_near(pc), procedure: &signature.name, built_in };
-            }
-            built_in = Some(&*signature.name);
-        }
-        Place { span: None, procedure: built_in.unwrap_or_default(), built_in }
+    pub fn place(&self, pc: Pc, callers: impl Iterator<Item = Pc>) -> Place<'a> {
+        self.walk(pc, callers, |_| {})
     }
 
     pub fn place_of(&self, step: &Step) -> Place<'a> {
-        self.place(step.pc, step.callers.iter().copied())
+        let place = self.place(step.pc, step.callers.iter().copied());
+        let built_in = place.built_in.filter(|_| place.span.is_none());
+        built_in.and_then(|name| self.main_callers.get(name)).copied().unwrap_or(place)
     }
 
     pub fn line(&self, place: Place<'a>) -> Line<'a> {
@@ -84,7 +134,8 @@ impl<'a> Subject<'a> {
     pub fn label(&self, place: Place<'a>) -> String {
         let Some(span) = place.span else { return self.line_label(place) };
         let inside = place.built_in.map_or(String::new(), |name| format!(", inside `{name}`"));
-        format!("{} in {}{inside}", self.runtime.sources.locate(span), place.procedure)
+        let shared = if place.is_shared { " (counted with its other callers)" } else { "" };
+        format!("{} in {}{inside}{shared}", self.runtime.sources.locate(span), place.procedure)
     }
 
     /// The place's line without its indentation, or the part of a long one that has the place.

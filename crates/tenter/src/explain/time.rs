@@ -54,18 +54,13 @@ fn charge<'a>(
     profile: &Profile,
     sample: &Sample,
 ) -> Option<(Place<'a>, Manner<'a>)> {
-    let callers = sample.callers.iter().copied();
-    let (place, helper) = match sample.site? {
-        Site::Instruction(pc) => (subject.place(pc, callers), None),
-        Site::Operation(id) => {
-            let step = profile.step(id);
-            let helper = match profile.operation(id).action {
-                Action::Helper { helper, .. } => Some(subject.runtime.helper_name(helper)),
-                _ => None,
-            };
-            (subject.place(step.pc, step.callers.iter().copied().chain(callers)), helper)
-        }
-    };
+    let (pc, callers) = profile.stack(sample)?;
+    let (place, mut helper) = (subject.place(pc, callers), None);
+    if let Some(Site::Operation(id)) = sample.site
+        && let Action::Helper { helper: called, .. } = profile.operation(id).action
+    {
+        helper = Some(subject.runtime.helper_name(called));
+    }
     let manner = match place.built_in.or(helper) {
         _ if sample.activity == Activity::Interpreting => Manner::Interpreted,
         Some(name) => Manner::Inside(name),
@@ -115,20 +110,26 @@ pub fn lines(subject: &Subject, profile: &Profile) -> Section {
     }
 }
 
+pub fn guest_name(profile: &Profile, id: GuestId) -> String {
+    let guest = &profile.guests[id.0];
+    guest.name.clone().unwrap_or_else(|| format!("label {}", guest.label))
+}
+
 pub fn guests(profile: &Profile) -> Section {
-    // The guest of an interpreter that was compiled again has the same name and another id.
-    let name = |guest: GuestId| &*profile.guests[guest.0];
-    let mut guests = Groups::<&str, Tally<TraceId>>::default();
+    // After a flush, the same guest has another id.
+    let mut guests = Groups::<(String, &str), Tally<TraceId>>::default();
     for sample in &profile.samples {
         if let Some(Site::Operation(id)) = sample.site
             && let Some(guest) = profile.step(id).guest
         {
-            *guests.at(name(guest)).at(id.trace) += 1;
+            *guests
+                .at((guest_name(profile, guest), &profile.guests[guest.0].label))
+                .at(id.trace) += 1;
         }
     }
-    let row = |(name, traces): (&str, Tally<TraceId>)| Row {
+    let row = |((name, _), traces): ((String, &str), Tally<TraceId>)| Row {
         figure: share(traces.total(), profile.samples.len() as u64),
-        heading: name.to_owned(),
+        heading: name,
         trace: traces.leader(),
         ..Row::default()
     };
