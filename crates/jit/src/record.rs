@@ -52,6 +52,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
 
     /// Records to the end of the trace. If the machine stops, it does so at `self.opt.pc`.
     pub fn run(&mut self, mut arrival: Arrival) -> Recording {
+        self.opt.shed_saved_slots();
         let mut merger = Merger::default();
         let first_version = self.opt.cache.versions.len();
         let useful = |flow: Flow| Recording { flow, is_useful: true };

@@ -9,6 +9,8 @@ use crate::ir::{CallOffset, Op, Ref, Snapshot, Ty};
 use crate::machine::{Pc, Slot};
 use crate::state::{ExitRole, Lineage};
 
+const MAX_INHERITED_SLOTS: usize = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SlotState {
     /// Only in the frame, or dead.
@@ -87,6 +89,17 @@ impl Optimiser<'_> {
             }
         }
         while self.slots.pop_if(|state| *state == SlotState::UNKNOWN).is_some() {}
+    }
+
+    /// Forgets the slots that are in the frame too, if they have piled up along a chain of side
+    /// traces. Every exit would have to describe them all.
+    pub fn shed_saved_slots(&mut self) {
+        let described = self.slots.iter().filter(|&&state| state != SlotState::UNKNOWN).count();
+        if described > MAX_INHERITED_SLOTS && self.chain == ChainId::ROOT {
+            (self.slots.iter_mut())
+                .filter(|state| !matches!(state, SlotState::Held { saved: false, .. }))
+                .for_each(|state| *state = SlotState::UNKNOWN);
+        }
     }
 
     /// Inlines a call. `live` has the caller's slots that are live at `return_pc`.

@@ -96,6 +96,18 @@ fn a_long_block_of_terms_needs_no_stack() {
 }
 
 #[test]
+fn a_hot_loop_may_use_many_variables() {
+    let each = |line: fn(usize) -> String| (0..500).map(line).collect::<String>();
+    let (first, sums) = (each(|i| format!("v{i} = {i}\n")), each(|i| format!("v{i} = v{i} + n\n")));
+    let source = format!(
+        "a: {first} goto b  b: {sums} n = n - 1 if n goto b else goto c  c: print_and_stop(v77)"
+    );
+    let outcome = run(source, "--stats=json a.flow n=1000");
+    assert_eq!(outcome.stdout, "500577\n");
+    assert!(!outcome.stderr.contains("\"exits\":0,"), "{}", outcome.stderr);
+}
+
+#[test]
 fn files_may_be_saved_in_other_ways() {
     let windows = format!("\u{FEFF}{}", POWER.replace('\n', "\r\n"));
     let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
