@@ -17,7 +17,7 @@ use machine::*;
 #[derive(clap::Args)]
 pub struct Options {
     /// How often to run each program in each way
-    #[arg(long, value_name = "N", default_value = "7")]
+    #[arg(long, value_name = "N", default_value = "21")]
     runs: NonZeroUsize,
 }
 
@@ -49,17 +49,17 @@ const NESTED: &[u8] = &[
 ];
 
 const WORKLOADS: [Workload; 3] = [
-    Workload { name: "square", bytecode: SQUARE, input: 40_000_000, answer: |n| n * n },
+    Workload { name: "square", bytecode: SQUARE, input: 10_000_000, answer: |n| n * n },
     Workload {
         name: "fibonacci",
         bytecode: FIBONACCI,
-        input: 30_000_000,
+        input: 8_000_000,
         answer: |n| (0..n).fold((0, -1), |(x, y), _| (y, i64::wrapping_add(x, y))).0,
     },
     Workload {
         name: "nested",
         bytecode: NESTED,
-        input: 9_000,
+        input: 4_500,
         answer: |n| n * (n + 1) * (n + 2) / 6,
     },
 ];

@@ -61,7 +61,7 @@ impl<'m, M: Machine> Runner<'m, M> {
         if mem::replace(&mut self.is_running, true) {
             self.jit.flush();
         }
-        self.core.state.has_retried = false;
+        (self.core.state.has_retried, self.core.state.stopped_at) = (false, None);
         let stop = self.run_to_stop();
         self.is_running = false;
         match stop {

@@ -71,3 +71,7 @@ pub mod machine {
         Operand, Options, Register, Runner, Stats, Step, Target, Word,
     };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/machines.md")]
+struct Tutorial;
