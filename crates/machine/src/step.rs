@@ -192,7 +192,7 @@ impl<C: Context> Step<C> {
     }
 
     /// Returns `word`, and hints that it seldom changes. Compiled code tests for its value and treats
-    /// it as a constant from there on, so what is computed from it folds away.
+    /// it as a constant until traces join, so what is computed from it folds away.
     ///
     /// Each further value costs a trace and a test. After a few dozen the hint is ignored.
     #[inline(always)]
