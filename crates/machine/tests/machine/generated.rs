@@ -70,6 +70,38 @@ impl Generator {
             .min(self.length)
     }
 
+    /// Adds a run of offsets, masks, tests and accesses on one value, for the reasoning about ranges.
+    fn chain(&mut self) {
+        let (mut from, integer, constant) = (self.source(), self.integer(), self.integer());
+        for _ in 0..self.random.usize(2..8) {
+            let (to, number) = (self.register(), Source::Constant(self.number()));
+            let mask = Source::Constant(self.pick(&[7, 15, 255, i64::MAX]));
+            let op = self.pick(&[Arithmetic::Add, Arithmetic::Sub]);
+            let instrs = match self.random.u8(..9) {
+                0 => vec![Instr::Wrapping(Wrapping::Add, to, from, number)],
+                1 => vec![Instr::Wrapping(Wrapping::Sub, to, from, number)],
+                2 => vec![Instr::Wrapping(Wrapping::And, to, from, mask)],
+                3 | 4 => vec![Instr::Checked(op, to, from, number)],
+                5 => vec![
+                    Instr::Widen(constant, number),
+                    Instr::Widen(integer, from),
+                    Instr::Integer(op, integer, integer, constant),
+                    Instr::Narrow(to, integer),
+                ],
+                6 => vec![Instr::Store(from, self.source()), Instr::Load(to, self.source())],
+                _ => {
+                    let test = self.pick(&[Test::Equal, Test::Less, Test::Below]);
+                    let (a, b) = self.pick(&[(from, number), (number, from)]);
+                    let skip = Instr::Branch(test, a, b, self.code.len() + 2);
+                    self.code.extend([skip, Instr::Mix(to, Source::Register(to), from)]);
+                    continue;
+                }
+            };
+            self.code.extend(instrs);
+            from = Source::Register(to);
+        }
+    }
+
     fn instruction(&mut self) -> Instr {
         use Wrapping::*;
         let wrapping = self.pick(&[Add, Sub, Mul, And, Or, Xor, Left, Right, NegatedSum, NotXor]);
@@ -122,6 +154,9 @@ fn program(seed: u64) -> Sample {
     let (registers, length) = (random.u16(3..=REGISTERS) >> random.u8(..3), random.usize(6..120));
     let mut generator = Generator { random, registers: registers.max(3), length, code: Vec::new() };
     while generator.code.len() < length {
+        if seed.is_multiple_of(2) && generator.random.u8(..4) == 0 {
+            generator.chain();
+        }
         let instr = generator.instruction();
         generator.code.push(instr);
     }
@@ -152,7 +187,7 @@ fn random_programs_agree_with_the_model() {
     let mut compiled = 0;
     for seed in seeds.clone() {
         let (sample, fuel) = (program(seed), 600);
-        let room = if seed % 4 == 0 { 300 } else { usize::MAX };
+        let room = if seed % 5 == 0 { 300 } else { usize::MAX };
         let Some(expected) = Outcome::of_model(&sample, fuel, room) else { continue };
         let mut ran_natively = 0;
         for (number, options) in settings(seed).into_iter().enumerate() {

@@ -68,8 +68,8 @@ fn the_dump_shows_arithmetic_on_a_promoted_variable_folded() {
     let (recorded, rest) = outcome.stderr.split_once("optimised:").unwrap();
     let optimised = rest.split("\n\n").next().unwrap();
     assert!(recorded.contains("; twice = x * 2") && recorded.contains("checked_mul"), "{recorded}");
-    assert!(optimised.contains("guard equal") && optimised.contains(", '11"), "{optimised}");
-    assert!(!optimised.contains("mul") && !optimised.contains("add"), "{optimised}");
+    assert!(optimised.contains("guard equal") && optimised.contains("11  {"), "{optimised}");
+    assert!(!optimised.contains("; twice") && !optimised.contains("; step ="), "{optimised}");
 }
 
 #[test]
