@@ -77,7 +77,8 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
             self.opt.lineage.arrived = true;
             self.note_step(StepPhase::Running);
             if let Some(listing) = &mut self.listing {
-                let _ = writeln!(listing, "  ; {}", self.direct.machine.describe(pc));
+                let text = Profiler::unsampled(self.opt.cache, || self.direct.machine.describe(pc));
+                let _ = writeln!(listing, "  ; {text}");
             }
             let (chain, exits) = (self.opt.chain, self.opt.exits());
             let flow = M::step(self, pc);
@@ -124,7 +125,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
 
     fn list(&mut self, text: impl FnOnce(&Self) -> String) {
         if self.listing.is_some() {
-            let line = format!("    {}\n", text(self));
+            let line = Profiler::unsampled(self.opt.cache, || format!("    {}\n", text(self)));
             self.listing.iter_mut().for_each(|listing| listing.push_str(&line));
         }
     }

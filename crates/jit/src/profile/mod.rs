@@ -112,7 +112,7 @@ pub struct Operation {
     pub runs: u64,
     /// How often its exit was taken, to a side trace or to the interpreter.
     pub departures: u64,
-    /// These two are empty unless listings are kept.
+    /// These two are empty unless listings are kept. They leave out counters and rare paths.
     pub listing: String,
     pub machine_code: String,
 }

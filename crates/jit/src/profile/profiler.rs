@@ -112,6 +112,14 @@ impl Profiler {
         self.listing_room > 0
     }
 
+    /// Keeps the work of listing a trace out of the samples.
+    pub fn unsampled<T>(cache: &Cache, list: impl FnOnce() -> T) -> T {
+        cache.profiler.iter().for_each(|profiler| profiler.gauge().pause());
+        let text = list();
+        cache.profiler.iter().for_each(|profiler| profiler.gauge().begin(Activity::Compiling));
+        text
+    }
+
     pub fn note_flush(&mut self) {
         self.links = Links::default();
         self.generation += 1;
@@ -199,7 +207,7 @@ impl Profiler {
             let role = mark.exit.map(|exit| cache.exits[exit.0 as usize].departure.role);
             let step = &steps[instr.step as usize];
             let purpose = if step.is_arrival { Purpose::Other } else { program.purpose(step.pc) };
-            let code = compiled.usual_path(index);
+            let code = &mark.own_code;
             operations.push(Operation {
                 step: instr.step as usize,
                 action: survey.action(index, role, purpose),

@@ -50,8 +50,12 @@ impl Survey<'_> {
         let promotes = matches!(purpose, Purpose::Promotion | Purpose::GuestLabel);
         match (test, expected) {
             _ if purpose == Purpose::Choice => Check::Outcome,
-            // This asks about the answer of a comparison's fallback.
-            (Test::Is(_, Kinds::FALSE), _) if purpose == Purpose::Comparison => Check::Outcome,
+            // This compares with a constant, or asks for the answer of a fallback.
+            (Test::Is(_, kinds), _)
+                if purpose == Purpose::Comparison && kinds.only_value().is_some() =>
+            {
+                Check::Outcome
+            }
             (Test::Is(_, kinds), true) if promotes => {
                 kinds.only_value().map_or(Check::Kinds(kinds), |it| constant(Ty::Value, it.bits()))
             }

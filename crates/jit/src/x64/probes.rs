@@ -1,6 +1,7 @@
 //! What the back end adds and notes in a profiled run. None of it changes a register's use.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::asm::*;
@@ -20,9 +21,13 @@ pub(crate) struct Probes {
     pub counters: Vec<Counter>,
     /// One for each instruction.
     pub marks: Vec<Mark>,
+    /// Where the next instruction starts.
+    next: CodeOffset,
 }
 
 pub(crate) struct Mark {
+    /// Its usual path, without any counter.
+    pub own_code: Range<CodeOffset>,
     /// Where the instruction's rare path ends.
     pub rare_end: CodeOffset,
     pub exit: Option<ExitId>,
@@ -37,10 +42,13 @@ impl Emitter<'_> {
         self.hot.mov_imm(RAX, counter.as_ptr() as u64);
         self.hot.alu_imm(Alu::Add, Width::Word, Mem::at(RAX, 0), 1);
         probes.counters.push(counter);
+        probes.next = self.hot.here();
     }
 
     /// Follows the code of `instr`, before which there were `earlier_exits`.
     pub fn probe(&mut self, instr: &Instr, earlier_exits: usize, probes: &mut Probes) {
+        let own_code = probes.next..self.hot.here();
+        probes.next = own_code.end;
         let mut tested = None;
         match instr.op {
             Op::Label { .. } => self.count_passes(probes),
@@ -50,7 +58,7 @@ impl Emitter<'_> {
             _ => {}
         }
         let exit = (self.cache.exits.len() > earlier_exits).then_some(ExitId(earlier_exits as u32));
-        probes.marks.push(Mark { rare_end: self.cold.here(), exit, tested });
+        probes.marks.push(Mark { own_code, rare_end: self.cold.here(), exit, tested });
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) enum Memory {
     ForPerf,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct CodeOffset(pub u32);
 
 /// The usual paths of traces fill the first half, and their rare paths the second.

@@ -2,7 +2,7 @@
 
 use tenter_heap::{Class, Kind, Kinds};
 use tenter_jit::profile::{Action, Check, Found, Guard, OperationId, Profile, Step, TraceId};
-use tenter_jit::{Program, Purpose, TraceKind};
+use tenter_jit::{Pc, Program, Purpose, TraceKind};
 
 use super::findings::{Groups, Row, Section, Tally};
 use super::subject::{Place, Subject};
@@ -19,6 +19,8 @@ pub struct SiteKey<'a> {
     pub place: Place<'a>,
     pub purpose: Purpose,
     is_arrival: bool,
+    /// Keeps the operands of different instructions apart. The tests of one choice go together.
+    instruction: Option<Pc>,
 }
 
 #[derive(Default)]
@@ -34,7 +36,8 @@ impl<'a> SiteKey<'a> {
     fn of(subject: &Subject<'a>, step: &Step) -> SiteKey<'a> {
         let is_arrival = step.is_arrival;
         let purpose = if is_arrival { Purpose::Other } else { subject.runtime.purpose(step.pc) };
-        SiteKey { place: subject.place_of(step), purpose, is_arrival }
+        let instruction = (purpose != Purpose::Choice).then_some(step.pc);
+        SiteKey { place: subject.place_of(step), purpose, is_arrival, instruction }
     }
 }
 

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use serde_json::{Value, json};
-use tenter_jit::profile::{Action, Activity, OperationId, Profile, Site, TraceId};
+use tenter_jit::profile::{Action, Activity, OperationId, Profile, Site, Step, TraceId};
 
 use super::allocations::{escape_text, form_name};
 use super::findings::{Findings, Row, Section};
@@ -105,13 +105,14 @@ impl<'a> Traces<'a> {
         Traces { subject, profile, samples, trace_samples, sides, lines, line_numbers }
     }
 
-    fn line_number(&mut self, place: Place<'a>) -> usize {
+    fn line_number(&mut self, step: &Step) -> usize {
+        let mut place = self.subject.place_of(step);
+        if let (true, Some(procedure)) = (place.is_shared, place.built_in) {
+            place = Place { span: None, procedure, ..place };
+        }
         let key = (self.subject.line(place), place.procedure, place.built_in);
         *self.line_numbers.entry(key).or_insert_with(|| {
-            let built_in = place.span.and(place.built_in);
-            let inside = built_in.map_or(String::new(), |name| format!(", inside `{name}`"));
-            self.lines
-                .push((self.subject.line_label(place) + &inside, self.subject.excerpt(place)));
+            self.lines.push((self.subject.short_label(place), self.subject.excerpt(place)));
             self.lines.len() - 1
         })
     }
@@ -129,10 +130,11 @@ impl<'a> Traces<'a> {
             let guest = trace.steps.iter().find_map(|step| step.guest);
             summaries.push(json!({
                 "kind": trace.kind.name(),
-                "line": self.line_number(self.subject.place_of(&trace.steps[0])),
+                "line": self.line_number(&trace.steps[0]),
                 "guest": guest.map(|guest| guest_name(profile, guest)),
                 "parent": trace.parent.map(|parent| parent.trace.0),
                 "entries": trace.entries,
+                "runs": trace.operations.iter().map(|operation| operation.runs).max(),
                 "work": work(profile, number),
                 "samples": self.trace_samples[number],
                 "bytes": trace.code_bytes,
@@ -184,8 +186,7 @@ impl<'a> Traces<'a> {
         let steps = record.steps.iter().zip(operations);
         let steps = steps.filter(|(step, operations)| !step.is_arrival || !operations.is_empty());
         let steps = steps.map(|(step, operations)| {
-            let line = self.line_number(self.subject.place_of(step));
-            json!([line, unindented(&step.listing), operations])
+            json!([self.line_number(step), without_place(&step.listing), operations])
         });
         steps.collect()
     }
@@ -211,4 +212,11 @@ fn work(profile: &Profile, trace: usize) -> u64 {
 
 fn unindented(text: &str) -> String {
     text.lines().map(str::trim_start).collect::<Vec<_>>().join("\n")
+}
+
+/// The first line of a recorded step ends in its place, which the page has a column for.
+fn without_place(listing: &str) -> String {
+    let (first, rest) = listing.split_once('\n').unwrap_or_default();
+    let placed = first.rsplit_once("  [").filter(|_| first.ends_with(']'));
+    unindented(&format!("{}\n{rest}", placed.map_or(first, |(instruction, _)| instruction)))
 }

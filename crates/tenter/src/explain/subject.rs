@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use tenter_jit::Pc;
 use tenter_jit::profile::{Profile, Step};
+use tenter_jit::{Pc, Program};
 use tenter_source::{FileId, Span};
 use tenter_vm::{JitStats, Runtime, Vm};
 
@@ -19,14 +19,14 @@ pub struct Subject<'a> {
     pub name: String,
     pub runtime: &'a Runtime,
     pub stats: JitStats,
-    /// For each built-in procedure, the place that it was most often seen to work for.
-    main_callers: HashMap<&'a str, Place<'a>>,
+    /// For each built-in procedure, by its entry: the place that it was most often seen to work for.
+    main_callers: HashMap<Pc, Place<'a>>,
 }
 
 /// What a cost is charged to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place<'a> {
-    /// `None` for built-in code whose caller is not known.
+    /// `None` for bytecode, and for built-in code whose caller is not known.
     pub span: Option<Span>,
     pub procedure: &'a str,
     /// The built-in procedure, called from `span`, in which the cost arose.
@@ -39,7 +39,8 @@ pub struct Place<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Line<'a> {
     Source(FileId, usize),
-    BuiltIn(&'a str),
+    /// A whole procedure that has no source.
+    Sourceless(&'a str),
 }
 
 impl<'a> Subject<'a> {
@@ -50,13 +51,13 @@ impl<'a> Subject<'a> {
     }
 
     /// A counter in a built-in that is not inlined cannot tell who has called, but stacks can.
-    fn find_main_callers(&self, profile: &Profile) -> HashMap<&'a str, Place<'a>> {
-        let mut seen = Groups::<&str, Tally<Place>>::default();
+    fn find_main_callers(&self, profile: &Profile) -> HashMap<Pc, Place<'a>> {
+        let mut seen = Groups::<Pc, Tally<Place>>::default();
         let mut note = |pc: Pc, callers: &mut dyn Iterator<Item = Pc>, samples: u64| {
             let mut built_ins = Vec::new();
-            let place = self.walk(pc, callers, |name| built_ins.push(name));
-            for name in built_ins.into_iter().filter(|_| place.span.is_some()) {
-                *seen.at(name).at(place) += samples;
+            let place = self.walk(pc, callers, |entry| built_ins.push(entry));
+            for entry in built_ins.into_iter().filter(|_| place.span.is_some()) {
+                *seen.at(entry).at(place) += samples;
             }
         };
         for trace in &profile.traces {
@@ -69,20 +70,20 @@ impl<'a> Subject<'a> {
         for (pc, mut callers) in profile.samples.iter().filter_map(|it| profile.stack(it)) {
             note(pc, &mut callers, 1);
         }
-        let main_caller = |(name, places): (&'a str, Tally<Place<'a>>)| {
+        let main_caller = |(entry, places): (Pc, Tally<Place<'a>>)| {
             let main = places.leader()?;
             let is_shared = places.entries.iter().any(|other| other.0.span != main.span);
-            Some((name, Place { is_shared, ..main }))
+            Some((entry, Place { is_shared, ..main }))
         };
         seen.entries.into_iter().filter_map(main_caller).collect()
     }
 
-    /// Goes up to the first of the author's own procedures, and shows each built-in on the way.
+    /// Goes up to the first of the author's own procedures, and shows the entry of each built-in.
     fn walk(
         &self,
         pc: Pc,
         callers: impl Iterator<Item = Pc>,
-        mut visit: impl FnMut(&'a str),
+        mut visit: impl FnMut(Pc),
     ) -> Place<'a> {
         let runtime = self.runtime;
         let mut place = Place { span: None, procedure: "", built_in: None, is_shared: false };
@@ -93,7 +94,7 @@ impl<'a> Subject<'a> {
                 return Place { span: runtime.span_near(pc), ..place };
             }
             place.built_in = Some(&signature.name);
-            visit(&signature.name);
+            visit(runtime.procedure(pc).entry);
         }
         place
     }
@@ -104,13 +105,14 @@ impl<'a> Subject<'a> {
     }
 
     pub fn place_of(&self, step: &Step) -> Place<'a> {
-        let place = self.place(step.pc, step.callers.iter().copied());
-        let built_in = place.built_in.filter(|_| place.span.is_none());
-        built_in.and_then(|name| self.main_callers.get(name)).copied().unwrap_or(place)
+        let mut outermost = None;
+        let place = self.walk(step.pc, step.callers.iter().copied(), |it| outermost = Some(it));
+        let unplaced = outermost.filter(|_| place.span.is_none());
+        unplaced.and_then(|entry| self.main_callers.get(&entry)).copied().unwrap_or(place)
     }
 
     pub fn line(&self, place: Place<'a>) -> Line<'a> {
-        place.span.map_or(Line::BuiltIn(place.procedure), |span| {
+        place.span.map_or(Line::Sourceless(place.procedure), |span| {
             Line::Source(span.file, self.runtime.sources.file(span.file).line_of(span.start))
         })
     }
@@ -125,15 +127,25 @@ impl<'a> Subject<'a> {
                     place.procedure
                 )
             }
-            (Line::BuiltIn(name), Some(_)) => format!("the built-in `{name}`"),
-            (Line::BuiltIn(name), None) => name.to_owned(),
+            (Line::Sourceless(name), Some(built_in)) if name == built_in => {
+                format!("the built-in `{name}`")
+            }
+            (Line::Sourceless(name), _) => format!("{} in {name}", self.name),
         }
+    }
+
+    /// Such as ``a.scm:3 in f, inside `map` ``, without the file's folder.
+    pub fn short_label(&self, place: Place<'a>) -> String {
+        let Line::Source(file, number) = self.line(place) else { return self.line_label(place) };
+        let path = self.runtime.sources.file(file).name();
+        let name = path.rsplit(std::path::is_separator).next().unwrap_or(path);
+        format!("{name}:{number} in {}{}", place.procedure, inside(place))
     }
 
     /// Such as ``a.scm:3:7 in f, inside `map` ``.
     pub fn label(&self, place: Place<'a>) -> String {
         let Some(span) = place.span else { return self.line_label(place) };
-        let inside = place.built_in.map_or(String::new(), |name| format!(", inside `{name}`"));
+        let inside = inside(place);
         let shared = if place.is_shared { " (counted with its other callers)" } else { "" };
         format!("{} in {}{inside}{shared}", self.runtime.sources.locate(span), place.procedure)
     }
@@ -153,4 +165,8 @@ impl<'a> Subject<'a> {
         let dots = |is_cut: bool| if is_cut { "..." } else { "" };
         format!("{}{kept}{}", dots(skipped > 0), dots(characters.next().is_some()))
     }
+}
+
+fn inside(place: Place) -> String {
+    place.built_in.map_or(String::new(), |name| format!(", inside `{name}`"))
 }

@@ -48,6 +48,15 @@ fn a_branch_and_a_receiver_in_fml() {
 }
 
 #[test]
+fn a_comparison_with_null_is_a_branch() {
+    let source = "let cells = array(9000, null); let i = 0; let n = 0;
+                  while i < 3000 do begin cells[6000 + i] <- cells; i <- i + 1 end; i <- 0;
+                  while i < 9000 do begin if null == cells[i] then n <- n + 1; i <- i + 1 end";
+    let row = explain("a.fml", source).row(GUARDS, &["a.fml:3:", "branch went the other way"]);
+    assert_nearly(row.figure, 3000);
+}
+
+#[test]
 fn a_changing_callee_and_an_overflow() {
     let report = explain(
         "a.scm",
@@ -103,6 +112,18 @@ fn the_prelude_is_charged_to_its_caller() {
     let pairs: f64 = rows.iter().map(|row| row.number_before(" times")).sum();
     assert!((9_990_000.0..=10_000_000.0).contains(&pairs), "{}", report.0);
     assert!(report.section(LINES)[0].text.contains("a.scm:4 in work"), "{}", report.0);
+}
+
+#[test]
+fn a_built_in_with_two_callers_says_that_its_count_is_shared() {
+    let report = explain(
+        "a.scm",
+        "(define numbers (make-list 100 7))
+         (define (one) (length (map - numbers)))
+         (define (other) (length (map - numbers)))
+         (do ((i 0 (+ i 1))) ((= i 2000)) (one) (other))",
+    );
+    report.row(ALLOCATIONS, &["inside `map` (counted with its other callers)"]);
 }
 
 #[test]

@@ -62,7 +62,7 @@ function jumpEdge(from, to, chosen) {
 }
 
 function nodeBox({ trace, x, y }, chosen) {
-  const place = [...(trace.guest === null ? tracePlace(trace).replace(/^[^:]*\//, "") : `guest ${trace.guest}`)];
+  const place = [...(trace.guest === null ? tracePlace(trace) : `guest ${trace.guest}`)];
   const shortPlace = place.length > NODE.characters ? `${place.slice(0, NODE.characters - 1).join("")}…` : place.join("");
   const box = { x, y, width: NODE.width, height: NODE.height, rx: 5 };
   return svg("a", { href: `#graph-${trace.number}`, class: trace === chosen ? "chosen" : "" },

@@ -42,7 +42,7 @@ function listingTable(trace, steps) {
 
 function drawListing(trace) {
   const facts = html("div", { class: "controls" },
-    html("span", {}, `Entered ${counted(trace.entries, "time")}`, trace.parent !== null && [" from ", traceLink(trace.parent)]),
+    html("span", {}, `Entered at the top ${counted(trace.entries, "time")}`, trace.parent !== null && [" from ", traceLink(trace.parent)]),
     html("span", {}, `${size(trace.bytes)} of code`),
     trace.samples > 0 && html("span", {}, `${share(trace.samples)} of the time`));
   byId("listing").replaceChildren(html("h2", {}, `${traceName(trace)}: ${tracePlace(trace)}`), facts);

@@ -22,7 +22,7 @@ function indexRow(trace) {
   const row = html("tr", { class: trace === chosen ? "chosen" : "" },
     html("td", { class: "figure" }, share(trace.samples)),
     html("td", {}, html("a", { href: `#graph-${trace.number}` }, traceName(trace)), " ", tracePlace(trace)),
-    html("td", { class: "figure faint" }, count(trace.entries)));
+    html("td", { class: "figure faint" }, count(trace.runs)));
   row.onclick = () => (location.hash = `graph-${trace.number}`);
   return row;
 }
@@ -38,7 +38,7 @@ function drawIndex() {
     indexLength += INDEX_PAGE;
     drawIndex();
   };
-  const headings = [html("th", { class: "figure" }, "Time"), html("th", {}, "Trace"), html("th", { class: "figure" }, "Entries")];
+  const headings = [html("th", { class: "figure" }, "Time"), html("th", {}, "Trace"), html("th", { class: "figure", title: "Of its busiest instruction" }, "Runs")];
   byId("index").replaceChildren(html("div", {},
     html("table", {}, html("thead", {}, html("tr", {}, headings)), html("tbody", {}, matches.slice(0, indexLength).map(indexRow))),
     matches.length > indexLength && more));

@@ -2,6 +2,8 @@
 
 const ACTIVITY_COLOURS = ["#2f9e6e", "#56b4e9", "#e69f00", "#9467d8", "#d5483a", "#8c95a5"];
 const [USED_COLOUR, KEPT_COLOUR] = ["#9bbdee", "#2468d0"];
+// While there are few, dots show which points were measured.
+const MAX_DOTS = 150;
 
 function drawPlot() {
   const [width, left, right] = [Math.max(640, byId("plot").clientWidth), 76, 30];
@@ -21,6 +23,8 @@ function drawPlot() {
   const curves = [
     svg("polygon", { points: [point(0, 0), ...used, point(overview.seconds, 0)].join(" "), fill: USED_COLOUR, opacity: 0.6 }),
     svg("polyline", { points: kept.join(" "), fill: "none", stroke: KEPT_COLOUR, "stroke-width": 1.5 }),
+    overview.heap.length <= MAX_DOTS &&
+      overview.heap.map(([seconds, bytes]) => svg("circle", { cx: x(seconds), cy: y(bytes), r: 2.5, fill: USED_COLOUR })),
   ];
 
   const sliceSeconds = overview.seconds / overview.slices.length;
@@ -47,7 +51,8 @@ function drawPlot() {
     svg("svg", { viewBox: `0 0 ${width} ${timeBottom + 24}`, role: "img", "aria-label": "Heap size and activity over time" },
       rules, curves, bars, ticks, label(timeTop, "100%"), label(timeBottom, "0%")),
     html("div", { class: "controls" },
-      key(USED_COLOUR, "heap before a collection"), key(KEPT_COLOUR, "heap after it"),
-      overview.activities.map((name, activity) => key(ACTIVITY_COLOURS[activity], name))),
+      key(USED_COLOUR, "heap before each collection, and at the end"), key(KEPT_COLOUR, "heap after it"),
+      overview.activities.map((name, activity) => key(ACTIVITY_COLOURS[activity], name)),
+      html("span", { class: "faint" }, "a gap has no samples")),
   );
 }
