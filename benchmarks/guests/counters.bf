@@ -1,5 +1,5 @@
-Four nested counters that leave their sum modulo 256 in a cell and print it as a letter
+Four nested counters: the inner loops add to two cells that are then printed as one letter
 
 >+++++++++[ >-[ >-[ >-[ >+>+++<<- ] >>>+<<<<- ] <- ] <- ]
->>>> >++++++++++++++++++++++++++++++++++++++++++++++.
+>>>>[>+<-]>>>++++++++[<<+++++++++++++>>-]<<.
 [-]++++++++++.

@@ -12,7 +12,7 @@ use crate::machine::{Frame, Machine, Pc};
 use crate::merge::Variable;
 use crate::native::TopRoots;
 use crate::profile::Profiler;
-use crate::state::{Constant, Departure, State};
+use crate::state::{Constant, Departure, GuestCall, State};
 use crate::x64::{CodeOffset, Location};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,12 +93,21 @@ pub(crate) struct MergePoint {
     pub versions: Vec<VersionId>,
 }
 
+/// How many operations have been emitted for a guest's label.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct GuestSize {
+    pub own: usize,
+    pub inlined: usize,
+}
+
 pub(crate) struct Cache {
     pub exits: Vec<Exit>,
     pub versions: Vec<Version>,
     pub merge_points: FxHashMap<PointKey, MergePoint>,
     /// The variables that have been seen to select places in a guest program.
     pub steering: FxHashSet<Variable>,
+    pub guest_calls: Vec<GuestCall>,
+    pub guest_sizes: FxHashMap<Constant, GuestSize>,
     /// The anchors that have a root trace.
     pub roots: Vec<Pc>,
     /// For each procedure, by its entry: the size of all that has been inlined into it.
@@ -124,6 +133,8 @@ impl Cache {
             misses,
             chains,
             steering: FxHashSet::default(),
+            guest_calls: Vec::new(),
+            guest_sizes: FxHashMap::default(),
             pool: Pool::new(arena),
             profiler,
         }

@@ -8,7 +8,7 @@ use tenter_heap::{Form, Value};
 use crate::direct::Direct;
 use crate::ir::{Op, Ref, Ty, show_constant, show_place, show_test, snake_case};
 use crate::machine::{Context, Effect, Flow, HelperId, Hint, Machine, Pc, Slot};
-use crate::merge::{Arrival, Course, Merger, hints};
+use crate::merge::{Arrival, Course, Merger, StepStart, hints};
 use crate::ops::{Binary, Checked, Place, Test, Unary};
 use crate::opt::Optimiser;
 use crate::profile::{Profiler, StepPhase};
@@ -80,7 +80,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
                 let text = Profiler::unsampled(self.opt.cache, || self.direct.machine.describe(pc));
                 let _ = writeln!(listing, "  ; {text}");
             }
-            let (chain, exits) = (self.opt.chain, self.opt.exits());
+            let before = StepStart::of(&self.opt);
             let flow = M::step(self, pc);
             let Some(next) = flow.destination() else {
                 if !self.ended {
@@ -95,7 +95,7 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
                 return useful(flow);
             }
             if self.opt.lineage.guest.is_some() {
-                merger.note_step(&self.opt, self.direct.machine, chain, self.opt.exits() > exits);
+                merger.note_step(&mut self.opt, self.direct.machine, before);
             }
             arrival = match flow {
                 Flow::TailCall(_) => Arrival::TailCall,

@@ -166,6 +166,16 @@ pub(crate) struct Guest {
     /// Whether the paths have been said to part, and not yet to meet.
     pub is_split: bool,
     pub fuel: u16,
+    /// The innermost inlined guest procedure, as an index into `Cache::guest_calls`.
+    pub call: Option<u32>,
+}
+
+/// A call of a guest procedure that a trace has followed into it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GuestCall {
+    /// Where the frame of its header starts.
+    pub base: usize,
+    pub caller: Guest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,7 +24,8 @@ pub(crate) fn take(opt: &mut Optimiser, hint: Hint, label: Ref, bits: u64) {
         (Hint::LoopHeader, outer) => {
             opt.outer_guest = outer;
             let label = opt.cache.pool.intern(Ty::Value, bits);
-            Some(Guest { label, pending: Some(hint), is_split: false, fuel: FUEL })
+            let call = outer.and_then(|outer| outer.call);
+            Some(Guest { label, pending: Some(hint), is_split: false, fuel: FUEL, call })
         }
         (Hint::Merge, Some(guest)) => Some(meeting(guest)),
         (Hint::LoopEnd, Some(guest))
@@ -116,7 +117,7 @@ impl Visits {
 fn frame_pins(opt: &Optimiser) -> Vec<(usize, u64)> {
     let slots = opt.slots.iter().enumerate().skip(opt.base() + 1);
     let pin = |(slot, state): (usize, &SlotState)| match *state {
-        SlotState::Held { value, .. } if opt.is_pinned(value) => Some((slot, opt.bits(value)?)),
+        SlotState::Held { value, .. } if opt.is_place(value) => Some((slot, opt.bits(value)?)),
         _ => None,
     };
     slots.filter_map(pin).collect()

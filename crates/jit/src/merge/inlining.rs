@@ -6,6 +6,7 @@ use crate::config::Pass;
 use crate::ir::Ref;
 use crate::machine::{Procedure, Program};
 use crate::opt::{Optimiser, SlotState};
+use crate::state::{Constant, Guest, GuestCall};
 
 /// A leaf of this size takes about as much code as a call to it.
 const TINY_LEAF: u32 = 14;
@@ -18,8 +19,57 @@ const MAX_CHAIN_LENGTH: usize = 6;
 /// An interpreter's procedures are large, but little of each is left once its constants fold.
 const MAX_GUEST_SIZE: u32 = 200;
 const MAX_GUEST_CHAIN_LENGTH: usize = 64;
+/// The limits for the guest's own procedures, whose size is known only as they are compiled.
+const MAX_GUEST_DEPTH: usize = 3;
+const MAX_GUEST_OPERATIONS: usize = 150;
+const GUEST_BUDGET: usize = 400;
 /// With one more frame offset on top, this bounds how far a trace reaches above its own frame.
 pub(crate) const MAX_INLINED_BASE: usize = 1 << 12;
+
+/// The guests that have called the current one, from the innermost outwards.
+fn guest_calls<'a>(opt: &'a Optimiser) -> impl Iterator<Item = GuestCall> + 'a {
+    let call = |guest: Guest| Some(opt.cache.guest_calls[guest.call? as usize]);
+    std::iter::successors(opt.lineage.guest.and_then(call), move |inner| call(inner.caller))
+}
+
+/// Whether the trace goes through the guest header that it has reached in an inlined frame.
+pub(super) fn follow_guest_call(opt: &mut Optimiser) -> bool {
+    let (Some(caller), Some(callee)) = (opt.outer_guest, opt.lineage.guest) else { return false };
+    let is_same_frame = guest_calls(opt).next().is_some_and(|call| call.base == opt.base());
+    let mut callers: Vec<Constant> = guest_calls(opt).map(|call| call.caller.label).collect();
+    callers.splice(..0, (!is_same_frame).then_some(caller.label));
+    let size = |label: Option<&Constant>| {
+        label.and_then(|label| opt.cache.guest_sizes.get(label)).copied().unwrap_or_default()
+    };
+    let suits = opt.passes.has(Pass::Inlining)
+        && callers.len() <= MAX_GUEST_DEPTH
+        && callers.iter().filter(|&&label| label == callee.label).count() <= 1
+        && size(Some(&callee.label)).own <= MAX_GUEST_OPERATIONS
+        && size(callers.last()).inlined <= GUEST_BUDGET;
+    let inlines = *merge_point(opt).is_inlined.get_or_insert(suits);
+    if inlines && !is_same_frame {
+        let call = Some(opt.cache.guest_calls.len() as u32);
+        opt.cache.guest_calls.push(GuestCall { base: opt.base(), caller });
+        opt.lineage.guest = Some(Guest { call, ..callee });
+    }
+    inlines
+}
+
+/// Charges a step's operations to the guest, and goes back to its caller once it has returned.
+pub(super) fn account_guest(opt: &mut Optimiser, operations: usize) {
+    let Some(guest) = opt.lineage.guest else { return };
+    if operations > 0 {
+        match guest_calls(opt).last() {
+            Some(call) => {
+                opt.cache.guest_sizes.entry(call.caller.label).or_default().inlined += operations
+            }
+            None => opt.cache.guest_sizes.entry(guest.label).or_default().own += operations,
+        }
+    }
+    if let Some(call) = guest_calls(opt).take_while(|call| call.base > opt.base()).last() {
+        opt.lineage.guest = Some(Guest { pending: guest.pending, ..call.caller });
+    }
+}
 
 /// Decides once for each entry and chain, so that all traces through a call go the same way.
 /// `is_stalled` says that nothing has been folded since the trace last entered this procedure.
@@ -37,7 +87,7 @@ pub(super) fn decide(
         opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
     if opt.lineage.guest.is_some() {
         let arguments = opt.slots.iter().skip(opt.base() + 1);
-        let is_known = |value: Ref| opt.is_pinned(value) || opt.as_virtual(value).is_some();
+        let is_known = |value: Ref| opt.is_place(value) || opt.as_virtual(value).is_some();
         let has_constants = { arguments }
             .any(|state| matches!(*state, SlotState::Held { value, .. } if is_known(value)));
         let inlines = opt.passes.has(Pass::Inlining)

@@ -21,6 +21,7 @@ use crate::chain::{ChainId, Link};
 use crate::config::Pass;
 use crate::machine::{Frame, Hint, Point, Program};
 use crate::opt::{Optimiser, SlotState};
+use crate::state::Guest;
 
 const FREE_JOIN_PASSES: u32 = 1;
 const FREE_SPLIT_PASSES: u32 = 4;
@@ -48,6 +49,19 @@ pub(crate) enum Arrival {
 pub(crate) enum Course {
     Continues,
     Ended,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct StepStart {
+    chain: ChainId,
+    exits: u32,
+    operations: usize,
+}
+
+impl StepStart {
+    pub fn of(opt: &Optimiser) -> StepStart {
+        StepStart { chain: opt.chain, exits: opt.exits(), operations: opt.operations() }
+    }
 }
 
 /// What one trace remembers about the merge points that it has met.
@@ -105,15 +119,11 @@ impl Merger {
         course
     }
 
-    /// Notes what a step did, while the trace follows a guest. It began in `chain`.
-    pub fn note_step(
-        &mut self,
-        opt: &Optimiser,
-        program: &dyn Program,
-        chain: ChainId,
-        has_guard: bool,
-    ) {
-        if has_guard && program.is_branch(opt.pc) {
+    /// Notes what a step has done, while the trace follows a guest.
+    pub fn note_step(&mut self, opt: &mut Optimiser, program: &dyn Program, before: StepStart) {
+        let StepStart { chain, exits, operations } = before;
+        inlining::account_guest(opt, opt.operations() - operations);
+        if opt.exits() > exits && program.is_branch(opt.pc) {
             self.visits.note_open_branch(program.procedure(opt.pc).entry);
         }
         if opt.cache.chains.innermost(chain).is_some_and(|link| link.caller == opt.chain) {
@@ -138,17 +148,20 @@ impl Merger {
     }
 
     /// A guest's loop is a loop of the interpreter's current frame. A guest's procedure is entered
-    /// from a deeper frame, and that becomes a native call.
+    /// from a deeper frame, and that becomes a native call unless it is inlined.
     fn guest_header(&mut self, opt: &mut Optimiser, program: &dyn Program, frame: Frame) -> Course {
         self.visits.clear();
         // A later turn of this loop goes through the same guest instructions.
         self.turns.retain(|(key, _)| key.flavour.is_label());
-        let Some(link) = opt.cache.chains.innermost(opt.chain) else {
+        self.tail_called.clear();
+        let link = opt.cache.chains.innermost(opt.chain);
+        let Some(link) = link.filter(|_| !inlining::follow_guest_call(opt)) else {
             return self.loop_header(opt, program, frame, true);
         };
-        let (guest, flavour) = (opt.lineage.guest, opt.flavour);
+        let guest = opt.lineage.guest.map(|guest| Guest { call: None, ..guest });
         make_native_call(opt, link);
-        (opt.lineage.guest, opt.flavour) = (guest, flavour);
+        opt.lineage.guest = guest;
+        opt.flavour = opt.current_flavour();
         self.enter_version(opt, program, frame)
     }
 

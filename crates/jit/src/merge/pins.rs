@@ -42,16 +42,23 @@ impl Optimiser<'_> {
         self.lineage.guest.is_some_and(|guest| guest.pending == Some(Hint::LoopHeader))
     }
 
-    /// Whether the word is a pin, given that it is in a slot or in a steering variable.
-    pub fn is_pinned(&self, word: Ref) -> bool {
+    pub fn is_place(&self, word: Ref) -> bool {
         const PLACES: Kinds = Kinds::FIXNUM.or(Kinds::INT32).or(Kinds::OBJECT).or(Kinds::PAIR);
-        match (self.lineage.guest, self.bits(word)) {
-            (Some(guest), Some(bits)) if self.is_at_guest_header() => {
-                bits == self.cache.pool.read(guest.label)
-            }
-            (Some(_), Some(_)) => self.info(word).known.kinds.within(PLACES),
-            _ => false,
+        self.lineage.guest.is_some()
+            && self.bits(word).is_some()
+            && self.info(word).known.kinds.within(PLACES)
+    }
+
+    /// At a header, the label alone stands for the place in the current guest procedure.
+    fn is_pinned(&self, word: Ref) -> bool {
+        match self.lineage.guest.filter(|_| self.is_at_guest_header()) {
+            Some(guest) => self.bits(word) == Some(self.cache.pool.read(guest.label)),
+            None => self.is_place(word),
         }
+    }
+
+    pub fn is_pinned_slot(&self, slot: usize, word: Ref) -> bool {
+        if slot < self.base() { self.is_place(word) } else { self.is_pinned(word) }
     }
 
     fn variable(&self, Place { object, index, access }: Place<Ref>) -> Option<Variable> {
@@ -130,32 +137,31 @@ impl Optimiser<'_> {
 
     pub fn current_flavour(&mut self) -> Flavour {
         let Some(guest) = self.lineage.guest else { return Flavour::PLAIN };
-        if self.is_at_guest_header() {
-            return Flavour(hash(guest.label) | 1);
-        }
+        let is_label = self.is_at_guest_header();
         let mut pins: Vec<(u64, Ref)> = Vec::new();
-        for (slot, state) in self.slots.iter().enumerate() {
+        let end = if is_label { self.base() } else { self.slots.len() };
+        for (slot, state) in self.slots.iter().enumerate().take(end) {
             match *state {
-                SlotState::Held { value, .. } if self.is_pinned(value) => {
+                SlotState::Held { value, .. } if self.is_place(value) => {
                     pins.push((slot as u64, value));
                 }
                 SlotState::Held { value, .. } => self.field_pins(value, MAX_HOLDERS, &mut pins),
                 SlotState::Home(_) => {}
             }
         }
-        for load in &self.loads {
+        for load in self.loads.iter().filter(|_| !is_label) {
             let variable = self.variable(load.place);
             pins.extend(
                 self.is_pinned_in(variable, load.value).then(|| (hash(variable), load.value)),
             );
         }
         // A sum, because the order of loads is an accident.
-        let mut sum = 0_u64;
+        let mut sum = if is_label { hash(guest.label) } else { 0 };
         for (home, word) in pins {
             let bits = self.bits(word).expect("a pin is a constant");
             sum = sum.wrapping_add(hash((home, self.cache.pool.intern(Ty::Value, bits))));
         }
-        Flavour(sum << 2 | 2)
+        Flavour(sum << 2 | if is_label { 1 } else { 2 })
     }
 
     fn field_pins(&self, object: Ref, levels: u8, pins: &mut Vec<(u64, Ref)>) {

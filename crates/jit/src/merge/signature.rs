@@ -111,7 +111,7 @@ impl<'a> Wish<'a> {
             let (node, saved) = match word {
                 Some(word)
                     if is_return_word
-                        || opt.is_pinned(word)
+                        || opt.is_pinned_slot(slot, word)
                         || self.keeps_whole(opt, &draft, word, origin) =>
                 {
                     (self.whole(opt, &mut draft, word, origin), saved && self.point == Point::Loop)

@@ -136,6 +136,10 @@ impl<'c> Optimiser<'c> {
         self.code.len().max(words / discount) + fields / discount
     }
 
+    pub fn operations(&self) -> usize {
+        self.code.len()
+    }
+
     /// How many exits have been described.
     pub fn exits(&self) -> u32 {
         self.snapshots
