@@ -10,6 +10,7 @@ use crate::chain::{ChainId, Chains};
 use crate::ir::Ty;
 use crate::machine::{Frame, Machine, Pc};
 use crate::merge::Variable;
+use crate::merge::handlers::Handlers;
 use crate::native::TopRoots;
 use crate::profile::Profiler;
 use crate::state::{Constant, Departure, GuestCall, State};
@@ -106,6 +107,7 @@ pub(crate) struct Cache {
     pub merge_points: FxHashMap<PointKey, MergePoint>,
     /// The variables that have been seen to select places in a guest program.
     pub steering: FxHashSet<Variable>,
+    pub handlers: Handlers,
     pub guest_calls: Vec<GuestCall>,
     pub guest_sizes: FxHashMap<Constant, GuestSize>,
     /// The anchors that have a root trace.
@@ -133,6 +135,7 @@ impl Cache {
             misses,
             chains,
             steering: FxHashSet::default(),
+            handlers: Handlers::default(),
             guest_calls: Vec::new(),
             guest_sizes: FxHashMap::default(),
             pool: Pool::new(arena),

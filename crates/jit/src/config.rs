@@ -18,6 +18,7 @@ pub enum Pass {
     Cse,
     Guards,
     Loads,
+    Stores,
     Allocations,
     Unboxing,
     Division,
@@ -27,11 +28,12 @@ pub enum Pass {
 }
 
 impl Pass {
-    pub const NAMED: [(&str, Pass); 10] = [
+    pub const NAMED: [(&str, Pass); 11] = [
         ("fold", Pass::Fold),
         ("cse", Pass::Cse),
         ("guards", Pass::Guards),
         ("loads", Pass::Loads),
+        ("stores", Pass::Stores),
         ("allocations", Pass::Allocations),
         ("unboxing", Pass::Unboxing),
         ("division", Pass::Division),

@@ -5,10 +5,11 @@
 
 use tenter_heap::{Heap, Value};
 
-use crate::arena::Arena;
+use crate::arena::{Arena, STATICS_OFFSET};
 use crate::cache::{Cache, Exit};
-use crate::direct::initialise;
+use crate::direct::{initialise, write};
 use crate::machine::{Frame, Position};
+use crate::ops::Place;
 use crate::state::Node;
 
 /// # Safety
@@ -45,6 +46,15 @@ pub(crate) unsafe fn restore(
     for entry in state.slots.iter().filter(|entry| !entry.saved) {
         // SAFETY: the stack has room for the inlined frames.
         unsafe { *own_frame.slot(entry.slot as usize) = Value::from_bits(needed(entry.node.0)) };
+    }
+    for entry in state.loads.iter().filter(|entry| entry.is_pending) {
+        let place = Place {
+            object: needed(entry.object.0),
+            index: entry.index.into(),
+            access: entry.access,
+        };
+        // SAFETY: the trace has made the checks for this store, and no collection has run since it left.
+        unsafe { write(place, needed(entry.value.0), arena.at(STATICS_OFFSET), heap) };
     }
     Position { frame: own_frame.above(cache.chains.base(state.chain)), pc: state.pc }
 }

@@ -1,6 +1,6 @@
 //! The context that only executes. A step compiled against it is a plain interpreter.
 
-use tenter_heap::{Form, Value};
+use tenter_heap::{Form, Heap, Value};
 
 use crate::arena::{ANCHORS_OFFSET, Anchor, Arena, STATICS_OFFSET};
 use crate::machine::{Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Position, Slot};
@@ -48,6 +48,24 @@ pub(crate) unsafe fn initialise(object: u64, form: Form, index: usize, value: u6
     let first = object.wrapping_add_signed(cell_of(form).offset().into()) as *mut u64;
     // SAFETY: the caller's promise.
     unsafe { first.add(index).write(value) }
+}
+
+/// Stores with the write barrier.
+///
+/// # Safety
+/// The place exists.
+#[inline(always)]
+pub(crate) unsafe fn write(place: Place<u64>, word: u64, statics: *mut Value, heap: &mut Heap) {
+    let address = place.address(statics);
+    // SAFETY: the caller's promise.
+    unsafe {
+        match place.access.cell {
+            Cell::Byte => address.write(word as u8),
+            Cell::CodePoint => address.cast::<u32>().write(word as u32),
+            Cell::Static | Cell::Word => address.cast::<u64>().write(word),
+            Cell::Pair | Cell::Field => heap.write(address.cast(), Value::from_bits(word)),
+        }
+    }
 }
 
 impl<M: Machine> Context for Direct<'_, M> {
@@ -163,18 +181,8 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn store(&mut self, place: Place<u64>, word: u64) {
-        let address = place.address(self.statics());
         // SAFETY: the step has tested that the place exists.
-        unsafe {
-            match place.access.cell {
-                Cell::Byte => address.write(word as u8),
-                Cell::CodePoint => address.cast::<u32>().write(word as u32),
-                Cell::Static | Cell::Word => address.cast::<u64>().write(word),
-                Cell::Pair | Cell::Field => {
-                    self.machine.heap().write(address.cast(), Value::from_bits(word))
-                }
-            }
-        }
+        unsafe { write(place, word, self.statics(), self.machine.heap()) }
     }
 
     #[inline(always)]

@@ -105,7 +105,9 @@ impl Jit {
             let anchor = unsafe { &mut *self.arena.anchor(pc) };
             (anchor.native, anchor.heat) = (0, 0);
         }
+        let handlers = std::mem::take(&mut self.cache.handlers);
         self.cache = Cache::new(self.arena.clone(), self.cache.profiler.take());
+        self.cache.handlers = handlers;
         self.cache.profiler.iter_mut().for_each(|profiler| profiler.note_flush());
         self.space.iter_mut().for_each(CodeSpace::clear);
         self.stats.flushes += 1;
@@ -356,6 +358,9 @@ impl<M: Machine> Run<'_, M> {
                 Origin::Anchor => unsafe { (*arena.anchor(at.pc)).heat = -BACK_OFF },
                 Origin::Exit(id) => cache.exits[id.0 as usize].heat = -i32::from(BACK_OFF),
             }
+        }
+        if std::mem::take(&mut self.jit.cache.handlers.has_news) {
+            self.jit.flush();
         }
         if let Some(start) = started {
             self.jit.stats.compiling += start.elapsed();

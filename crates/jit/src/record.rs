@@ -8,7 +8,7 @@ use tenter_heap::{Form, Value};
 use crate::direct::Direct;
 use crate::ir::{Op, Ref, Ty, show_constant, show_place, show_test, snake_case};
 use crate::machine::{Context, Effect, Flow, HelperId, Hint, Machine, Pc, Slot};
-use crate::merge::{Arrival, Course, Merger, StepStart, hints};
+use crate::merge::{Arrival, Course, Merger, StepStart, handlers, hints};
 use crate::ops::{Binary, Checked, Place, Test, Unary};
 use crate::opt::Optimiser;
 use crate::profile::{Profiler, StepPhase};
@@ -152,7 +152,12 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
     }
 
     fn record_return(&mut self, result: Traced) {
+        if self.opt.fresh_header.is_some() {
+            let procedure = self.direct.machine.procedure(self.opt.pc).entry;
+            handlers::note_return(&mut self.opt, procedure, result.word);
+        }
         if !self.opt.pop_frame(result.word) {
+            self.opt.settle_all_stores();
             let result = self.opt.operand(result.word);
             if self.opt.lineage.allocated {
                 self.opt.poll();

@@ -80,6 +80,8 @@ pub(crate) struct LoadEntry {
     pub index: u32,
     pub access: Access,
     pub value: NodeId,
+    /// Whether the value has yet to be stored there.
+    pub is_pending: bool,
 }
 
 /// A live slot without an entry is in the frame, and nothing is known about it.
@@ -91,7 +93,7 @@ pub(crate) struct State {
     pub fields: Vec<NodeId>,
     /// In order of slot.
     pub slots: Vec<SlotEntry>,
-    /// An entry's object is a constant, or in a slot, a field or an earlier entry.
+    /// In a version, an entry's object is a constant, or in a slot, a field or an earlier entry.
     pub loads: Vec<LoadEntry>,
 }
 

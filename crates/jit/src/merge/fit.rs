@@ -55,6 +55,7 @@ pub(super) fn assess(
         };
         fit.accept(entry.node, offer, guarding == Guarding::Everything)?;
     }
+    let mut stay_pending = Vec::new();
     for entry in &state.loads {
         let object = match state.node(entry.object) {
             Node::Constant(_, constant) => Value::from_bits(opt.cache.pool.read(constant)),
@@ -65,15 +66,23 @@ pub(super) fn assess(
         // SAFETY: the object has been accepted, and what the state knows of it covers the index.
         let actual = Value::from_bits(unsafe { place.read(opt.statics) });
         let word = fit.offers[entry.object.0 as usize].and_then(|offer| offer.word);
-        let cached = opt.loads.iter().find(|load| {
+        let is_constant = matches!(state.node(entry.object), Node::Constant(..));
+        let cached = opt.loads.iter().position(|load| {
             (load.place.access, opt.bits(load.place.index)) == (entry.access, Some(place.index))
-                && (Some(opt.resolve(load.place.object)) == word
-                    || opt.bits(load.place.object) == Some(place.object))
+                && match is_constant {
+                    true => opt.bits(load.place.object) == Some(place.object),
+                    false => Some(opt.resolve(load.place.object)) == word,
+                }
         });
-        let offer = cached.map_or(Offer { word: None, known: Known::NOTHING, actual }, |load| {
-            fit.offer(load.value, actual)
-        });
+        let unknown = Offer { word: None, known: Known::NOTHING, actual };
+        let offer = cached.map_or(unknown, |at| fit.offer(opt.loads[at].value, actual));
+        stay_pending.extend(cached.filter(|_| entry.is_pending));
         fit.accept(entry.value, offer, guarding != Guarding::Nothing)?;
+    }
+    for (position, load) in opt.loads.iter().enumerate() {
+        if load.is_pending && !stay_pending.contains(&position) {
+            fit.escaping.push(opt.resolve(load.value));
+        }
     }
     fit.keeps_only_unshared().then_some(fit.guards)
 }
@@ -152,15 +161,22 @@ pub(super) fn conform(opt: &mut Optimiser, state: &State) -> Vec<Ref> {
             }
         }
     }
+    let mut stay_pending = Vec::new();
     for entry in &state.loads {
         let object = match state.node(entry.object) {
             Node::Constant(_, constant) => opt.constant(Ty::Value, opt.cache.pool.read(constant)),
             _ => words[entry.object.0 as usize].expect("an object comes before its loads"),
         };
         let index = opt.int(entry.index.into());
-        let value = opt.load(Place { object, index, access: entry.access });
+        let place = Place { object, index, access: entry.access };
+        let value = opt.content(place);
+        stay_pending.extend(entry.is_pending.then_some(place));
         bind(opt, state, entry.value, value, &mut words);
     }
+    opt.settle_stores(|opt, store| {
+        let resolved = |place: Place<Ref>| place.map(|word| opt.resolve(word));
+        stay_pending.iter().all(|&place| resolved(place) != resolved(store.place))
+    });
     for slot in 0..opt.slots.len() {
         if state.entry(slot as u32).is_none_or(|entry| entry.saved) {
             opt.save(slot);
@@ -181,6 +197,9 @@ pub(super) fn conform(opt: &mut Optimiser, state: &State) -> Vec<Ref> {
 fn bind(opt: &mut Optimiser, state: &State, id: NodeId, word: Ref, words: &mut [Option<Ref>]) {
     if words[id.0 as usize].replace(word).is_some() {
         return;
+    }
+    if let Node::Constant(_, constant) = state.node(id) {
+        assert_eq!(opt.bits(word), Some(opt.cache.pool.read(constant)), "the fit was assessed");
     }
     let Node::Virtual(form, first) = state.node(id) else {
         return opt.require(word, state.node(id).known());

@@ -85,7 +85,7 @@ pub(super) fn decide(
     let callee = program.procedure(opt.pc);
     let callers: Vec<Procedure> =
         opt.cache.chains.links(opt.chain).map(|link| program.procedure(link.return_pc)).collect();
-    if opt.lineage.guest.is_some() {
+    if opt.lineage.guest.is_some() || opt.cache.handlers.contains(callee.entry) {
         let arguments = opt.slots.iter().skip(opt.base() + 1);
         let is_known = |value: Ref| opt.is_place(value) || opt.as_virtual(value).is_some();
         let has_constants = { arguments }
@@ -95,7 +95,11 @@ pub(super) fn decide(
             && opt.base() <= MAX_INLINED_BASE
             && match callers.iter().any(|caller| caller.entry == callee.entry) {
                 true => has_constants && !is_stalled,
-                false => has_constants || callee.size <= MAX_GUEST_SIZE,
+                false => {
+                    has_constants
+                        || opt.cache.handlers.contains(callee.entry)
+                        || callee.size <= MAX_GUEST_SIZE
+                }
             };
         return *merge_point(opt).is_inlined.insert(inlines);
     }

@@ -5,12 +5,14 @@
 //! is peeled by going through its header once; the second arrival then knows what is invariant.
 
 mod fit;
+pub(crate) mod handlers;
 pub(crate) mod hints;
 mod inlining;
 mod pins;
 mod signature;
 
 use fit::Guarding;
+use handlers::FreshHeader;
 use hints::{Progress, Visits};
 pub(crate) use inlining::MAX_INLINED_BASE;
 pub(crate) use pins::Variable;
@@ -100,6 +102,7 @@ impl Merger {
             }
             _ => Progress::Advanced,
         };
+        opt.fresh_header.take_if(|_| point == Point::Loop);
         opt.flavour = opt.current_flavour();
         self.note_way_in(opt);
         let is_stalled = progress == Progress::Stalled;
@@ -128,7 +131,7 @@ impl Merger {
         }
         if opt.cache.chains.innermost(chain).is_some_and(|link| link.caller == opt.chain) {
             self.visits.leave(chain);
-            self.turns.retain(|(key, _)| key.chain != chain);
+            self.turns.retain(|(key, _)| key.chain != chain || opt.cache.handlers.contains(key.pc));
             self.tail_called.retain(|key| key.chain != chain);
         }
     }
@@ -154,7 +157,9 @@ impl Merger {
         // A later turn of this loop goes through the same guest instructions.
         self.turns.retain(|(key, _)| key.flavour.is_label());
         self.tail_called.clear();
-        let link = opt.cache.chains.innermost(opt.chain);
+        opt.fresh_header = Some(FreshHeader { pc: opt.pc, folded: opt.folded, base: opt.base() });
+        let link =
+            opt.cache.chains.innermost(opt.chain).filter(|_| !opt.cache.handlers.contains(opt.pc));
         let Some(link) = link.filter(|_| !inlining::follow_guest_call(opt)) else {
             return self.loop_header(opt, program, frame, true);
         };
@@ -219,7 +224,7 @@ impl Merger {
             && opt.passes.has(Pass::Peeling)
             && take_pass(&mut merge_point(opt).passes, FREE_LOOP_PASSES);
         if peels {
-            opt.loads.iter_mut().for_each(|load| load.read = false);
+            opt.loads.iter_mut().for_each(|load| (load.read, load.written) = (false, false));
         } else {
             let version = start_version(opt, &wish);
             self.peeled.extend(previous.is_some().then_some(version));

@@ -29,7 +29,7 @@ pub(crate) struct Variable {
 
 /// The loads that hold pins, or the objects that those are in, by their position.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct PinnedLoads(u64);
+pub(crate) struct PinnedLoads(u128);
 
 impl PinnedLoads {
     pub fn contains(self, position: usize) -> bool {
@@ -122,7 +122,7 @@ impl Optimiser<'_> {
         for (position, load) in self.loads.iter().enumerate().rev() {
             let is_holder = !load.place.access.mutable && self.holds_pin(pinned, load.value);
             let is_pin = self.is_pinned_in(self.variable(load.place), load.value);
-            pinned.0 |= u64::from(is_holder || is_pin) << position;
+            pinned.0 |= u128::from(is_holder || is_pin) << position;
         }
         pinned
     }

@@ -8,7 +8,7 @@ use crate::config::Pass;
 use crate::facts::Known;
 use crate::ir::{Ref, Ty};
 use crate::machine::{Frame, Point, Program, Slot};
-use crate::ops::Cell;
+use crate::ops::{Cell, Place};
 use crate::opt::{Optimiser, SlotState};
 use crate::state::{LeafId, LoadEntry, Node, NodeId, SlotEntry, State};
 
@@ -231,54 +231,64 @@ impl<'a> Wish<'a> {
     /// Unless `all` are wanted, it keeps only pins.
     fn carry_loads(&self, opt: &mut Optimiser, draft: &mut Draft, all: bool) {
         let (is_peeled, pinned) = (self.previous_turn.is_some(), opt.pinned_loads());
-        for index in 0..opt.loads.len() {
-            let load = opt.loads[index];
-            let (object, access) = (opt.resolve(load.place.object), load.place.access);
-            let is_pinned = pinned.contains(index);
-            let wanted = is_pinned
-                || all && if is_peeled { load.read } else { load.carried && opt.lineage.in_loop };
-            let Some(index) = opt.bits(load.place.index) else { continue };
-            let fits = access.cell == Cell::Static || index < u16::MAX.into();
-            if !wanted
-                || !fits
-                || opt.info(load.value).ty != Ty::Value
-                || draft.leaves >= MAX_LEAVES && !is_pinned
-            {
-                continue;
-            }
-            let found = draft.nodes.iter().find(|&&(word, _, unchanged)| {
-                word == object && (unchanged || !is_peeled || is_pinned)
-            });
-            let object = match (opt.bits(object), found) {
-                (Some(bits), _) => draft
-                    .state
-                    .add(Node::Constant(Ty::Value, opt.cache.pool.intern(Ty::Value, bits))),
-                (None, Some(&(_, id, _))) => {
-                    // Other traces repeat the load on their way in, so the state must make it safe.
-                    let Node::Leaf(_, known) = &mut draft.state.nodes[id.0 as usize] else {
-                        continue;
-                    };
-                    match known.shape.map(|shape| shape.class()) {
-                        None if access.cell == Cell::Pair && known.kinds == Kinds::PAIR => {}
-                        Some(Class::Record | Class::Closure) => {}
-                        Some(_) if u64::from(opt.info(object).known.min_length) > index => {
-                            known.min_length = known.min_length.max(index as u16 + 1);
-                        }
-                        _ => continue,
-                    }
-                    id
-                }
-                (None, None) => continue,
-            };
+        for position in 0..opt.loads.len() {
+            let (load, is_pinned) = (opt.loads[position], pinned.contains(position));
             let value = opt.resolve(load.value);
-            let origin = Origin { unchanged: Some(!load.written), in_slot: false, full: true };
-            let value = match opt.bits(value) {
-                Some(_) if is_pinned => self.whole(opt, draft, value, origin),
-                _ => self.leaf(opt, draft, Some(value), opt.info(value).known.widened(), origin),
+            let is_used = if is_peeled { load.read } else { load.carried && opt.lineage.in_loop };
+            let is_wanted = is_pinned || all && is_used && draft.leaves < MAX_LEAVES;
+            let holder = is_wanted && opt.info(value).ty == Ty::Value;
+            let Some((object, index)) = holder
+                .then(|| holder_of(opt, draft, load.place, is_peeled && !is_pinned))
+                .flatten()
+            else {
+                // The store is made on the way in.
+                draft.unwanted.extend(opt.as_virtual(value).map(|_| value));
+                continue;
             };
-            draft.state.loads.push(LoadEntry { object, index: index as u32, access, value });
+            let origin = Origin { unchanged: Some(!load.written), in_slot: false, full: true };
+            let is_whole = match opt.bits(value) {
+                Some(_) => is_pinned,
+                None => load.is_pending && self.keeps_whole(opt, draft, value, origin),
+            };
+            let value = match is_whole {
+                true => self.whole(opt, draft, value, origin),
+                false => {
+                    self.leaf(opt, draft, Some(value), opt.info(value).known.widened(), origin)
+                }
+            };
+            let (access, is_pending) = (load.place.access, load.is_pending);
+            draft.state.loads.push(LoadEntry { object, index, access, value, is_pending });
         }
     }
+}
+
+/// The node of the place's object, and its index, if the state can hold what is there.
+fn holder_of(
+    opt: &mut Optimiser,
+    draft: &mut Draft,
+    Place { object, index, access }: Place<Ref>,
+    must_be_unchanged: bool,
+) -> Option<(NodeId, u32)> {
+    let object = opt.resolve(object);
+    let index =
+        opt.bits(index).filter(|&it| access.cell == Cell::Static || it < u16::MAX.into())?;
+    if let Some(bits) = opt.bits(object) {
+        let node = Node::Constant(Ty::Value, opt.cache.pool.intern(Ty::Value, bits));
+        return Some((draft.state.add(node), index as u32));
+    }
+    let &(_, id, _) = (draft.nodes.iter())
+        .find(|&&(word, _, unchanged)| word == object && (unchanged || !must_be_unchanged))?;
+    // Other traces repeat the load on their way in, so the state must make it safe.
+    let Node::Leaf(_, known) = &mut draft.state.nodes[id.0 as usize] else { return None };
+    match known.shape.map(|shape| shape.class()) {
+        None if access.cell == Cell::Pair && known.kinds == Kinds::PAIR => {}
+        Some(Class::Record | Class::Closure) => {}
+        Some(_) if u64::from(opt.info(object).known.min_length) > index => {
+            known.min_length = known.min_length.max(index as u16 + 1);
+        }
+        _ => return None,
+    }
+    Some((id, index as u32))
 }
 
 fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {

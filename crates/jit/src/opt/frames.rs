@@ -75,7 +75,9 @@ impl Optimiser<'_> {
         }
     }
 
+    /// Leaves nothing that only the trace knows.
     pub fn save_all(&mut self) {
+        self.settle_all_stores();
         (0..self.slots.len()).for_each(|slot| self.save(slot));
     }
 
@@ -121,6 +123,7 @@ impl Optimiser<'_> {
 
     /// Writes out everything below the current frame's arguments.
     pub fn save_callers(&mut self) {
+        self.settle_all_stores();
         (0..=self.base()).for_each(|slot| self.save(slot));
     }
 

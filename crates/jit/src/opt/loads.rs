@@ -1,8 +1,6 @@
 //! Load forwarding: a location that has been read or written is not read again until something
 //! may have changed it.
 
-use tenter_heap::{Kinds, Value};
-
 use super::{Def, Optimiser};
 use crate::config::Pass;
 use crate::facts::{Known, Range};
@@ -16,12 +14,20 @@ const MAX_KNOWN_LOADS: usize = 32;
 pub(crate) struct KnownLoad {
     pub place: Place<Ref>,
     pub value: Ref,
-    /// Whether it was read since the last loop header.
+    /// Whether it was read since the last loop header, and before any store to it.
     pub read: bool,
-    /// Whether the value comes from a store.
+    /// Whether the value comes from a store since the last loop header.
     pub written: bool,
     /// Whether the enclosing loop keeps it from one turn to the next.
     pub carried: bool,
+    /// Whether the store has been put off, so that memory does not hold the value.
+    pub is_pending: bool,
+}
+
+impl KnownLoad {
+    pub fn new(place: Place<Ref>, value: Ref) -> KnownLoad {
+        KnownLoad { place, value, read: false, written: false, carried: false, is_pending: false }
+    }
 }
 
 impl Optimiser<'_> {
@@ -35,16 +41,19 @@ impl Optimiser<'_> {
 
     pub fn load(&mut self, place: Place<Ref>) -> Ref {
         let value = self.content(place);
+        self.make_room_for_load();
         self.note_read(place, value);
         value
     }
 
-    fn content(&mut self, place: Place<Ref>) -> Ref {
+    /// As `load`, but nothing that is known gets forgotten to make room.
+    pub fn content(&mut self, place: Place<Ref>) -> Ref {
         if let Some(field) = self.virtual_field(place) {
             return self.resolve(self.fields[field]);
         }
         if let Some(index) = self.find_load(place) {
-            self.loads[index].read = true;
+            let load = &mut self.loads[index];
+            load.read |= !load.written;
             return self.resolve(self.loads[index].value);
         }
         let place = place.map(|word| self.operand(word));
@@ -66,38 +75,14 @@ impl Optimiser<'_> {
             }
             return self.constant(ty, content);
         }
+        self.settle_stores(|this, store| this.may_overlap(store.place, place));
         let value = self.word(ty, Def::Opaque, Known::NOTHING, range);
         self.emit(Op::Load(place), Some(value), None);
-        self.note_load(KnownLoad { place, value, read: true, written: false, carried: false });
+        self.note_load(KnownLoad { read: true, ..KnownLoad::new(place, value) });
         value
     }
 
-    pub fn store(&mut self, place: Place<Ref>, value: Ref) {
-        if let Some(field) = self.virtual_field(place) {
-            self.fields[field] = value;
-            return;
-        }
-        let (place, value) = (place.map(|word| self.operand(word)), self.operand(value));
-        let barrier = matches!(place.access.cell, Cell::Pair | Cell::Field)
-            && self.info(value).known.kinds.meets(Kinds::POINTER)
-            && self.bits(value).is_none_or(|bits| Value::from_bits(bits).is_pointer())
-            && self.info(place.object).def != Def::Allocated(self.polls);
-        self.emit(Op::Store { place, value, barrier }, None, None);
-
-        let same = self.find_load(place);
-        let mut loads = std::mem::take(&mut self.loads);
-        if let Some(index) = same {
-            (loads[index].value, loads[index].written) = (value, true);
-        }
-        let mut indices = 0..;
-        loads.retain(|load| indices.next() == same || !self.may_overlap(load.place, place));
-        self.loads = loads;
-        if same.is_none() {
-            self.note_load(KnownLoad { place, value, read: false, written: true, carried: false });
-        }
-    }
-
-    fn may_overlap(&self, a: Place<Ref>, b: Place<Ref>) -> bool {
+    pub(super) fn may_overlap(&self, a: Place<Ref>, b: Place<Ref>) -> bool {
         let differ = |x: Ref, y: Ref| self.bits(x).zip(self.bits(y)).is_some_and(|(x, y)| x != y);
         (a.access.cell, a.access.region) == (b.access.cell, b.access.region)
             && !differ(a.index, b.index)
@@ -105,15 +90,19 @@ impl Optimiser<'_> {
             && !differ(a.object, b.object)
     }
 
-    pub(super) fn note_load(&mut self, load: KnownLoad) {
-        if self.loads.len() == MAX_KNOWN_LOADS {
+    pub(super) fn make_room_for_load(&mut self) {
+        while self.loads.len() >= MAX_KNOWN_LOADS {
             let pinned = self.pinned_loads();
-            let is_dear =
-                |position: usize| (pinned.contains(position), self.loads[position].carried);
-            self.loads.remove(
-                (0..MAX_KNOWN_LOADS).min_by_key(|&position| is_dear(position)).unwrap_or(0),
-            );
+            let worth = |position: usize| {
+                let KnownLoad { is_pending, carried, .. } = self.loads[position];
+                (is_pending, pinned.contains(position), carried)
+            };
+            self.loads
+                .remove((0..self.loads.len()).min_by_key(|&position| worth(position)).unwrap_or(0));
         }
+    }
+
+    pub(super) fn note_load(&mut self, load: KnownLoad) {
         if self.passes.has(Pass::Loads) && load.place.access.region != Region::VOLATILE {
             self.loads.push(load);
         }

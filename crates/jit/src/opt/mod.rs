@@ -15,6 +15,7 @@ mod guards;
 mod loads;
 mod offsets;
 mod snapshot;
+mod stores;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Form, Kinds, Value};
@@ -28,6 +29,7 @@ use crate::facts::{Known, Range};
 use crate::ir::{Instr, Op, Ref, Snapshot, Trace, Ty, Word};
 use crate::machine::{Effect, HelperId, Pc};
 use crate::merge::Variable;
+use crate::merge::handlers::FreshHeader;
 use crate::ops::{Binary, Checked, Test, Unary};
 use crate::state::{ExitRole, Guest, Lineage, NodeId};
 
@@ -73,6 +75,7 @@ pub(crate) struct Optimiser<'c> {
     pub latest_reads: [Option<(Variable, Ref)>; 3],
     /// What `lineage.guest` was before the latest loop header.
     pub outer_guest: Option<Guest>,
+    pub fresh_header: Option<FreshHeader>,
     /// Counted from the trace's own frame.
     pub slots: Vec<SlotState>,
     pub raw_slots: std::ops::Range<usize>,
@@ -102,6 +105,7 @@ impl<'c> Optimiser<'c> {
             folded: 0,
             latest_reads: [None; 3],
             outer_guest: None,
+            fresh_header: None,
             slots: Vec::with_capacity(64),
             raw_slots: 0..0,
             loads: Vec::new(),
@@ -348,6 +352,7 @@ impl<'c> Optimiser<'c> {
         effect: Effect,
         arguments: impl Iterator<Item = Ref>,
     ) -> Ref {
+        self.settle_all_stores();
         let arguments = arguments.map(|argument| self.operand(argument)).collect();
         if effect == Effect::Writes {
             self.forget_mutable_loads();

@@ -45,6 +45,12 @@ impl Optimiser<'_> {
             };
             capture.state.slots.push(SlotEntry { slot: slot as u32, node, saved });
         }
+        for position in 0..self.loads.len() {
+            if let KnownLoad { place, value, is_pending: true, .. } = self.loads[position] {
+                self.describe(&mut capture, place.object, true);
+                self.describe(&mut capture, value, true);
+            }
+        }
         while let Some((object, first)) = capture.unfinished.pop() {
             let Def::Virtual(form, own) = self.info(object).def else { continue };
             for index in 0..form.fields() {
@@ -54,9 +60,9 @@ impl Optimiser<'_> {
         }
         let pinned = self.pinned_loads();
         for position in 0..self.loads.len() {
-            let KnownLoad { place, value, carried, .. } = self.loads[position];
+            let KnownLoad { place, value, carried, is_pending, .. } = self.loads[position];
             let is_pinned = pinned.contains(position);
-            if !carried && !is_pinned {
+            if !carried && !is_pinned && !is_pending {
                 continue;
             }
             if let (Some(object), Some(index)) =
@@ -71,6 +77,7 @@ impl Optimiser<'_> {
                     index: index as u32,
                     access: place.access,
                     value,
+                    is_pending,
                 });
             }
         }
@@ -194,11 +201,9 @@ impl Optimiser<'_> {
                 let place =
                     Place { object, index: self.int(entry.index.into()), access: entry.access };
                 self.note_load(KnownLoad {
-                    place,
-                    value,
-                    read: false,
-                    written: false,
                     carried: true,
+                    is_pending: entry.is_pending,
+                    ..KnownLoad::new(place, value)
                 });
             }
         }

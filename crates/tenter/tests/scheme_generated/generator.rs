@@ -1,5 +1,6 @@
 //! Writes terminating Scheme programs whose hot loops cross the numeric edges, change types late,
-//! and use closures, assignment, rest lists, continuations and errors.
+//! and use closures, assignment, rest lists, continuations and errors. Every other one has hints
+//! in random places.
 
 use fastrand::Rng;
 
@@ -23,6 +24,12 @@ const PRELUDE: &str = "
 (define chain (list 1 2.5 3))
 (define shared (make-cell 1 2))
 (define late 3)
+(define top 3)
+(define alias table)
+(define pile '(1))
+(define (push! x) (set! top (+ top 1)) (vector-set! alias (modulo top 8) (tame x)))
+(define (pop!) (set! top (- top 1)) (vector-ref table (modulo (+ top 1) 8)))
+(define scrambled (elidable (lambda (n) (modulo (* n 7) 5))))
 (define unary (vector (lambda (x) x) - abs (lambda (x) (* x 2)) (counter 0) (counter 1.5) total pick inexact))
 ";
 
@@ -69,6 +76,7 @@ struct Generator {
     procedures: usize,
     /// How many more loops and calls the present body may have, which bounds its time.
     allowance: u32,
+    has_hints: bool,
 }
 
 pub fn program(seed: u64) -> String {
@@ -77,6 +85,7 @@ pub fn program(seed: u64) -> String {
         variables: Vec::new(),
         procedures: 0,
         allowance: 0,
+        has_hints: seed % 2 == 1,
     };
     let procedures: String = (0..3).map(|_| generator.procedure()).collect();
     let loops: String = (0..2).map(|_| generator.hot_loop()).collect();
@@ -86,6 +95,24 @@ pub fn program(seed: u64) -> String {
 impl Generator {
     fn choose<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.random.usize(..choices.len())]
+    }
+
+    fn hint(&mut self) -> &'static str {
+        let hints = [
+            "(can-start-loop 'a)",
+            "(can-start-loop 'b)",
+            "(can-start-loop 2)",
+            "(can-start-loop (modulo late 3))",
+            "(can-start-loop chain)",
+            "(can-start-loop top 'top)",
+            "(can-start-loop shared)",
+            "(can-close-loop 'a)",
+            "(promote alias)",
+            "(promote top)",
+            "(splits-control-flow)",
+            "(merges-control-flow)",
+        ];
+        if self.has_hints { self.choose(&hints) } else { "" }
     }
 
     fn declare(&mut self, ty: Type, assignable: bool) -> String {
@@ -103,7 +130,8 @@ impl Generator {
         let step = if self.random.bool() { call } else { format!("(tame (+ {other} {call}))") };
         self.variables.clear();
         self.procedures += 1;
-        format!("(define ({name} {depth} {argument}) (if (<= {depth} 0) {base} {step}))\n")
+        let hint = self.hint();
+        format!("(define ({name} {depth} {argument}) {hint} (if (<= {depth} 0) {base} {step}))\n")
     }
 
     fn hot_loop(&mut self) -> String {
@@ -120,10 +148,11 @@ impl Generator {
             bindings += &format!("\n     ({name} {first} (tame {next}))");
         }
         let (turns, names, effect) = (self.random.u32(100..300), names.join(" "), self.effect(3));
+        let header = if self.has_hints { "(can-start-loop 'main)" } else { "" };
         let fault = if self.random.u8(..12) == 0 { "(car late)" } else { "(set! late (+ late 1))" };
         self.variables.clear();
         format!(
-            "(do ({bindings})\n    ((= {turn} {turns}) (write (list table bytes text chain (loose shared))))\n  {effect}\n  \
+            "(do ({bindings})\n    ((= {turn} {turns}) (write (list table bytes text chain (loose shared) top pile)))\n  {header} {effect}\n  \
              (when (= {turn} 90) {fault})\n  (write (list {names})) (newline))\n"
         )
     }
@@ -139,7 +168,7 @@ impl Generator {
     }
 
     /// Fills each `I`, `R`, `B` and `E` with an integer, a real, a boolean or an effect, and each
-    /// `X` with an index. `V` names a real variable, which is in scope from `^` on; `U` repeats it.
+    /// `X` with an index and `H` with a hint. `V` names a real variable, which is in scope from `^` on; `U` repeats it.
     fn fill(&mut self, template: &str, size: u32) -> String {
         let (outer, mut name) = (self.variables.len(), String::new());
         let size = size.saturating_sub(1);
@@ -150,6 +179,7 @@ impl Generator {
                 'R' => self.real(size),
                 'B' => self.boolean(size),
                 'E' => self.effect(size),
+                'H' => self.hint().to_owned(),
                 'X' => format!("(modulo {} 8)", self.integer(size.min(1))),
                 'V' => {
                     name = format!("v{}", self.variables.len());
@@ -207,6 +237,11 @@ impl Generator {
             "(case X ((0 1) I) ((5) I) (else I))",
             "(vector-length (make-vector X 0))",
             "(begin E I)",
+            "(begin H I)",
+            "(promote X)",
+            "(scrambled X)",
+            "(- (+ I 3) 2)",
+            "(modulo (+ (modulo I 16) -3) 16)",
         ]);
         self.fill(template, size)
     }
@@ -218,7 +253,7 @@ impl Generator {
         }
         let call = format!("(p{} (modulo I 4) R)", self.random.usize(..self.procedures.max(1)));
         let costly = [
-            "(let loop ((n X) (V R))^ (if (= n 0) U (loop (- n 1) (tame R))))",
+            "(let loop ((n X) (V R))^ H (if (= n 0) U (loop (- n 1) (tame R))))",
             "(let loop ((n X) (all '())) (if (= n 0) (apply total all) (loop (- n 1) (cons R all))))",
             "(apply total (map (lambda (V)^ R) chain))",
             "(twice (lambda (V)^ R))",
@@ -232,6 +267,7 @@ impl Generator {
         let template = self.choose(&[
             "I", "I", "(+ R R)", "(- R R)", "(* R R)", "(/ (inexact R) (inexact R))", "(- R)", "(- R -0.0)", "(+ R 0)", "(abs R)", "(min R R)", "(max R R)",
             "(sqrt (abs (inexact R)))", "(if B R R)", "(if B R R)", "(let ((V R))^ E R)", "(let ((argument R)) ((lambda (V)^ R) argument))",
+            "(begin H R)", "(begin E E R)", "(pop!)", "(begin (push! R) (push! R) (- (pop!) (pop!)))", "(vector-ref alias 2)", "(vector-ref table 3)", "(car pile)",
             "(vector-ref table X)", "(car chain)", "(cadr chain)", "(loose shared)", "(fixed shared)", "(cdr (cons R R))",
             "(let ((c (make-cell R R))) (when B (set! shared c)) (set-loose! c 0.25) (+ (fixed c) (loose shared)))",
             "(vector-ref (vector R R R) (modulo I 3))", "((vector-ref unary (modulo I 9)) R)", "(total R R R)", "(pick R R)", "(apply pick R (list R R))",
@@ -275,6 +311,13 @@ impl Generator {
             &assignment,
             "(vector-set! table X (tame R))",
             "(set-car! chain (tame R))",
+            "(vector-set! table 2 (tame R))",
+            "(vector-set! alias 3 (tame R))",
+            "(push! R)",
+            "(when B (set! alias (if B table (make-vector 8 2))))",
+            "(set! pile (cons (tame R) pile))",
+            "(when (pair? (cdr pile)) (set! pile (cdr pile)))",
+            "(set! shared (make-cell (tame R) (tame R)))",
             "(set-loose! shared (tame R))",
             "(set-cdr! chain (list (tame R) 2))",
             "(bytevector-u8-set! bytes X (modulo I 256))",

@@ -13,6 +13,8 @@ use crate::{Fault, Name, Owner, ProcId, Reg, Side};
 const MAX_CALLEES: u8 = 3;
 /// After this many misses in all, new copies of a call use the table from the start.
 const MAX_TOTAL_MISSES: u32 = 6;
+/// In a program with hints, the way to a hint may lead through any one handler of a dispatch.
+const MAX_HANDLERS: u8 = 64;
 /// A trace follows this many delegates before it leaves the search to a helper.
 const MAX_DELEGATES: usize = 8;
 /// A trace spreads a list of up to this many arguments itself.
@@ -67,8 +69,10 @@ fn table_entry<C: Cx>(cx: &mut C, table: usize, procedure: C::Word) -> C::Word {
 }
 
 #[inline(always)]
-fn is_polymorphic<C: Cx>(cx: &C, callee: C::Word) -> bool {
-    (cx.misses() >= MAX_CALLEES || cx.total_misses() >= MAX_TOTAL_MISSES) && !cx.knows_shape(callee)
+fn is_polymorphic<C: Cx>(cx: &mut C, callee: C::Word) -> bool {
+    (cx.misses() >= MAX_CALLEES || cx.total_misses() >= MAX_TOTAL_MISSES)
+        && !cx.knows_shape(callee)
+        && (cx.misses() >= MAX_HANDLERS || cx.follows_guest() || !cx.machine().unwritten.is_active)
 }
 
 /// Finds the body of a closure for this many arguments. `None` if the machine must stop.
