@@ -37,7 +37,8 @@ impl Program for Runtime {
                 let file = self.sources.file(span.file);
                 format!("{} {}:{}", signature.name, file.name(), file.line_of(span.start))
             }
-            None => format!("{} (built in)", signature.name),
+            None if signature.hidden => format!("{} (built in)", signature.name),
+            None => signature.name.clone(),
         }
     }
 

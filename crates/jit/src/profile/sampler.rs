@@ -218,3 +218,50 @@ impl Sampler {
         std::mem::take(unsafe { &mut (*self.gauge.log.get()).samples })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arena::Tables;
+    use crate::machine::Slot;
+
+    const ELSEWHERE: Interrupted = Interrupted { address: 0, frame: 0 };
+
+    fn without_timer(arena: Arena) -> Sampler {
+        let mut sampler = Sampler::start(arena);
+        sampler.stop();
+        sampler
+    }
+
+    #[test]
+    fn a_long_run_keeps_its_proportions_in_bounded_room() {
+        let mut sampler = without_timer(Arena::new().unwrap());
+        for (activity, ticks) in [(Activity::Compiling, 1), (Activity::Collecting, 4)] {
+            sampler.gauge.begin(activity);
+            (0..ticks * MAX_SAMPLES).for_each(|_| sampler.gauge.sample(ELSEWHERE));
+        }
+        let samples = sampler.stop();
+        let early = samples.iter().filter(|it| it.activity == Activity::Compiling).count();
+        assert_eq!(early, MAX_SAMPLES / 8);
+        assert!(samples.len().abs_diff(5 * early) <= 2, "{}", samples.len());
+    }
+
+    #[test]
+    fn the_walk_skips_recursion_and_stops_at_what_is_no_return_point() {
+        let arena = Arena::new().unwrap();
+        [Pc(5), Pc(9)]
+            .into_iter()
+            .for_each(|pc| Tables(arena.clone()).add_return_point(pc, Slot(1)));
+        let gauge = without_timer(arena).gauge;
+        for bottom in [Pc(9).to_value(), Pc(7).to_value(), Value::NIL, Value::index(MAX_CODE)] {
+            let mut stack = [bottom, Pc(9).to_value(), Pc(5).to_value(), Pc(5).to_value()];
+            let first = Frame(stack.as_mut_ptr());
+            gauge.set_frames(first..first.above(4));
+            assert_eq!(
+                gauge.callers(first.above(3).0 as usize)[..3],
+                [Some(Pc(5)), Some(Pc(9)), None]
+            );
+            assert_eq!(gauge.callers(first.above(4).0 as usize)[0], None);
+        }
+    }
+}

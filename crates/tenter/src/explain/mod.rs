@@ -18,6 +18,7 @@ use std::time::Instant;
 
 use clap::Args;
 use tenter_jit::Profiling;
+use tenter_jit::profile::Activity;
 use tenter_vm::{Interrupt, RunError};
 
 use crate::language::Language;
@@ -27,6 +28,8 @@ use subject::Subject;
 
 /// What a shell gives for a process that Ctrl-C has killed.
 const KILLED: i32 = 130;
+/// More than a language takes to start its library.
+const START_UP_SAMPLES: usize = 20;
 
 #[derive(Args)]
 #[group(skip)]
@@ -61,7 +64,10 @@ pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
     stop_on_ctrl_c(vm.runtime.interrupt.clone());
     let outcome = language.run(&mut vm, &arguments);
     let profile = vm.take_profile().expect("the run was profiled");
+    // A program that could not be loaded gets only its error, but `eval` can fail in that way too.
+    let running = profile.samples.iter().filter(|sample| sample.activity != Activity::Outside);
     let never_ran = profile.traces.is_empty()
+        && running.count() < START_UP_SAMPLES
         && matches!(&outcome, Err(RunError::Fault(fault)) if fault.trace.is_empty());
     let status = conclude(&vm, outcome, &arguments.engine, started);
     if never_ran {

@@ -151,15 +151,14 @@ fn guest_loops_go_by_name_or_else_by_label() {
             "(define (spin code turns)
                (begin {hint}
                       (if (= turns 0) 'done (spin code (- turns (car code))))))
-             (display (spin '(1 2) 40000000))"
+             (display (spin '(1 2) 15000000))"
         )
     };
     for (hint, shown) in [
         ("(can-start-loop code 'countdown)", "countdown"),
         ("(can-start-loop code)", "label (1 2)"),
     ] {
-        let report =
-            Report(Program::new("a.slipt", &interpreter(hint)).tenter(&["explain"]).stderr);
+        let report = explain("a.slipt", &interpreter(hint));
         let rows = report.section("Hottest guest loops");
         assert!(rows.len() == 1 && rows[0].text.ends_with(shown), "{}", report.0);
     }
