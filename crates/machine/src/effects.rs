@@ -69,8 +69,8 @@ impl<C: Context> Effects<C> {
         match position.checked_sub(self.pc) {
             None | Some(0) => self.jump(position),
             // Only jump targets index the JIT's tables, so the usual short step needs no check.
-            Some(1..=SHORT_STEP) => self.forward(Pc(position as u32)),
-            Some(_) => self.forward(to_pc(position)),
+            Some(1..=SHORT_STEP) => self.uncounted(Pc(position as u32)),
+            Some(_) => self.uncounted(to_pc(position)),
         }
     }
 
@@ -81,12 +81,14 @@ impl<C: Context> Effects<C> {
     /// with the guest's branches and not with its paths.
     #[inline(always)]
     pub fn jump(self, position: usize) -> Next<C> {
-        if position <= self.pc {
+        if !self.cx.state(|_, state| state.is_profiled) {
+            self.uncounted(to_pc(position))
+        } else if position <= self.pc {
             let pc = self.mark(position, Point::Loop);
             self.end(Flow::Anchor(pc))
         } else {
             let pc = self.mark(position, Point::Join);
-            self.forward(pc)
+            self.uncounted(pc)
         }
     }
 
@@ -115,7 +117,7 @@ impl<C: Context> Effects<C> {
     }
 
     #[inline(always)]
-    fn forward(self, pc: Pc) -> Next<C> {
+    fn uncounted(self, pc: Pc) -> Next<C> {
         let has_allocated = self.cx.progress().has_allocated.get();
         self.end(if has_allocated { Flow::Allocated(pc) } else { Flow::Next(pc) })
     }

@@ -47,7 +47,7 @@ impl<'m, M: Machine> Runner<'m, M> {
         if layout.registers.max(layout.integer_registers) > MAX_REGISTERS {
             return Err(Error::TooManyRegisters);
         }
-        let state = State::new(layout, host, options.heap).map_err(Error::AddressSpace)?;
+        let state = State::new(layout, host, options).map_err(Error::AddressSpace)?;
         let (jit, _) = Jit::new(options.jit, 1).map_err(Error::AddressSpace)?;
         Ok(Runner { core: Core { machine, state }, jit, pc: Pc(0), is_running: false })
     }

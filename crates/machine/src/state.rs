@@ -6,14 +6,16 @@ use std::any::Any;
 use std::ops::Range;
 use std::{io, slice};
 
-use tenter_heap::{Extent, Heap, HeapConfig, HeapFull, Mapping, Roots, Value};
+use tenter_heap::{Extent, Heap, HeapFull, Mapping, Roots, Value};
 use tenter_jit::{
     self as jit, Flow, Frame, HelperId, NATIVE_MARGIN_SLOTS, Pc, Point, Position, Procedure, Slot,
 };
 
 use crate::context::Cursor;
 use crate::helpers::Functions;
-use crate::{IntegerRegister, Layout, MAX_POSITIONS, MAX_REGISTERS, Machine, Register, Step};
+use crate::{
+    IntegerRegister, Layout, MAX_POSITIONS, MAX_REGISTERS, Machine, Options, Register, Step,
+};
 
 const FRAME_SLOTS: usize = 1 + 2 * MAX_REGISTERS;
 /// Native code runs only in frames that are further than the margin below the last.
@@ -37,6 +39,8 @@ pub struct State<M: Machine> {
     pub stopped_at: Option<Pc>,
     /// Whether the current step has had a full collection already.
     pub has_retried: bool,
+    /// With the JIT off, jumps are neither marked nor counted.
+    pub is_profiled: bool,
     /// What jumps have shown about each position.
     points: Vec<Point>,
     live_slots: Vec<Slot>,
@@ -47,7 +51,8 @@ pub struct State<M: Machine> {
 
 impl<M: Machine> State<M> {
     /// The layout must be within the limits.
-    pub fn new(layout: Layout, host: M::Host, mut heap: HeapConfig) -> io::Result<State<M>> {
+    pub fn new(layout: Layout, host: M::Host, options: Options) -> io::Result<State<M>> {
+        let mut heap = options.heap;
         if layout.integer_registers == 0 {
             // Only a step's temporaries can be on the heap, so it needs little address space.
             heap.max_bytes = heap.max_bytes.min(64 << 20);
@@ -62,6 +67,7 @@ impl<M: Machine> State<M> {
             stop: None,
             stopped_at: None,
             has_retried: false,
+            is_profiled: options.jit.mode != jit::Mode::Off,
             points: Vec::new(),
             live_slots: (1..=registers).map(Slot).collect(),
             stack: Mapping::reserve(size_of::<Value>() * (LAST_FRAME + FRAME_SLOTS))?,
