@@ -229,6 +229,15 @@ impl<M: Machine> Context for Direct<'_, M> {
         self.set(Slot(0), return_pc.to_value().bits());
     }
 
+    fn get_below(&mut self, distance: usize) -> u64 {
+        // SAFETY: the step has found a frame there.
+        unsafe { (*self.frame.below(distance).0).bits() }
+    }
+
+    fn drop_frames(&mut self, distance: usize) {
+        self.frame = self.frame.below(distance);
+    }
+
     #[inline(always)]
     fn leave(&mut self, result: u64) -> Pc {
         let pc = Pc::from_value(Value::from_bits(self.get(Slot(0))));

@@ -301,6 +301,12 @@ pub trait Context {
     fn has_room(&self, offset: Slot) -> bool;
     /// Pushes a frame at `offset`, which must be the one registered for `return_pc`.
     fn enter(&mut self, offset: Slot, return_pc: Pc);
+    /// A live slot this far below the current frame. It must not lie below a frame whose return
+    /// position is not `known`.
+    fn get_below(&mut self, distance: usize) -> Self::Word;
+    /// Makes current the outermost frame that `get_below` can reach, which is this far below. Only
+    /// its return position is kept.
+    fn drop_frames(&mut self, distance: usize);
     /// Pops the frame and returns the position to go on from.
     fn leave(&mut self, result: Self::Word) -> Pc;
     /// Goes to the procedure entry that `target` holds, without specialising on it. The current

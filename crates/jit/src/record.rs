@@ -372,6 +372,19 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.list(|_| format!("enter r{}", offset.0));
     }
 
+    fn get_below(&mut self, distance: usize) -> Traced {
+        let (bits, word) =
+            (self.direct.get_below(distance), self.opt.get(self.opt.base() - distance));
+        self.result(bits, word, |_| format!("get r-{distance}"))
+    }
+
+    fn drop_frames(&mut self, distance: usize) {
+        assert_eq!(distance, self.opt.base(), "only inlined frames can be dropped");
+        self.direct.drop_frames(distance);
+        self.opt.drop_frames();
+        self.list(|_| "drop_frames".to_owned());
+    }
+
     fn leave(&mut self, result: Traced) -> Pc {
         self.list(|this| format!("leave {}", this.show(result)));
         self.record_return(result);

@@ -17,8 +17,10 @@ pub(crate) const ARITY_TABLE: usize = 0;
 pub(crate) const ENTRY_TABLE: usize = MAX_PROCEDURES;
 /// Two statics: the start and length of the addresses whose contents traces have folded.
 pub(crate) const WATCHED_RANGE: usize = 2 * MAX_PROCEDURES;
+/// The static that holds the continuation of the stack's bottom frame, or nil.
+pub(crate) const STACK_LINK: usize = WATCHED_RANGE + 2;
 /// The statics for tables of methods. Globals come after them.
-pub(crate) const METHOD_TABLES: Range<usize> = WATCHED_RANGE + 2..3 * MAX_PROCEDURES;
+pub(crate) const METHOD_TABLES: Range<usize> = STACK_LINK + 1..3 * MAX_PROCEDURES;
 
 /// The return point of the stack's bottom frame.
 pub(crate) const UNDERFLOW: Pc = Pc(0);
@@ -139,6 +141,7 @@ impl Code {
 
 impl Runtime {
     pub(crate) fn add_own_code(&mut self) {
+        *self.stack_link_mut() = Value::NIL;
         for (instr, expected) in [(Instr::Underflow, UNDERFLOW), (Instr::Unreachable, UNDEFINED)] {
             let line = Line { instr, fallback: Fallback::Fault, span: None };
             let pc = self.add_stub(

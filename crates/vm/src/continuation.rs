@@ -7,19 +7,27 @@
 use tenter_heap::{Class, Shape, Value};
 use tenter_jit::{Frame, Pc, Position};
 
-use crate::code::UNDERFLOW;
+use crate::code::{STACK_LINK, UNDERFLOW};
 use crate::runtime::Stop;
 use crate::{Fault, Instr, ProcId, Reg, Runtime};
 
 /// An array: the segment below it or nil, the position that it resumes at, then whole frames.
-const SEGMENT: Shape = Shape::new(Class::Array, Shape::MAX_NUMBER);
-const BELOW: usize = 0;
-const RESUME_AT: usize = 1;
-const FRAMES: usize = 2;
+pub(crate) const SEGMENT: Shape = Shape::new(Class::Array, Shape::MAX_NUMBER);
+pub(crate) const BELOW: usize = 0;
+pub(crate) const RESUME_AT: usize = 1;
+pub(crate) const FRAMES: usize = 2;
 /// A segment ends with the first frame that takes it past this many slots.
-const SEGMENT_SLOTS: usize = 24;
+pub(crate) const SEGMENT_SLOTS: usize = 24;
 
 impl Runtime {
+    fn stack_link(&self) -> Value {
+        self.tables.statics()[STACK_LINK]
+    }
+
+    pub(crate) fn stack_link_mut(&mut self) -> &mut Value {
+        &mut self.tables.statics_mut()[STACK_LINK]
+    }
+
     #[inline]
     pub(crate) fn rearrange(&mut self, at: Position) -> Result<Position, Stop> {
         let read = |reg: Reg| self.stack.read(at.frame, reg.0.into());
@@ -32,20 +40,20 @@ impl Runtime {
                     .and_then(|arguments| self.start_closure(at.frame, callee, &arguments))
                     .map_err(Stop::Fault)
             }
-            _ => self.resume(self.stack.link, read(Reg(1))),
+            _ => self.resume(self.stack_link(), read(Reg(1))),
         }
     }
 
     fn capture(&mut self, at: Position, to: Reg) -> Result<Position, Fault> {
         let bottom = self.stack.bottom();
         if at.frame > bottom {
-            self.stack.link = self.seal(at.frame)?;
+            *self.stack_link_mut() = self.seal(at.frame)?;
             for reg in self.code.live_before(at.pc) {
                 let value = self.stack.read(at.frame, reg.0.into());
                 self.stack.frame(bottom.above(reg.0.into()), 1)[0] = value;
             }
         }
-        let link = self.stack.link;
+        let link = self.stack_link();
         self.stack.frame(bottom.above(to.0.into()), 1)[0] = link;
         Ok(Position { frame: bottom, pc: at.pc.next() })
     }
@@ -63,7 +71,7 @@ impl Runtime {
             // Dead slots stay as they are filled, so the collector can treat all alike.
             let slots = self.stack.depth(end) - self.stack.depth(start);
             let segment = self.heap.filled(SEGMENT, FRAMES + slots, UNDERFLOW.to_value())?;
-            self.heap.set(segment, BELOW, self.stack.link);
+            self.heap.set(segment, BELOW, self.stack_link());
             let mut frame = end;
             while let Some(caller) =
                 self.stack.caller(frame, &self.tables).filter(|_| frame > start)
@@ -106,7 +114,7 @@ impl Runtime {
         let slots = self.stack.frame(bottom, frames.len() + 1);
         slots[..frames.len()].copy_from_slice(frames);
         slots[frames.len()] = result;
-        self.stack.link = segment.get(BELOW);
+        *self.stack_link_mut() = segment.get(BELOW);
         let pc = Pc::from_value(segment.get(RESUME_AT));
         Ok(Position { frame: bottom.above(frames.len()).below(self.tables.frame_offset(pc)), pc })
     }
@@ -157,7 +165,7 @@ impl Runtime {
         let on_stack =
             std::iter::successors(Some(at), |at| self.stack.caller(at.frame, &self.tables))
                 .map(|at| at.pc);
-        let segments = std::iter::successors(self.stack.link.as_object(), |segment| {
+        let segments = std::iter::successors(self.stack_link().as_object(), |segment| {
             segment.get(BELOW).as_object()
         });
         let sealed = segments.flat_map(move |segment| {

@@ -5,6 +5,7 @@ use tenter_jit::{
     Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Purpose, Slot,
 };
 
+use crate::code::STACK_LINK;
 use crate::runtime::Stop;
 use crate::{Advice, Instr, Runtime};
 
@@ -105,6 +106,7 @@ impl Machine for Runtime {
         let mut roots = |extent: Extent, visitor: &mut dyn FnMut(&mut Value)| {
             others.visit(extent, visitor);
             stack.visit_callers(frame, code, tables, visitor);
+            visitor(&mut tables.statics_mut()[STACK_LINK]);
             let first = if extent == Extent::Young { code.first_young_constant } else { 0 };
             code.constants[first..].iter_mut().for_each(&mut *visitor);
             code.first_young_constant = code.constants.len();

@@ -17,8 +17,6 @@ const HEADROOM_SLOTS: usize = 2 << 16;
 pub(crate) struct Stack {
     mapping: Mapping,
     slots: usize,
-    /// The continuation of the bottom frame, or nil.
-    pub link: Value,
 }
 
 impl Stack {
@@ -26,7 +24,7 @@ impl Stack {
         let slots = (max_bytes / 8).max(2 * NATIVE_MARGIN_SLOTS);
         let mapping = Mapping::reserve((slots + HEADROOM_SLOTS).saturating_mul(8))?;
         mapping.prefer_large_pages(mapping.start() + (1 << 21)..mapping.end());
-        Ok(Stack { mapping, slots, link: Value::NIL })
+        Ok(Stack { mapping, slots })
     }
 
     pub fn slots(&self) -> usize {
@@ -92,6 +90,5 @@ impl Stack {
             }
             frame = caller.frame;
         }
-        visitor(&mut self.link);
     }
 }

@@ -129,7 +129,8 @@ impl Vm {
             failed => failed,
         };
         let outcome = outcome.map_err(|fault| self.report(fault, at));
-        (self.runtime.stack.link, self.runtime.has_retried) = (Value::NIL, false);
+        *self.runtime.stack_link_mut() = Value::NIL;
+        self.runtime.has_retried = false;
         outcome
     }
 

@@ -4,8 +4,9 @@
 //! guest instruction, and every version keeps them. They are the constants in slots, and those in
 //! variables and fields that have been seen to select what is folded, as a program counter does.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 
+use rustc_hash::FxBuildHasher;
 use tenter_heap::{Class, Form, Kinds, Value};
 
 use crate::cache::Flavour;
@@ -176,9 +177,8 @@ impl Optimiser<'_> {
     }
 }
 
-/// Unlike the faster hashes, it is not linear, so sums of these do not cancel.
+/// Mixed, so that sums of these do not cancel.
 fn hash(item: impl Hash) -> u64 {
-    let mut hasher = std::hash::DefaultHasher::new();
-    item.hash(&mut hasher);
-    hasher.finish()
+    let linear = FxBuildHasher.hash_one(item);
+    FxBuildHasher.hash_one(!linear ^ linear >> 29)
 }

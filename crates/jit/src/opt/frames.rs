@@ -121,6 +121,14 @@ impl Optimiser<'_> {
         true
     }
 
+    /// Forgets all inlined calls and all slots.
+    pub fn drop_frames(&mut self) {
+        self.slots.truncate(1);
+        self.chain = ChainId::ROOT;
+        // What follows may be a return to somewhere that the trace has been before.
+        self.lineage.cycled = true;
+    }
+
     /// Writes out everything below the current frame's arguments.
     pub fn save_callers(&mut self) {
         self.settle_all_stores();

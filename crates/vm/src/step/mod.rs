@@ -2,6 +2,7 @@
 //! the interpreter, against another the trace recorder.
 
 mod calls;
+mod continuations;
 mod data;
 mod hints;
 mod numbers;
@@ -293,6 +294,12 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::Elide { callee, list } if C::RECORDS => hints::elide(cx, pc, callee, list),
         Instr::Advise { .. } | Instr::Elide { .. } => next,
 
+        Instr::Capture { to } if C::RECORDS => {
+            continuations::capture(cx, pc, to).unwrap_or_else(|| cx.transfer(pc))
+        }
+        Instr::Resume { continuation, from } if C::RECORDS => {
+            continuations::resume(cx, continuation, from).unwrap_or_else(|| cx.transfer(pc))
+        }
         Instr::Capture { .. } | Instr::Resume { .. } | Instr::Underflow => cx.transfer(pc),
         Instr::Unreachable => {
             cx.stop(Stop::Fault(Fault::error("the program cannot go on from here")))
