@@ -1,5 +1,5 @@
 ((main () ()
-   (push 38) (call fib) (print) (push 0) (return))
+   (push 37) (call fib) (print) (push 0) (return))
  (fib (n) ()
    (load n) (push 2) (less) (jump-if-false recur)
    (load n) (return)

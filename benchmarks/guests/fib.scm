@@ -1,5 +1,5 @@
 (define (fib n)
   (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
 
-(write (fib 38))
+(write (fib 37))
 (newline)

@@ -1,12 +1,14 @@
 //! Times several implementations of one workload against each other.
 
+use std::fs::File;
 use std::num::NonZeroUsize;
-use std::process::Command;
+use std::path::Path;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::measure::{Run, measure};
+use crate::measure::{Run, measure_with_input};
 
 /// One implementation's median time and highest peak memory over its runs.
 #[derive(Clone, Copy)]
@@ -19,10 +21,21 @@ pub struct Score {
 ///
 /// The commands take turns, so that a change in the machine's load falls on all of them.
 pub fn compare(commands: &mut [Command], expected: &str, runs: NonZeroUsize) -> Result<Vec<Score>> {
+    compare_with_input(commands, None, expected, runs)
+}
+
+pub fn compare_with_input(
+    commands: &mut [Command],
+    input: Option<&Path>,
+    expected: &str,
+    runs: NonZeroUsize,
+) -> Result<Vec<Score>> {
     let mut samples: Vec<Vec<Run>> = commands.iter().map(|_| Vec::new()).collect();
     for _ in 0..runs.get() {
         for (command, samples) in commands.iter_mut().zip(&mut samples) {
-            let run = measure(command).and_then(|run| run.expect_output(expected));
+            let input = input.map(File::open).transpose()?.map_or(Stdio::null(), Stdio::from);
+            let run =
+                measure_with_input(command, input).and_then(|run| run.expect_output(expected));
             samples.push(run.with_context(|| format!("{command:?}"))?);
         }
     }

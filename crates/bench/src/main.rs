@@ -1,13 +1,16 @@
 //! Times tenter beside its peers, and checks it against other implementations' test suites.
 
 mod accumulator;
+mod branches;
 mod comparison;
 mod fml_suite;
 mod fml_workloads;
+mod guests;
 mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
 mod report;
+mod slipt_suite;
 mod table;
 mod tenter;
 
@@ -23,6 +26,12 @@ enum Subcommand {
     Fml(fml_workloads::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
+    /// Time the example interpreters beside direct Scheme and beside Chez Scheme
+    Guests(guests::Options),
+    /// Count the code for a loop of random branches, with merging on and off
+    Branches(branches::Options),
+    /// Run the programs of mvdcamme/meta-tracing-JIT, directly and in its SLIP interpreters
+    SliptSuite(slipt_suite::Options),
     /// Time the accumulator machine in Rust beside a plain `match` loop
     Machine(accumulator::Options),
     /// Time the programs of ecraven/r7rs-benchmarks beside Chez Scheme
@@ -35,6 +44,9 @@ fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Fml(options) => fml_workloads::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
+        Subcommand::Guests(options) => guests::run(&options),
+        Subcommand::Branches(options) => branches::run(&options),
+        Subcommand::SliptSuite(options) => slipt_suite::run(&options),
         Subcommand::Machine(options) => accumulator::run(&options),
         Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::measure::measure;
+use crate::measure::{Run, measure};
 
 pub fn workspace_root() -> &'static Path {
     let manifest_directory = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -52,6 +52,11 @@ fn json_lines(text: &str) -> impl Iterator<Item = Value> {
     text.lines().filter_map(|line| serde_json::from_str(line).ok())
 }
 
+/// What a run with `--stats=json` has reported.
+pub fn statistics(run: &Run) -> Result<Value> {
+    json_lines(&run.stderr).last().context("no JSON on standard error")
+}
+
 pub struct Tenter {
     executable: PathBuf,
 }
@@ -73,8 +78,7 @@ impl Tenter {
     /// Takes a run of its own, because keeping statistics may cost time.
     pub fn time_shares(&self, program: &Path, expected: &str) -> Result<TimeShares> {
         let run = measure(&mut self.run_command(&["--stats=json"], program))?;
-        let stderr = run.expect_output(expected)?.stderr;
-        let statistics = json_lines(&stderr).last().context("no JSON on standard error")?;
+        let statistics = statistics(&run.expect_output(expected)?)?;
         let seconds = |key: &str| statistics[key].as_f64().with_context(|| format!("no {key}"));
         let total = seconds("total_seconds")?;
         let native_or_collecting = seconds("native_seconds")? + seconds("collecting_seconds")?;

@@ -30,13 +30,13 @@ impl Optimiser<'_> {
             (Unary::TagFixnum, Def::Unary(Unary::Untag, x)) if self.info(x).known.kinds == Kinds::FIXNUM => Some(x),
             (Unary::TagInt32, Def::Unary(Unary::Untag, x)) if self.info(x).known.kinds == Kinds::INT32 => Some(x),
             // untag(tag(x) + n) = x + untag(n)
-(Unary::Untag, Def::Binary(Binary::Add, tagged, step)) if self.bits(step).is_some() => {
-    let Def::Unary(Unary::TagFixnum, x) = self.info(tagged).def else { return None };
-    let (range, step) = (self.unary_facts(op, a).2, self.unary(op, step));
-    let sum = self.binary(Binary::Add, x, step);
-    Some(self.within(sum, range))
-}
-(Unary::Wrap32, _) if info.range.within(Range::INT32) => Some(a),
+            (Unary::Untag, Def::Binary(Binary::Add, tagged, step)) if self.bits(step).is_some() => {
+                let Def::Unary(Unary::TagFixnum, x) = self.info(tagged).def else { return None };
+                let (range, step) = (self.unary_facts(op, a).2, self.unary(op, step));
+                let sum = self.binary(Binary::Add, x, step);
+                Some(self.within(sum, range))
+            }
+            (Unary::Wrap32, _) if info.range.within(Range::INT32) => Some(a),
             // wrap(wrap(x) + y) = wrap(x + y): the low half does not depend on the high half.
             (Unary::Wrap32, Def::Binary(op @ (Binary::Add | Binary::Sub | Binary::Mul), x, y)) => {
                 let (wide_x, wide_y) = (self.unwrapped(x), self.unwrapped(y));

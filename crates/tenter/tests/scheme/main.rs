@@ -2,6 +2,7 @@
 
 mod errors;
 mod harness;
+mod hints;
 mod libraries;
 mod linklets;
 mod slipt;
