@@ -3,7 +3,9 @@
 use tenter_heap::{Form, Heap, Value};
 
 use crate::arena::{ANCHORS_OFFSET, Anchor, Arena, STATICS_OFFSET};
-use crate::machine::{Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Position, Slot};
+use crate::machine::{
+    Context, Effect, Flow, Frame, HelperId, Hint, Machine, Pc, Point, Position, Slot,
+};
 use crate::ops::{Binary, Cell, Checked, Place, Test, Unary};
 
 pub(crate) struct Direct<'m, M> {
@@ -253,10 +255,11 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn transfer(&mut self, pc: Pc) -> Flow {
-        self.has_transferred = true;
         let Some(to) = self.machine.transfer(Position { frame: self.frame, pc }) else {
             return Flow::Stop;
         };
+        // A tail call leaves the frames below as they are.
+        self.has_transferred |= to.frame != self.frame || self.machine.point(to.pc) != Point::Entry;
         self.frame = to.frame;
         Flow::Anchor(to.pc)
     }

@@ -6,10 +6,12 @@
 use std::rc::Rc;
 
 use tenter_heap::Value;
+use tenter_source::Diagnostic;
 
 use crate::ast::letrec::{self, Definition};
-use crate::ast::{Clause, Expr, Formals, Kind, Local, Test, Variable, builtins};
-use crate::compile::Result;
+use crate::ast::{Clause, Datum, Expr, Formals, Kind, Local, Operation, Test, Variable, builtins};
+use crate::compile::{Result, out_of_memory};
+use crate::data;
 use crate::expand::{ANONYMOUS, Binding, Expander, Form, Syntax};
 
 #[derive(Clone)]
@@ -41,13 +43,20 @@ struct Translator<'a, 'b> {
     environment: Vec<(Rc<str>, Slot)>,
     in_procedure: bool,
     depth: usize,
+    is_too_deep: bool,
 }
 
 const MAX_DEPTH: usize = 10_000;
 
 pub fn translate(expander: &mut Expander, forms: &[Syntax]) -> Result<Expr> {
-    Translator { expander, environment: Vec::new(), in_procedure: false, depth: 0 }
-        .begin(forms, &[])
+    Translator {
+        expander,
+        environment: Vec::new(),
+        in_procedure: false,
+        depth: 0,
+        is_too_deep: false,
+    }
+    .begin(forms, &[])
 }
 
 fn nil() -> Expr {
@@ -105,6 +114,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         work: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
         if self.depth == MAX_DEPTH {
+            self.is_too_deep = true;
             return Err(at.error(format!("forms are nested more than {MAX_DEPTH} deep here")));
         }
         let length = self.environment.len();
@@ -118,9 +128,26 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn expr(&mut self, form: &Syntax, leaks: Leaks) -> Result<Expr> {
         self.nested(form, |this| match &form.form {
             Form::Identifier(identifier) => this.variable(&identifier.name, None, form),
-            Form::List(_) => this.compound(form, leaks),
+            Form::List(_) => {
+                let (depth, in_procedure) = (this.depth, this.in_procedure);
+                this.compound(form, leaks).or_else(|error| {
+                    if this.is_too_deep {
+                        return Err(error);
+                    }
+                    (this.depth, this.in_procedure) = (depth, in_procedure);
+                    this.failure(error)
+                })
+            }
             Form::Atom(_) | Form::Vector(_) => this.expander.quote(form),
         })
+    }
+
+    /// A malformed form is an error only once it is evaluated.
+    fn failure(&mut self, error: Diagnostic) -> Result<Expr> {
+        let runtime = &mut *self.expander.runtime;
+        let message = data::string(&mut runtime.heap, &error.message).map_err(out_of_memory)?;
+        let message = Expr::constant(Datum::Rooted(runtime.add_constant(message)));
+        Ok(Operation::Fail("%uncaught").of([message, nil()]).at(error.span))
     }
 
     fn compound(&mut self, form: &Syntax, leaks: Leaks) -> Result<Expr> {

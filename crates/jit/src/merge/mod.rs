@@ -249,10 +249,9 @@ impl Merger {
         } else if inlining::decide(opt, program, by == Arrival::Polymorphic, is_stalled) {
             let repeats = by == Arrival::TailCall && self.tail_called.contains(&key);
             self.tail_called.extend((by == Arrival::TailCall).then_some(key));
-            if !repeats
-                && (self.is_only_way_in
-                    || take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES))
-            {
+            let is_free = self.is_only_way_in
+                || opt.lineage.guest.is_some() && !opt.passes.has(Pass::Merging);
+            if !repeats && (is_free || take_pass(&mut merge_point(opt).passes, FREE_ENTRY_PASSES)) {
                 return Course::Continues;
             }
         } else if let Some(link) = opt.cache.chains.innermost(opt.chain) {

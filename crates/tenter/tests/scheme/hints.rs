@@ -47,7 +47,7 @@ fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Outcome
     on
 }
 
-/// The operations of the last loop that was compiled in one trace, without its exits' states.
+/// The operations of the last loop that starts by testing for a positive number.
 fn last_loop(outcome: &Outcome) -> Vec<&str> {
     let lines: Vec<&str> = outcome.report.lines().filter(|line| !line.starts_with("  ;")).collect();
     let body = |trace: &'_ [&'_ str]| {
@@ -55,7 +55,10 @@ fn last_loop(outcome: &Outcome) -> Vec<&str> {
         trace.iter().position(|line| line.starts_with(&format!("{target}(")))
     };
     let traces = lines.split(|line| line.is_empty());
-    traces.filter_map(|trace| Some(trace[body(trace)? + 1..].to_vec())).next_back().unwrap()
+    traces
+        .filter_map(|trace| Some(trace[body(trace)? + 1..].to_vec()))
+        .rfind(|body| body[0].contains("guard less '0,"))
+        .unwrap()
 }
 
 const SLIP: &str = include_str!("../../../../examples/interpreters/slip.slipt");
@@ -93,8 +96,8 @@ fn a_guest_loop_compiles_to_its_arithmetic_alone() {
                   (sum (n) (total) again (push 0) (load n) (less) (jump-if-false done)
                     (load total) (load n) (add) (store total) (load n) (push 1) (subtract) (store n)
                     (jump again) done (load total) (return)))";
-    let slip = "(let* ((n 9000) (total 0))
-                  (while (< 0 n) (set! total (+ total n)) (set! n (- n 1))) (write total) (newline))";
+    let slip = "(begin (define (sum n total) (if (< 0 n) (sum (- n 1) (+ total n)) total))
+                  (write (sum 9000 0)) (newline))";
     for (extension, interpreter, guest) in [(".scm", BYTECODE, guest), (".slipt", SLIP, slip)] {
         let outcome = prints(extension, interpreter, guest, "40504500\n");
         let operations = last_loop(&outcome);

@@ -61,4 +61,5 @@ fn natives_are_the_hosts() {
     gives("(begin (printf \"~a ~s~n\" \"a\" \"b\") (< -1 (random 5) 5))", "a \"b\"\n#t");
     run("(void)").prints("");
     run("(let ((a 1) (b 2)) a)").fails_at("1:6", "at most one binding");
+    gives("(begin (define (never) (let* (a) (define))) 1)", "1");
 }
