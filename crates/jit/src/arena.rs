@@ -86,20 +86,16 @@ impl Arena {
     }
 
     /// Sets both limits, unless an interrupt wants them zero.
-    #[inline(always)]
+    #[cold]
     pub fn set_limits(&self, poll_limit: usize, frame_limit: usize) {
         // SAFETY: only atomic fields are borrowed.
         let (poll, frame) =
             unsafe { (&(*self.control()).poll_limit, &(*self.control()).frame_limit) };
-        if poll.load(Ordering::Relaxed) != poll_limit
-            || frame.load(Ordering::Relaxed) != frame_limit
-        {
-            poll.store(poll_limit, Ordering::SeqCst);
-            frame.store(frame_limit, Ordering::SeqCst);
-            if self.interrupted().load(Ordering::SeqCst) {
-                poll.store(0, Ordering::SeqCst);
-                frame.store(0, Ordering::SeqCst);
-            }
+        poll.store(poll_limit, Ordering::SeqCst);
+        frame.store(frame_limit, Ordering::SeqCst);
+        if self.interrupted().load(Ordering::SeqCst) {
+            poll.store(0, Ordering::SeqCst);
+            frame.store(0, Ordering::SeqCst);
         }
     }
 

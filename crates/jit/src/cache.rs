@@ -9,8 +9,8 @@ use crate::arena::{Arena, NUMBERS_OFFSET, OBJECTS_OFFSET, POOL_WORDS};
 use crate::chain::{ChainId, Chains};
 use crate::ir::Ty;
 use crate::machine::{Frame, Machine, Pc};
-use crate::merge::Variable;
 use crate::merge::handlers::Handlers;
+use crate::merge::{DataSlots, Variable};
 use crate::native::TopRoots;
 use crate::profile::Profiler;
 use crate::state::{Constant, Departure, GuestCall, State};
@@ -107,6 +107,7 @@ pub(crate) struct Cache {
     pub merge_points: FxHashMap<PointKey, MergePoint>,
     /// The variables that have been seen to select places in a guest program.
     pub steering: FxHashSet<Variable>,
+    pub data_slots: DataSlots,
     pub handlers: Handlers,
     pub guest_calls: Vec<GuestCall>,
     pub guest_sizes: FxHashMap<Constant, GuestSize>,
@@ -135,6 +136,7 @@ impl Cache {
             misses,
             chains,
             steering: FxHashSet::default(),
+            data_slots: DataSlots::default(),
             handlers: Handlers::default(),
             guest_calls: Vec::new(),
             guest_sizes: FxHashMap::default(),

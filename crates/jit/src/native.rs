@@ -37,6 +37,8 @@ struct Session<'a, M> {
     machine: &'a mut M,
     cache: &'a mut Cache,
     arena: &'a Arena,
+    /// The arena's, which helpers reach sooner this way.
+    control: *mut Control,
     frame_limit: Frame,
     heap_full: bool,
 }
@@ -52,7 +54,7 @@ pub(crate) unsafe fn run<M: Machine>(
     space: &CodeSpace,
 ) -> Outcome {
     let control = arena.control();
-    let mut session = Session { machine, cache, arena, frame_limit, heap_full: false };
+    let mut session = Session { machine, cache, arena, control, frame_limit, heap_full: false };
     session.publish_heap();
     // SAFETY: nothing else uses the control block's plain fields, and the session outlives the run.
     let (result, frame) = unsafe {
@@ -91,22 +93,29 @@ impl<M: Machine> Session<'_, M> {
     unsafe fn resume<'a>(control: *mut Control) -> &'a mut Self {
         // SAFETY: `run` has stored its session, and does not touch it meanwhile.
         let session = unsafe { &mut *(*control).session.cast::<Self>() };
-        session.adopt_heap();
+        // SAFETY: as in `adopt_heap`.
+        unsafe { session.machine.heap().set_top((*control).heap_top) };
         session
     }
 
     #[inline(always)]
     fn adopt_heap(&mut self) {
         // SAFETY: native code fills every object before it calls out or leaves.
-        unsafe { self.machine.heap().set_top((*self.arena.control()).heap_top) };
+        unsafe { self.machine.heap().set_top((*self.control).heap_top) };
     }
 
     #[inline(always)]
     fn publish_heap(&mut self) {
         let heap: &Heap = self.machine.heap();
         // SAFETY: native code is not running.
-        unsafe { (*self.arena.control()).heap_top = heap.top() };
-        self.arena.set_limits(heap.limit(), self.frame_limit.0 as usize);
+        let (poll, frame) = unsafe {
+            (*self.control).heap_top = heap.top();
+            (&(*self.control).poll_limit, &(*self.control).frame_limit)
+        };
+        let limits = [heap.limit(), self.frame_limit.0 as usize];
+        if [poll, frame].map(|limit| limit.load(Ordering::Relaxed)) != limits {
+            self.arena.set_limits(limits[0], limits[1]);
+        }
     }
 
     fn drain_log(&mut self) {

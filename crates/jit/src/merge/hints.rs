@@ -98,6 +98,15 @@ impl Visits {
                 let is_decided = visit.open_branches == earlier.open_branches
                     && visit.decided_turns <= MAX_DECIDED_TURNS;
                 progress = if is_decided { Progress::Decided } else { Progress::Stalled };
+            } else {
+                let base = opt.cache.chains.base(earlier.chain);
+                for &(slot, bits) in &earlier.pins {
+                    opt.cache.data_slots.observe(
+                        (procedure, slot - base),
+                        (opt.pc, visit.turn_folded),
+                        bits,
+                    );
+                }
             }
             if progress == Progress::Stalled && earlier.chain == opt.chain {
                 let changed = visit.pins.iter().filter(|pin| !earlier.pins.contains(pin));

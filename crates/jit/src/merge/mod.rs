@@ -15,7 +15,7 @@ use fit::Guarding;
 use handlers::FreshHeader;
 use hints::{Progress, Visits};
 pub(crate) use inlining::MAX_INLINED_BASE;
-pub(crate) use pins::Variable;
+pub(crate) use pins::{DataSlots, Variable};
 use signature::{Detail, Wish};
 
 use crate::cache::{Flavour, MergePoint, PointKey, Version, VersionId, WayIn};
@@ -103,6 +103,7 @@ impl Merger {
             _ => Progress::Advanced,
         };
         opt.fresh_header.take_if(|_| point == Point::Loop);
+        opt.find_data_slots(program);
         opt.flavour = opt.current_flavour();
         self.note_way_in(opt);
         let is_stalled = progress == Progress::Stalled;

@@ -6,12 +6,12 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use tenter_heap::{Class, Form, Kinds, Value};
 
-use crate::cache::Flavour;
+use crate::cache::{Cache, Flavour};
 use crate::ir::{Ref, Ty};
-use crate::machine::Hint;
+use crate::machine::{Hint, Pc, Program};
 use crate::ops::{Cell, Place, Region};
 use crate::opt::{Optimiser, SlotState};
 
@@ -26,6 +26,29 @@ pub(crate) struct Variable {
     cell: Cell,
     region: Region,
     index: u64,
+}
+
+/// A procedure's entry, and a slot of its frame.
+type FrameSlot = (Pc, usize);
+
+/// The slots whose constants are the guest's data, as an accumulator's are. Paths that differ only
+/// in these must merge.
+#[derive(Default)]
+pub(crate) struct DataSlots {
+    /// What a slot held at the start of a turn, by where the turn began and what it folded.
+    seen: FxHashMap<(FrameSlot, (Pc, u64)), u64>,
+    known: FxHashSet<FrameSlot>,
+}
+
+impl DataSlots {
+    /// Two turns that fold the same places show that the numbers in which they differ chose none.
+    pub fn observe(&mut self, slot: FrameSlot, turn: (Pc, u64), bits: u64) {
+        if !Value::from_bits(bits).is_pointer()
+            && *self.seen.entry((slot, turn)).or_insert(bits) != bits
+        {
+            self.known.insert(slot);
+        }
+    }
 }
 
 /// The loads that hold pins, or the objects that those are in, by their position.
@@ -59,7 +82,29 @@ impl Optimiser<'_> {
     }
 
     pub fn is_pinned_slot(&self, slot: usize, word: Ref) -> bool {
-        if slot < self.base() { self.is_place(word) } else { self.is_pinned(word) }
+        match slot < self.base() || !self.is_at_guest_header() {
+            true => {
+                self.is_place(word) && !(self.data_slots.contains(&slot) && self.is_fixnum(word))
+            }
+            false => self.is_pinned(word),
+        }
+    }
+
+    pub fn find_data_slots(&mut self, program: &dyn Program) {
+        self.data_slots.clear();
+        let Cache { chains, data_slots, .. } = &*self.cache;
+        if self.lineage.guest.is_none() || data_slots.known.is_empty() {
+            return;
+        }
+        let callers = chains.links(self.chain).map(|link| (link.return_pc, link.caller, link.base));
+        for (pc, chain, end) in callers.chain([(self.pc, self.chain, usize::MAX)]) {
+            let (procedure, base) = (program.procedure(pc).entry, chains.base(chain));
+            let own = data_slots
+                .known
+                .iter()
+                .filter(|&&(entry, slot)| entry == procedure && base + slot < end);
+            self.data_slots.extend(own.map(|&(_, slot)| base + slot));
+        }
     }
 
     fn variable(&self, Place { object, index, access }: Place<Ref>) -> Option<Variable> {
@@ -143,7 +188,7 @@ impl Optimiser<'_> {
         let end = if is_label { self.base() } else { self.slots.len() };
         for (slot, state) in self.slots.iter().enumerate().take(end) {
             match *state {
-                SlotState::Held { value, .. } if self.is_place(value) => {
+                SlotState::Held { value, .. } if self.is_pinned_slot(slot, value) => {
                     pins.push((slot as u64, value));
                 }
                 SlotState::Held { value, .. } => self.field_pins(value, MAX_HOLDERS, &mut pins),

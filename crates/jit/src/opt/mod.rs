@@ -76,6 +76,8 @@ pub(crate) struct Optimiser<'c> {
     /// What `lineage.guest` was before the latest loop header.
     pub outer_guest: Option<Guest>,
     pub fresh_header: Option<FreshHeader>,
+    /// At the merge point being dealt with: the slots whose numbers are no pins.
+    pub data_slots: Vec<usize>,
     /// Counted from the trace's own frame.
     pub slots: Vec<SlotState>,
     pub raw_slots: std::ops::Range<usize>,
@@ -106,6 +108,7 @@ impl<'c> Optimiser<'c> {
             latest_reads: [None; 3],
             outer_guest: None,
             fresh_header: None,
+            data_slots: Vec::new(),
             slots: Vec::with_capacity(64),
             raw_slots: 0..0,
             loads: Vec::new(),

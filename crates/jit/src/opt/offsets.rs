@@ -58,7 +58,7 @@ impl Optimiser<'_> {
         Some((source, Range::unless_overflow(op, info.range, Range::new(amount, amount))))
     }
 
-    pub(super) fn is_fixnum(&self, word: Ref) -> bool {
+    pub fn is_fixnum(&self, word: Ref) -> bool {
         self.info(word).known.kinds == tenter_heap::Kinds::FIXNUM
     }
 }

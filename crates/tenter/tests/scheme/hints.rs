@@ -47,7 +47,7 @@ fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Outcome
     on
 }
 
-/// The operations of the last loop that starts by testing for a positive number.
+/// The operations of the last loop that tests for a positive number.
 fn last_loop(outcome: &Outcome) -> Vec<&str> {
     let lines: Vec<&str> = outcome.report.lines().filter(|line| !line.starts_with("  ;")).collect();
     let body = |trace: &'_ [&'_ str]| {
@@ -57,7 +57,7 @@ fn last_loop(outcome: &Outcome) -> Vec<&str> {
     let traces = lines.split(|line| line.is_empty());
     traces
         .filter_map(|trace| Some(trace[body(trace)? + 1..].to_vec()))
-        .rfind(|body| body[0].contains("guard less '0,"))
+        .rfind(|body| body.iter().any(|line| line.contains("guard less '0,")))
         .unwrap()
 }
 
@@ -143,6 +143,25 @@ fn code_grows_linearly_with_a_guests_branches() {
     let (ten, thirty) = (code_bytes(10, &[]), code_bytes(30, &[]));
     assert!(thirty < 4 * ten, "{ten} and {thirty}");
     assert!(code_bytes(10, &["--without", "merging"]) > 2 * ten);
+}
+
+#[test]
+fn paths_that_differ_only_in_an_accumulators_constant_merge() {
+    let source = "
+        (define code
+          (list->vector (append (append-map (lambda (bit) (list 'skip (expt 2 bit))) (iota 20)) '(again))))
+        (write (let next ((pc 0) (accumulator 0) (seed 1) (turns 3000) (sum 0))
+                 (case (vector-ref code pc)
+                   ((skip) (next (+ pc (if (< seed 32768) 2 1)) accumulator (modulo (* seed 75) 65537) turns sum))
+                   ((again) (if (= turns 0) sum
+                                (let ((sum (+ sum accumulator)))
+                                  (next (can-start-loop 0) 0 seed (- turns 1) sum))))
+                   (else (next (+ pc 1) (+ accumulator (vector-ref code pc)) seed turns sum)))))";
+    let seeds = std::iter::successors(Some(1), |seed| Some(seed * 75 % 65537));
+    let sum: u64 =
+        (0..3000 * 20).zip(seeds).map(|(draw, seed)| u64::from(seed >= 32768) << (draw % 20)).sum();
+    let traces = prints(".scm", source, "", &sum.to_string()).count("side_traces");
+    assert!(traces < 120, "{traces}");
 }
 
 #[test]
