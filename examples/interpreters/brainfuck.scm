@@ -1,4 +1,4 @@
-;; Brainfuck with two hints. Standard input has the program, then `!` and its input, if any:
+;; Brainfuck with one hint. Standard input has the program, then `!` and its input, if any:
 ;;
 ;;   tenter run examples/interpreters/brainfuck.scm < benchmarks/guests/primes.bf
 
