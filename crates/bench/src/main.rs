@@ -10,7 +10,9 @@ mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
 mod report;
+mod roger_suite;
 mod slipt_suite;
+mod spt;
 mod table;
 mod tenter;
 
@@ -38,6 +40,8 @@ enum Subcommand {
     R7rs(r7rs_benchmarks::Options),
     /// Run chibi-scheme's R7RS tests with the JIT off and eager
     R7rsTests(r7rs_tests::Options),
+    /// Run the Roger cases of MetaBorgCube/framevm with the JIT off, on and eager
+    RogerSuite(roger_suite::Options),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +54,7 @@ fn main() -> ExitCode {
         Subcommand::Machine(options) => accumulator::run(&options),
         Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
+        Subcommand::RogerSuite(options) => roger_suite::run(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

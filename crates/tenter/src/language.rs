@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use clap::ValueEnum;
 use tenter_scheme::{Dialect, Options, Session};
 use tenter_source::{Diagnostic, SourceFile, read_limited};
 use tenter_vm::{RunError, Vm};
 
 use crate::options::Stage;
 use crate::run::Arguments;
+use crate::{kit, roger};
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Language {
     Fml,
     FmlBytecode,
@@ -19,19 +19,39 @@ pub enum Language {
     Slipt,
     Linklet,
     Flow,
+    Roger,
+    Kit(kit::Definition),
 }
+
+/// Each language that has a front end of its own, with its name and its extensions.
+const FRONT_ENDS: &[(Language, &str, &[&str])] = &[
+    (Language::Fml, "fml", &["fml"]),
+    (Language::FmlBytecode, "fml-bytecode", &["bc"]),
+    (Language::Scheme, "scheme", &["scm", "ss", "sld"]),
+    (Language::Slipt, "slipt", &["slipt"]),
+    (Language::Linklet, "linklet", &["linklet"]),
+    (Language::Flow, "flow", &["flow"]),
+    (Language::Roger, "roger", &["rgr"]),
+];
 
 impl Language {
     pub fn of_file(path: &Path) -> Option<Language> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "fml" => Some(Language::Fml),
-            "bc" => Some(Language::FmlBytecode),
-            "scm" | "ss" | "sld" => Some(Language::Scheme),
-            "slipt" => Some(Language::Slipt),
-            "linklet" => Some(Language::Linklet),
-            "flow" => Some(Language::Flow),
-            _ => None,
-        }
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        let own = FRONT_ENDS.iter().find(|(.., extensions)| extensions.contains(&&*extension));
+        own.map(|(language, ..)| language.clone())
+            .or_else(|| kit::Definition::of_extension(&extension).map(Language::Kit))
+    }
+
+    /// A bundled language's name, or else a folder.
+    pub fn named(text: &str) -> Result<Language, String> {
+        let own = FRONT_ENDS.iter().find(|(_, name, _)| *name == text);
+        own.map(|(language, ..)| language.clone())
+            .or_else(|| kit::Definition::named(text).map(Language::Kit))
+            .ok_or_else(|| {
+                let own = FRONT_ENDS.iter().map(|(_, name, _)| *name);
+                let names: Vec<&str> = own.chain(kit::Definition::names()).collect();
+                format!("expected a language folder, or one of {}", names.join(", "))
+            })
     }
 
     pub fn run(self, vm: &mut Vm, arguments: &Arguments) -> Result<(), RunError> {
@@ -44,6 +64,8 @@ impl Language {
             Language::Scheme => return run_scheme(source()?, Dialect::Scheme, vm, arguments),
             Language::Slipt => return run_scheme(source()?, Dialect::Slipt, vm, arguments),
             Language::Linklet => return run_scheme(source()?, Dialect::Linklet, vm, arguments),
+            Language::Roger => return roger::run(&source()?, vm, arguments),
+            Language::Kit(definition) => return kit::run(&definition, &source()?, vm, arguments),
             Language::Flow => {
                 let advice = "see its traces with `tenter run --dump trace,opt`";
                 return Err(

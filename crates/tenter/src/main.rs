@@ -2,9 +2,11 @@
 
 mod explain;
 mod flow;
+mod kit;
 mod language;
 mod options;
 mod repl;
+mod roger;
 mod run;
 mod stats;
 
@@ -28,6 +30,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Evaluate Scheme interactively
     Repl(repl::Arguments),
+    #[command(flatten)]
+    Kit(kit::Command),
 }
 
 fn main() -> ExitCode {
@@ -35,5 +39,6 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Repl(arguments) => repl::run(&arguments),
+        Command::Kit(command) => command.run(),
     })
 }

@@ -21,6 +21,10 @@ enum JitMode {
 pub enum Stage {
     /// The syntax tree
     Ast,
+    /// The scope graph of a program in a kit language
+    Scopes,
+    /// Roger code
+    Roger,
     /// Core code
     Core,
     /// Each trace as it was recorded

@@ -17,13 +17,16 @@ pub const WRONG_USAGE: u8 = 2;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The program's language [default: by the file's extension]
-    #[arg(long, value_name = "NAME")]
+    /// A bundled language or a language folder [default: by the file's extension]
+    #[arg(long, value_name = "NAME|DIR", value_parser = Language::named)]
     lang: Option<Language>,
 
     /// A folder with Scheme libraries, searched before the program's own
     #[arg(short = 'I', value_name = "DIR")]
     pub library_path: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub kit: crate::kit::Options,
 
     #[command(flatten)]
     pub engine: EngineOptions,
@@ -40,7 +43,7 @@ impl Arguments {
 
     /// Reports it if there is none.
     pub fn language(&self) -> Option<Language> {
-        let language = self.lang.or_else(|| Language::of_file(self.file()));
+        let language = self.lang.clone().or_else(|| Language::of_file(self.file()));
         if language.is_none() {
             report(&format!(
                 "error: the extension of {} names no language; choose one with --lang\n",

@@ -9,6 +9,7 @@ mod code;
 mod continuation;
 mod fault;
 mod globals;
+mod input;
 mod inspect;
 mod instr;
 mod liveness;
@@ -29,14 +30,12 @@ pub use builder::{Builder, Fallback};
 pub use code::{ConstantId, ProcId, Signature};
 pub use fault::{ErrorKind, Fault, GuestError};
 pub use globals::GlobalId;
-pub use instr::{
-    Advice, Arith, Comparison, Condition, Convert, IndexKind, Instr, Label, Logic, Operand, Reg,
-    Side,
-};
+pub use input::Input;
+pub use instr::*;
 pub use members::{Field, Name, Owner, RecordType};
 pub use output::Output;
 pub use primitive::{Primitive, PrimitiveEffect, PrimitiveFn, PrimitiveId};
-pub use runtime::{FaultHandler, LanguageState, Runtime};
+pub use runtime::{FaultHandler, LanguageState, NO_FILES, Runtime};
 pub use tenter_jit::{Config as JitConfig, Dump, Interrupt, Mode, Pass, Passes, Stats as JitStats};
 pub use verify::CodeError;
 pub use vm::{Config, RunError, Vm};

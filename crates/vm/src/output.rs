@@ -1,4 +1,4 @@
-//! The program's standard output.
+//! The program's standard output and standard error.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
@@ -6,6 +6,7 @@ use crate::Fault;
 
 pub struct Output {
     sink: BufWriter<Box<dyn Write>>,
+    pub errors: Box<dyn Write>,
     flushes_lines: bool,
     bytes_written: u64,
 }
@@ -14,6 +15,7 @@ impl Output {
     pub fn new(sink: impl Write + 'static) -> Output {
         Output {
             sink: BufWriter::with_capacity(1 << 16, Box::new(sink)),
+            errors: Box::new(io::stderr()),
             flushes_lines: false,
             bytes_written: 0,
         }

@@ -1,10 +1,12 @@
 //! Everything that a running program can reach.
 
 use std::any::Any;
+use std::path::Path;
+use std::rc::Rc;
 
 use tenter_heap::{Extent, Heap, Value};
 use tenter_jit::{Interrupt, Tables};
-use tenter_source::Sources;
+use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
 use crate::audit::Audit;
 use crate::code::Code;
@@ -13,7 +15,10 @@ use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{Fault, GlobalId, GuestError, Output, Owner, Primitive};
+use crate::{Fault, GlobalId, GuestError, Input, Output, Owner, Primitive};
+
+/// Why a file cannot be used, when the program may not use the system.
+pub const NO_FILES: &str = "the host does not allow the use of files";
 
 /// What a language keeps for its primitives.
 pub trait LanguageState: Any {
@@ -44,6 +49,9 @@ pub(crate) enum Stop {
 pub struct Runtime {
     pub heap: Heap,
     pub output: Output,
+    pub input: Input,
+    /// Whether the program may name files, also in its imports, and read the environment.
+    pub may_use_system: bool,
     pub sources: Sources,
     /// Shows a value in an error message, briefly.
     pub describe: fn(&Runtime, Value) -> String,
@@ -81,6 +89,8 @@ impl Runtime {
         let mut runtime = Runtime {
             heap,
             output,
+            input: Input::default(),
+            may_use_system: true,
             sources: Sources::default(),
             describe: |_, value| format!("{value:?}"),
             name_sort: |_| None,
@@ -102,6 +112,16 @@ impl Runtime {
         };
         runtime.add_own_code();
         runtime
+    }
+
+    /// Reads a file that the program asks for, if it may.
+    pub fn read_source(&mut self, path: &Path) -> Result<Rc<SourceFile>, Diagnostic> {
+        let name = path.display().to_string();
+        if !self.may_use_system {
+            return Err(Diagnostic::new(format!("cannot read {name}: {NO_FILES}")));
+        }
+        let file = read_limited(path).and_then(|bytes| self.sources.add_bytes(&name, &bytes));
+        file.map_err(|error| error.about(&name))
     }
 
     pub fn add_state(&mut self, state: impl LanguageState) {

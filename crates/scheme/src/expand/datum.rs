@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use tenter_heap::Value;
-use tenter_source::{Diagnostic, SourceFile, Span, read_limited};
+use tenter_source::{Diagnostic, SourceFile, Span};
 
 use super::syntax::{Form, Identifier, Syntax};
 use super::{Expander, MAX_DEPTH};
@@ -30,9 +30,8 @@ impl Expander<'_> {
 
     /// The forms of a file that `place` asks for.
     pub fn read_path(&mut self, path: &Path, place: &Syntax, folds: bool) -> Result<Vec<Syntax>> {
-        let name = path.display().to_string();
-        let file = read_limited(path).and_then(|it| self.runtime.sources.add_bytes(&name, &it));
-        let file = file.map_err(|error| Diagnostic { span: place.span, ..error.about(&name) })?;
+        let file = self.runtime.read_source(path);
+        let file = file.map_err(|error| Diagnostic { span: place.span, ..error })?;
         let forms = self.read_file(&file, folds)?;
         self.spend(forms.len() + 1, place)?;
         Ok(forms)

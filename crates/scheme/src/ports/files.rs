@@ -5,13 +5,13 @@ use std::fs::File;
 use std::io::{self, Read};
 
 use tenter_heap::Value;
-use tenter_vm::{ErrorKind, Fault, Output};
+use tenter_vm::{ErrorKind, Fault, Input, Output};
 
 use super::Port;
 
 pub(crate) enum Stream {
     File(File),
-    StandardInput,
+    StandardInput(Input),
 }
 
 pub(super) struct OpenStream {
@@ -67,10 +67,10 @@ impl OpenStream {
         let outcome = match &mut self.stream {
             _ if !self.unread.is_empty() => self.unread.read(buffer),
             Stream::File(file) => file.read(buffer),
-            Stream::StandardInput => {
+            Stream::StandardInput(input) => {
                 // Whoever types the input must see the prompt first.
                 output.flush()?;
-                io::stdin().read(buffer)
+                input.with(|input| input.read(buffer))
             }
         };
         outcome.map_err(|error| match error.kind() {

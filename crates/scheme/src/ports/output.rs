@@ -1,6 +1,6 @@
 //! Writing to a port that is open for output.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use tenter_heap::Value;
 use tenter_vm::{Fault, Runtime};
@@ -41,7 +41,7 @@ impl Port {
     fn write_past_buffer(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
         if self.has(STANDARD_ERROR) {
             runtime.output.flush()?;
-            return io::stderr().write_all(bytes).map_err(Fault::Output);
+            return runtime.output.errors.write_all(bytes).map_err(Fault::Output);
         } else if !self.has(IN_MEMORY) {
             self.flush(runtime)?;
             return self.write_to_file(runtime, bytes);

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use tenter_heap::Value;
-use tenter_vm::{Fault, Primitive};
+use tenter_vm::{Fault, NO_FILES, Primitive};
 
 use super::call::{Call, Outcome, truth};
 use crate::data::{self, BYTEVECTOR, EOF, STRING};
@@ -65,8 +65,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         close(call, "an output port", |port| !port.is_input())
     }),
     primitive!(Reads, "%standard-input", 0, |call| {
-        Ok(Port::on_stream(call.runtime, true, Content::Text, || Ok(Stream::StandardInput))?
-            .value())
+        let stream = Stream::StandardInput(call.runtime.input.clone());
+        Ok(Port::on_stream(call.runtime, true, Content::Text, || Ok(stream))?.value())
     }),
     primitive!(
         Reads,
@@ -103,9 +103,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "open-binary-input-file", 1, |call| open_file(call, true, Content::Binary)),
     primitive!(Reads, "open-output-file", 1, |call| open_file(call, false, Content::Text)),
     primitive!(Reads, "open-binary-output-file", 1, |call| open_file(call, false, Content::Binary)),
-    primitive!(Reads, "file-exists?", 1, |call| truth(Path::new(&call.text(0)?).exists())),
+    primitive!(Reads, "file-exists?", 1, |call| truth(Path::new(&path(call)?).exists())),
     primitive!(Reads, "delete-file", 1, |call| {
-        let deleted = fs::remove_file(call.text(0)?);
+        let deleted = fs::remove_file(path(call)?);
         deleted.map(|()| Value::VOID).map_err(|error| file_fault(call.name, &error, call.arguments))
     }),
 ];
@@ -153,8 +153,16 @@ fn read_into(call: &mut Call) -> Outcome {
     })
 }
 
+/// Every primitive that names a file gets the name here.
+fn path(call: &Call) -> Result<String, Fault> {
+    if !call.runtime.may_use_system {
+        return Err(file_fault(call.name, &io::Error::other(NO_FILES), call.arguments));
+    }
+    call.text(0)
+}
+
 fn open_file(call: &mut Call, is_input: bool, content: Content) -> Outcome {
-    let path = call.text(0)?;
+    let path = path(call)?;
     let open = || match is_input {
         true if Path::new(&path).is_dir() => Err(io::ErrorKind::IsADirectory.into()),
         true => File::open(&path),

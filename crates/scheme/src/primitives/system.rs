@@ -44,12 +44,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         let words = call.runtime.state::<State>().command_line.clone();
         list_of(call.runtime, words, |runtime, word| data::string(&mut runtime.heap, &word))
     }),
-    primitive!(Reads, "get-environment-variable", 1, |call| match env::var_os(call.text(0)?) {
+    primitive!(Reads, "get-environment-variable", 1, |call| match env::var_os(call.text(0)?)
+        .filter(|_| call.runtime.may_use_system)
+    {
         Some(value) => call.give_text(&value.to_string_lossy()),
         None => Ok(Value::FALSE),
     }),
     primitive!(Reads, "get-environment-variables", 0, |call| {
-        list_of(call.runtime, env::vars_os(), |runtime, (name, value)| {
+        let is_allowed = call.runtime.may_use_system;
+        list_of(call.runtime, env::vars_os().filter(|_| is_allowed), |runtime, (name, value)| {
             let name = data::string(&mut runtime.heap, &name.to_string_lossy())?;
             let value = data::string(&mut runtime.heap, &value.to_string_lossy())?;
             runtime.heap.pair(name, value)
