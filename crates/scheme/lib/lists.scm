@@ -73,8 +73,20 @@
 
 (define (list-set! list index value) (set-car! (%pair-at "list-set!" list index) value))
 
-;; Each search runs inline for a while. It then leaves the rest of the list to the primitive, which
+;; Each of these runs inline for a while. It then leaves the work to the primitive, which
 ;; detects cycles and says what is wrong with a list.
+
+(define (length list)
+  (let loop ((rest list) (count 0))
+    (cond ((null? rest) count)
+          ((and (pair? rest) (< count 100000)) (loop (cdr rest) (+ count 1)))
+          (else (%length list)))))
+
+(define (reverse list)
+  (let loop ((rest list) (reversed '()) (fuel 100000))
+    (cond ((null? rest) reversed)
+          ((and (pair? rest) (> fuel 0)) (loop (cdr rest) (cons (car rest) reversed) (- fuel 1)))
+          (else (%reverse list)))))
 
 (define (memq x list)
   (let loop ((rest list) (fuel 1000))

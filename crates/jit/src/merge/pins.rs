@@ -7,12 +7,12 @@
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use tenter_heap::{Class, Form, Kinds, Value};
+use tenter_heap::{Class, Form, Kinds, Shape, Value};
 
 use crate::cache::{Cache, Flavour};
 use crate::ir::{Ref, Ty};
 use crate::machine::{Hint, Pc, Program};
-use crate::ops::{Cell, Place, Region};
+use crate::ops::{Cell, Place};
 use crate::opt::{Optimiser, SlotState};
 
 /// An operand may lie this many cells from the program counter.
@@ -20,12 +20,18 @@ const MAX_OPERAND_DISTANCE: u64 = 4;
 /// The way from a slot to a variable: a closure, then a box.
 const MAX_HOLDERS: u8 = 2;
 
-/// A static, or one field of all records of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Variable {
-    cell: Cell,
-    region: Region,
-    index: u64,
+pub(crate) enum Variable {
+    Static(u64),
+    /// One field of all records or closures of a shape.
+    Field(Shape, u64),
+}
+
+impl Variable {
+    fn field(shape: Shape, index: u64) -> Option<Variable> {
+        matches!(shape.class(), Class::Record | Class::Closure)
+            .then_some(Variable::Field(shape, index))
+    }
 }
 
 /// A procedure's entry, and a slot of its frame.
@@ -108,13 +114,11 @@ impl Optimiser<'_> {
     }
 
     fn variable(&self, Place { object, index, access }: Place<Ref>) -> Option<Variable> {
-        let class = self.info(object).known.shape.map(|shape| shape.class());
-        let index = self.bits(index).filter(|_| access.mutable)?;
-        (access.cell == Cell::Static || class == Some(Class::Record)).then_some(Variable {
-            cell: access.cell,
-            region: access.region,
-            index,
-        })
+        let index = self.bits(index)?;
+        match access.cell {
+            Cell::Static => Some(Variable::Static(index)),
+            _ => Variable::field(self.info(object).known.shape?, index),
+        }
     }
 
     pub fn note_read(&mut self, place: Place<Ref>, value: Ref) {
@@ -129,13 +133,13 @@ impl Optimiser<'_> {
     /// Notes that the trace has read a constant from a place, and learns which variables chose it.
     pub fn note_fold(&mut self, object: u64, index: u64) {
         self.folded = self.folded.wrapping_add(hash((object, index)));
-        let is_array = Value::from_bits(object)
-            .as_object()
-            .is_some_and(|object| object.shape().class() == Class::Array);
+        let is_sequence = Value::from_bits(object).as_object().is_some_and(|object| {
+            matches!(object.shape().class(), Class::Array | Class::Bytes | Class::Text)
+        });
         for (variable, word) in self.latest_reads.into_iter().flatten() {
             let Some(value) = self.bits(word).map(Value::from_bits) else { continue };
             let is_near = |number: i64| (number as u64).abs_diff(index) <= MAX_OPERAND_DISTANCE;
-            if value.bits() == object || is_array && value.as_fixnum().is_some_and(is_near) {
+            if value.bits() == object || is_sequence && value.as_fixnum().is_some_and(is_near) {
                 self.cache.steering.insert(variable);
             }
         }
@@ -149,15 +153,8 @@ impl Optimiser<'_> {
 
     /// Whether this field of a virtual object is a pin.
     pub fn is_pinned_field(&self, form: Form, index: usize, word: Ref) -> bool {
-        let variable = match form {
-            Form::Object(shape, _) if shape.class() == Class::Record => Some(Variable {
-                cell: Cell::Field,
-                region: Region(shape.bits()),
-                index: index as u64,
-            }),
-            _ => None,
-        };
-        self.is_pinned_in(variable, word)
+        let Form::Object(shape, _) = form else { return false };
+        self.is_pinned_in(Variable::field(shape, index as u64), word)
     }
 
     pub fn pinned_loads(&self) -> PinnedLoads {

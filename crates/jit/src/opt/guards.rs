@@ -17,6 +17,14 @@ enum Simplified {
 impl Optimiser<'_> {
     /// Makes the trace leave unless the test has this outcome.
     pub fn guard(&mut self, test: Test<Ref>, outcome: bool) {
+        self.guard_simplified(test, outcome);
+        // The guard may be on the raw numbers, but it is the values that are used again.
+        if let (Test::Int(Cmp::Equal, a, b), true) = (test, outcome) {
+            self.equate(self.resolve(a), b);
+        }
+    }
+
+    fn guard_simplified(&mut self, test: Test<Ref>, outcome: bool) {
         let test = match self.simplify(test) {
             Simplified::Open(test) => test,
             Simplified::Decided(decided) => {

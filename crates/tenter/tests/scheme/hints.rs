@@ -91,6 +91,14 @@ fn an_interpreter_disappears_wherever_it_keeps_its_state() {
 }
 
 #[test]
+fn code_in_a_bytevector_folds_through_captured_variables() {
+    let outcome = prints(".scm", include_str!("interpreters/bytevector.scm"), "", "400000000");
+    let bodies = outcome.report.split("\n\n").filter_map(|trace| trace.rsplit_once("\nversion"));
+    let mut guest_loops = bodies.map(|(_, body)| body).filter(|body| body.contains("checked_add"));
+    assert!(guest_loops.any(|body| !body.contains("'<object>[")), "{}", outcome.report);
+}
+
+#[test]
 fn a_guest_loop_compiles_to_its_arithmetic_alone() {
     let guest = "((main () () (push 9000) (call sum) (print) (push 0) (return))
                   (sum (n) (total) again (push 0) (load n) (less) (jump-if-false done)

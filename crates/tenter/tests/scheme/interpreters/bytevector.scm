@@ -1,0 +1,23 @@
+;; An accumulator machine: its code is a bytevector, and a closure holds its variables.
+(import (scheme base) (scheme write) (tenter jit))
+(define (interpret bytecode a)
+  (let ((regs (make-vector 256 0)) (pc 0))
+    (call/cc
+     (lambda (return)
+       (let loop ()
+         (promote bytecode)
+         (let ((op (bytevector-u8-ref bytecode pc)))
+           (set! pc (+ pc 1))
+           (case op
+             ((1) (let ((target (bytevector-u8-ref bytecode pc)))
+                    (set! pc (+ pc 1))
+                    (unless (= a 0)
+                      (when (< target pc) (can-start-loop target))
+                      (set! pc target))))
+             ((2) (vector-set! regs (bytevector-u8-ref bytecode pc) a) (set! pc (+ pc 1)))
+             ((3) (set! a (vector-ref regs (bytevector-u8-ref bytecode pc))) (set! pc (+ pc 1)))
+             ((4) (set! a (+ a (vector-ref regs (bytevector-u8-ref bytecode pc)))) (set! pc (+ pc 1)))
+             ((5) (set! a (- a 1)))
+             ((6) (return a))))
+         (loop))))))
+(display (interpret (bytevector 2 0 2 1 3 0 5 2 0 3 2 4 1 2 2 3 0 1 4 3 2 6) 20000))
