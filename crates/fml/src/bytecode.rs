@@ -56,22 +56,22 @@ pub(crate) enum Constant {
     Boolean(bool),
 }
 
-/// Every index in a program is in range and refers to the right sort of constant.
+/// It displays as a listing. Only a checked one has indices that refer to the right constants.
 #[derive(Debug)]
-pub(crate) struct Program {
-    pub constants: Vec<Constant>,
+pub struct Program {
+    pub(crate) constants: Vec<Constant>,
     /// Slots and methods.
-    pub globals: Vec<Index>,
-    pub entry: Index,
+    pub(crate) globals: Vec<Index>,
+    pub(crate) entry: Index,
 }
 
 impl Program {
-    pub fn constant(&self, index: Index) -> &Constant {
+    pub(crate) fn constant(&self, index: Index) -> &Constant {
         &self.constants[usize::from(index.0)]
     }
 
     /// The text of a string, or the name of a slot or method.
-    pub fn text(&self, index: Index) -> &str {
+    pub(crate) fn text(&self, index: Index) -> &str {
         match *self.constant(index) {
             Constant::String(ref text) => text,
             Constant::Slot(name) | Constant::Method(Method { name, .. }) => self.text(name),
@@ -79,7 +79,7 @@ impl Program {
         }
     }
 
-    pub fn methods(&self) -> impl Iterator<Item = (Index, &Method)> {
+    pub(crate) fn methods(&self) -> impl Iterator<Item = (Index, &Method)> {
         let indexed = (0..).map(Index).zip(&self.constants);
         indexed.filter_map(|(index, constant)| {
             if let Constant::Method(method) = constant { Some((index, method)) } else { None }
@@ -87,7 +87,7 @@ impl Program {
     }
 
     /// The slots and the methods of a class.
-    pub fn members(&self, class: Index) -> (Vec<Index>, Vec<Index>) {
+    pub(crate) fn members(&self, class: Index) -> (Vec<Index>, Vec<Index>) {
         let Constant::Class(members) = self.constant(class) else {
             unreachable!("the index is a class's")
         };

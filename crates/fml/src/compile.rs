@@ -34,7 +34,6 @@ struct Compiler {
     indices: FxHashMap<Constant, Index>,
     globals: Vec<Index>,
     global_names: FxHashSet<Text>,
-    function_names: FxHashSet<Text>,
     body: Body,
     label_groups: u32,
     array_loops: u32,
@@ -43,20 +42,19 @@ struct Compiler {
     span: Span,
 }
 
-pub(crate) fn compile(mut ast: Ast) -> Compiled<Program> {
+pub fn compile(mut ast: Ast) -> Compiled<Program> {
     let items = std::mem::take(&mut ast.items);
     let span = match items[0] {
         Item::Function(Function { span, .. }) => span,
         Item::Expression(id) => ast.span(id),
     };
-    let (constants, indices, globals, global_names, function_names, body) = Default::default();
+    let (constants, indices, globals, global_names, body) = Default::default();
     let mut compiler = Compiler {
         ast,
         constants,
         indices,
         globals,
         global_names,
-        function_names,
         body,
         label_groups: 0,
         array_loops: 0,
@@ -71,12 +69,6 @@ pub(crate) fn compile(mut ast: Ast) -> Compiled<Program> {
                 if position + 1 == items.len() { Use::Kept } else { Use::Dropped },
             )?,
             Item::Function(function) => {
-                if !compiler.function_names.insert(function.name.clone()) {
-                    return Err(Diagnostic::at(
-                        function.span,
-                        format!("the function `{}` is already defined", function.name),
-                    ));
-                }
                 let method = compiler.function(function, None)?;
                 compiler.globals.push(method);
             }
@@ -94,7 +86,7 @@ impl Compiler {
     }
 
     fn append(&mut self, constant: Constant) -> Compiled<Index> {
-        if self.constants.len() == u16::MAX.into() {
+        if self.constants.len() == usize::from(u16::MAX) {
             return self.error(
                 "the program needs more than the 65535 constants that FML bytecode can hold",
             );

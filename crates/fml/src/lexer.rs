@@ -83,7 +83,7 @@ fn rest_of_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
     FilterResult::Skip
 }
 
-fn rest_of_string(lexer: &mut Lexer<Token>) -> bool {
+pub(crate) fn rest_of_string<'a, T: Logos<'a, Source = str>>(lexer: &mut Lexer<'a, T>) -> bool {
     let mut is_escaped = false;
     let closes = |byte: u8| {
         let closes = byte == b'"' && !is_escaped;

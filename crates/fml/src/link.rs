@@ -8,7 +8,9 @@ use tenter_vm::{
 };
 
 use crate::bytecode::{Constant, Index, Op, Program};
-use crate::{builtins, print, translate};
+use crate::heap_log::{HeapLog, LOG_ALLOCATION};
+use crate::translate::{Ending, translate};
+use crate::{builtins, print};
 
 /// What FML's primitives need while the program runs. Code refers to the entries by number.
 #[derive(Default)]
@@ -18,20 +20,71 @@ pub(crate) struct State {
     pub messages: Vec<String>,
     /// For each kind of object, its fields in the order of their names.
     pub fields: FxHashMap<Shape, Vec<(String, usize)>>,
+    pub heap_log: Option<HeapLog>,
 }
 
 impl LanguageState for State {}
 
+#[derive(Clone, Copy, Debug)]
+pub enum Function {
+    Guest(ProcId),
+    /// It takes any number of arguments.
+    Host(PrimitiveId),
+}
+
+/// Whether other programs may follow, and assign fields that this one does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Programs {
+    One,
+    Several,
+}
+
+/// FML in one runtime. Each program sees the globals and functions of those before it.
+pub struct Fml {
+    pub array: Shape,
+    pub globals: FxHashMap<String, GlobalId>,
+    pub functions: FxHashMap<String, Function>,
+    pub(crate) print: PrimitiveId,
+    pub(crate) fail: PrimitiveId,
+    pub(crate) bad_length: PrimitiveId,
+    pub(crate) log_allocation: Option<PrimitiveId>,
+    /// The names whose built-in methods have been defined.
+    sent: FxHashSet<String>,
+    programs: Programs,
+}
+
+impl Fml {
+    pub fn install(runtime: &mut Runtime, programs: Programs, heap_log: Option<HeapLog>) -> Fml {
+        runtime.describe = print::describe;
+        runtime.name_sort = |sort| (sort == Owner::Kinds(Kinds::NIL)).then_some("null");
+        let [print, fail, bad_length] = [print::PRINT, builtins::FAIL, builtins::BAD_LENGTH]
+            .map(|primitive| runtime.add_primitive(primitive));
+        let log_allocation = heap_log.is_some().then(|| runtime.add_primitive(LOG_ALLOCATION));
+        runtime.add_state(State { heap_log, ..State::default() });
+        let (array, (globals, functions, sent)) =
+            (runtime.add_shape(Class::Array), Default::default());
+        Fml { array, globals, functions, print, fail, bad_length, log_allocation, sent, programs }
+    }
+
+    /// Links a checked program. Returns the procedure that runs it.
+    pub(crate) fn link(
+        &mut self,
+        runtime: &mut Runtime,
+        program: &Program,
+        ending: Ending,
+    ) -> Result<ProcId, Diagnostic> {
+        let (earlier, (procedures, shapes, assigned_fields)) =
+            (self.functions.clone(), Default::default());
+        let mut linker =
+            Linker { runtime, program, fml: self, procedures, shapes, assigned_fields };
+        linker.link(ending).inspect_err(|_| self.functions = earlier)
+    }
+}
+
 pub(crate) struct Linker<'a> {
     pub runtime: &'a mut Runtime,
     pub program: &'a Program,
-    pub state: State,
-    pub array: Shape,
-    pub print: PrimitiveId,
-    pub fail: PrimitiveId,
-    pub bad_length: PrimitiveId,
-    pub globals: FxHashMap<&'a str, GlobalId>,
-    pub functions: FxHashMap<&'a str, ProcId>,
+    pub fml: &'a mut Fml,
     procedures: FxHashMap<Index, ProcId>,
     /// By class, and by whether its objects have a parent.
     shapes: FxHashMap<(Index, bool), Shape>,
@@ -39,38 +92,22 @@ pub(crate) struct Linker<'a> {
     assigned_fields: FxHashSet<&'a str>,
 }
 
-pub(crate) fn link(runtime: &mut Runtime, program: &Program) -> Result<ProcId, Diagnostic> {
-    runtime.describe = print::describe;
-    runtime.name_sort = |sort| (sort == Owner::Kinds(Kinds::NIL)).then_some("null");
-    let array = runtime.add_shape(Class::Array);
-    let [print, fail, bad_length] = [print::PRINT, builtins::FAIL, builtins::BAD_LENGTH]
-        .map(|primitive| runtime.add_primitive(primitive));
-    let (state, globals, functions, procedures, shapes, assigned_fields) = Default::default();
-    let mut linker = Linker {
-        runtime,
-        program,
-        state,
-        array,
-        print,
-        fail,
-        bad_length,
-        globals,
-        functions,
-        procedures,
-        shapes,
-        assigned_fields,
-    };
-    linker.declare()?;
-    linker.survey()?;
-    for (index, method) in program.methods() {
-        let body = translate::translate(&mut linker, method, index == program.entry)?;
-        linker.runtime.define(linker.procedures[&index], body)?;
+impl Linker<'_> {
+    pub fn state(&mut self) -> &mut State {
+        self.runtime.state_mut().0
     }
-    linker.runtime.add_state(linker.state);
-    Ok(linker.procedures[&program.entry])
-}
 
-impl<'a> Linker<'a> {
+    fn link(&mut self, entry_ending: Ending) -> Result<ProcId, Diagnostic> {
+        self.declare()?;
+        self.survey()?;
+        for (index, method) in self.program.methods() {
+            let ending = if index == self.program.entry { entry_ending } else { Ending::Result };
+            let body = translate(self, method, ending)?;
+            self.runtime.define(self.procedures[&index], body)?;
+        }
+        Ok(self.procedures[&self.program.entry])
+    }
+
     fn declare(&mut self) -> Result<(), Diagnostic> {
         let program = self.program;
         for (index, method) in program.methods() {
@@ -85,18 +122,24 @@ impl<'a> Linker<'a> {
             };
             self.procedures.insert(index, self.runtime.declare(signature)?);
         }
+        let mut seen = FxHashSet::default();
         for &global in &program.globals {
             let name = program.text(global);
-            let is_repeated = match program.constant(global) {
-                Constant::Method(_) => {
-                    self.functions.insert(name, self.procedures[&global]).is_some()
-                }
-                _ => {
-                    self.globals.insert(name, self.runtime.add_global(name, Value::NIL)?).is_some()
-                }
-            };
-            if is_repeated {
-                return Err(Diagnostic::new(format!("the global `{name}` is defined twice")));
+            let method =
+                if let Constant::Method(it) = program.constant(global) { Some(it) } else { None };
+            if !seen.insert((name, method.is_some())) {
+                let what = if method.is_some() { "function" } else { "global" };
+                let span = method.and_then(|method| method.spans.last().copied());
+                let message = format!("the {what} `{name}` is already defined");
+                return Err(Diagnostic { span, ..Diagnostic::new(message) });
+            } else if method.is_some() {
+                self.fml
+                    .functions
+                    .insert(name.to_owned(), Function::Guest(self.procedures[&global]));
+            } else if !self.fml.globals.contains_key(name) {
+                self.fml
+                    .globals
+                    .insert(name.to_owned(), self.runtime.add_global(name, Value::NIL)?);
             }
         }
         Ok(())
@@ -105,17 +148,18 @@ impl<'a> Linker<'a> {
     /// Notes what the program assigns, and defines the built-in methods that it can call.
     fn survey(&mut self) -> Result<(), Diagnostic> {
         let program = self.program;
-        let (mut written, mut sent) = (FxHashSet::default(), FxHashSet::default());
+        let mut written = FxHashSet::default();
         for &op in program.methods().flat_map(|(_, method)| &method.code) {
             match op {
                 Op::SetField(name) => _ = self.assigned_fields.insert(program.text(name)),
                 Op::SetGlobal(name) if !written.insert(program.text(name)) => {
-                    self.globals
+                    self.fml
+                        .globals
                         .get(program.text(name))
                         .inspect(|&&global| self.runtime.note_assigned(global));
                 }
-                Op::CallMethod(name, _) if sent.insert(program.text(name)) => {
-                    builtins::define(self.runtime, program.text(name), self.array)?
+                Op::CallMethod(name, _) if self.fml.sent.insert(program.text(name).to_owned()) => {
+                    builtins::define(self.runtime, program.text(name), self.fml.array)?
                 }
                 _ => {}
             }
@@ -146,7 +190,7 @@ impl<'a> Linker<'a> {
         let parent = has_parent.then_some(Field { name: None, mutable: false });
         let own = names().map(|name| Field {
             name: Some(self.runtime.name(name)),
-            mutable: self.assigned_fields.contains(name),
+            mutable: self.fml.programs == Programs::Several || self.assigned_fields.contains(name),
         });
         let fields = parent.into_iter().chain(own).collect();
         let shape = self.runtime.add_record_type(RecordType {
@@ -154,6 +198,9 @@ impl<'a> Linker<'a> {
             fields,
             delegates: has_parent,
         })?;
+        if let Some(log) = &mut self.state().heap_log {
+            log.add_class(shape, names(), methods.iter().map(|&method| program.text(method)));
+        }
         for method in methods {
             let name = self.runtime.name(program.text(method));
             self.runtime.add_method(Owner::Shape(shape), name, self.procedures[&method]);
@@ -161,7 +208,7 @@ impl<'a> Linker<'a> {
         let mut sorted: Vec<(String, usize)> =
             names().map(str::to_owned).zip(usize::from(has_parent)..).collect();
         sorted.sort();
-        self.state.fields.insert(shape, sorted);
+        self.state().fields.insert(shape, sorted);
         self.shapes.insert((class, has_parent), shape);
         Ok(Ok(shape))
     }

@@ -6,9 +6,15 @@ use crate::bytecode::{Constant, Index, Local, Method, Op, Program};
 
 type Loaded<T> = Result<T, String>;
 
-pub(crate) fn load(bytes: &[u8]) -> Result<Program, Diagnostic> {
-    let mut reader = Reader { bytes, offset: 0 };
-    reader.program().and_then(|program| check(&program).map(|()| program)).map_err(Diagnostic::new)
+impl Program {
+    /// Decodes a file, which may still fail its checks.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Program, Diagnostic> {
+        Reader { bytes, offset: 0 }.program().map_err(|problem| invalid(name, &problem))
+    }
+}
+
+pub(crate) fn invalid(file: &str, problem: &str) -> Diagnostic {
+    Diagnostic::new(format!("{file} is not valid FML bytecode: {problem}"))
 }
 
 struct Reader<'a> {
@@ -124,7 +130,7 @@ const MEMBER: Sort =
     ("a slot or a method", |constant| matches!(constant, Constant::Slot(_) | Constant::Method(_)));
 const METHOD: Sort = ("a method", |constant| matches!(constant, Constant::Method(_)));
 
-fn check(program: &Program) -> Loaded<()> {
+pub(crate) fn check(program: &Program) -> Loaded<()> {
     let require = |Index(index): Index, (sort, matches): Sort| match program
         .constants
         .get(usize::from(index))
@@ -174,10 +180,4 @@ fn check(program: &Program) -> Loaded<()> {
         .try_for_each(|&global| require(global, MEMBER))
         .map_err(|problem| format!("among the globals, {problem}"))?;
     require(program.entry, METHOD).map_err(|problem| format!("as the entry, {problem}"))
-}
-
-impl Program {
-    pub fn complaint(&self, method: &Method, at: usize, problem: &str) -> String {
-        format!("at instruction {at} of `{}`, {problem}", self.text(method.name))
-    }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use rustc_hash::FxHashSet;
 use tenter_heap::{Class, Object, Value};
-use tenter_vm::{Fault, Primitive, PrimitiveEffect, Runtime};
+use tenter_vm::{Fault, Interrupt, Primitive, PrimitiveEffect, Runtime};
 
 use crate::lexer::escaped;
 use crate::link::State;
@@ -55,6 +55,7 @@ pub(crate) const PRINT: Primitive = Primitive {
 };
 
 fn print(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let interrupt = arguments.iter().any(|it| it.is_pointer()).then(|| runtime.interrupt.clone());
     let (state, _, output) = runtime.state_mut::<State>();
     let Format(pieces) = &state.formats[arguments[0].as_fixnum().unwrap_or_default() as usize];
     let mismatch = || {
@@ -66,7 +67,13 @@ fn print(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
         match piece {
             Piece::Text(text) => output.write(text.as_bytes())?,
             Piece::Argument => {
-                show(state, *values.next().ok_or_else(mismatch)?, &mut |bytes| output.write(bytes))?
+                // Shared parts can make a small value's text very long.
+                let mut sink = |bytes: &[u8]| match interrupt.as_ref().is_some_and(Interrupt::take)
+                {
+                    true => Err(Fault::Interrupted),
+                    false => output.write(bytes),
+                };
+                show(state, *values.next().ok_or_else(mismatch)?, &mut sink)?
             }
             Piece::UnknownEscape(character) => {
                 return Err(Fault::error(format!("unknown escape `\\{character}` in a format")));

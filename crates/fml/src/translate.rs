@@ -10,7 +10,7 @@ use tenter_vm::{Builder, Condition, Fallback, IndexKind, Instr, Label, Name, Ope
 use crate::builtins::Builtin;
 use crate::bytecode::{Constant, Index, Local, Method, Op};
 use crate::flow::{Flow, analyse};
-use crate::link::Linker;
+use crate::link::{Function, Linker};
 use crate::print::Format;
 
 const FALSY: Kinds = Kinds::FALSE.or(Kinds::NIL);
@@ -39,6 +39,14 @@ enum Outcome {
     BranchTo(Label),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// `return` pops the result.
+    Result,
+    /// An entry that may leave nothing on the stack, and needs no `return`.
+    Null,
+}
+
 struct Translator<'a, 'p> {
     linker: &'a mut Linker<'p>,
     method: &'a Method,
@@ -54,9 +62,9 @@ struct Translator<'a, 'p> {
 pub(crate) fn translate(
     linker: &mut Linker,
     method: &Method,
-    is_entry: bool,
+    ending: Ending,
 ) -> Result<Builder, Diagnostic> {
-    let program = linker.program;
+    let (program, is_entry) = (linker.program, ending == Ending::Null);
     let flow = analyse(program, method, is_entry)
         .map_err(|(at, problem)| Diagnostic::new(program.complaint(method, at, &problem)))?;
     let (mut body, end) = (Builder::new(), method.code.len());
@@ -226,11 +234,11 @@ impl Translator<'_, '_> {
     /// Emits a fault in place of an instruction that pops this many operands and pushes one.
     fn fail(&mut self, pops: usize, message: String) {
         self.pop(pops);
-        let (first, messages) = (self.top(), &mut self.linker.state.messages);
+        let (first, messages) = (self.top(), &mut self.linker.state().messages);
         self.body.emit(Instr::Immediate { to: first, value: Value::index(messages.len()) });
         messages.push(message);
         let to = self.push_result();
-        self.body.emit(Instr::Primitive { to, primitive: self.linker.fail, first, count: 1 });
+        self.body.emit(Instr::Primitive { to, primitive: self.linker.fml.fail, first, count: 1 });
     }
 
     fn instruction(&mut self, op: Op) -> Result<(), Diagnostic> {
@@ -254,12 +262,13 @@ impl Translator<'_, '_> {
             }
             Op::Print(format, count) => {
                 let first = self.pop_arguments(count.into());
-                self.copy(first, Entry::Literal(Value::index(self.linker.state.formats.len())));
-                self.linker.state.formats.push(Format::parse(program.text(format)));
+                let number = self.linker.state().formats.len();
+                self.copy(first, Entry::Literal(Value::index(number)));
+                self.linker.state().formats.push(Format::parse(program.text(format)));
                 let to = self.push_result();
                 self.body.emit(Instr::Primitive {
                     to,
-                    primitive: self.linker.print,
+                    primitive: self.linker.fml.print,
                     first,
                     count: u16::from(count) + 1,
                 });
@@ -270,10 +279,11 @@ impl Translator<'_, '_> {
                     to,
                     length,
                     fill,
-                    shape: self.linker.array,
+                    shape: self.linker.fml.array,
                     kind: IndexKind::Int32,
                 };
-                self.body.emit_or(instr, Fallback::Primitive(self.linker.bad_length));
+                self.body.emit_or(instr, Fallback::Primitive(self.linker.fml.bad_length));
+                self.log_allocation(to);
             }
             Op::Object(class) => self.object(class)?,
             Op::GetField(name) => {
@@ -350,7 +360,7 @@ impl Translator<'_, '_> {
     }
 
     fn global(&mut self, name: &str, is_write: bool) {
-        match self.linker.globals.get(name) {
+        match self.linker.fml.globals.get(name) {
             None => self.fail(is_write.into(), format!("there is no variable named `{name}`")),
             Some(&global) if is_write => {
                 let [from] = self.pop_registers();
@@ -381,17 +391,34 @@ impl Translator<'_, '_> {
                     .for_each(|(index, &entry)| self.copy(after(first, index), entry));
                 let to = self.push_result();
                 self.body.emit(Instr::New { to, shape, first, count: count as u16 });
+                self.log_allocation(to);
             }
         }
         Ok(())
     }
 
+    fn log_allocation(&mut self, new: Reg) {
+        if let Some(primitive) = self.linker.fml.log_allocation {
+            self.body.emit(Instr::Primitive { to: new, primitive, first: new, count: 1 });
+        }
+    }
+
     fn call(&mut self, name: &str, count: u8) {
-        let Some(&procedure) = self.linker.functions.get(name) else {
-            return self.fail(count.into(), format!("there is no function named `{name}`"));
+        let procedure = match self.linker.fml.functions.get(name) {
+            Some(&Function::Guest(procedure)) => procedure,
+            Some(&Function::Host(primitive)) => {
+                let (first, to) = (after(self.pop_arguments(count.into()), 1), self.push_result());
+                return self.body.emit(Instr::Primitive {
+                    to,
+                    primitive,
+                    first,
+                    count: count.into(),
+                });
+            }
+            None => return self.fail(count.into(), format!("there is no function named `{name}`")),
         };
         let wanted = self.linker.runtime.signature(procedure).parameters;
-        if wanted != count.into() {
+        if wanted != u16::from(count) {
             let plural = if wanted == 1 { "" } else { "s" };
             return self.fail(
                 count.into(),
@@ -448,7 +475,7 @@ impl Translator<'_, '_> {
             _ if builtin == Builtin::Set => {
                 // A method named `set` may return anything, so the result gets a register of its own.
                 let from = self.register(arguments[2], 2);
-                emit(self, builtin.instr(from, a, b, self.linker.array), Outcome::Into(base));
+                emit(self, builtin.instr(from, a, b, self.linker.fml.array), Outcome::Into(base));
                 if self.method.code.get(self.at + 1) != Some(&Op::Drop) {
                     self.copy(base, Entry::In(from));
                 }
@@ -457,7 +484,7 @@ impl Translator<'_, '_> {
             }
             _ => {
                 let to = self.push_result();
-                emit(self, builtin.instr(to, a, b, self.linker.array), Outcome::Into(to));
+                emit(self, builtin.instr(to, a, b, self.linker.fml.array), Outcome::Into(to));
                 self.body.bind(resume);
             }
         }

@@ -1,31 +1,20 @@
-//! The generational heap: a nursery that is evacuated into an old space, which is compacted.
-//!
-//! Both spaces lie in one reservation with the nursery on top, so one comparison tells young from
-//! old. Every survivor of a minor collection becomes old.
+//! Allocation and the write barrier, which are the same under every collector.
 
 use std::io;
 use std::time::{Duration, Instant};
 
-use crate::compact::compact;
-use crate::evacuate::Evacuation;
+use crate::collector::{Area, Collector, Request, SLACK};
+use crate::shape::{is_header, object_words};
 use crate::value::tag;
-use crate::{Form, Layout, Mapping, Object, Pair, Shape, Value};
+use crate::{CollectorKind, Form, Layout, Object, Pair, Shape, Value};
 
-const MIB: usize = 1 << 20;
-const LARGE_PAGE: usize = 2 * MIB;
-const FIRST_NURSERY: usize = MIB / 2;
-const USUAL_NURSERY: usize = 4 * MIB;
-const FIRST_MAJOR_AT: usize = 12 * MIB;
-/// Objects from this size up start in the old space, to be spared a copy.
-const LARGE_OBJECT: usize = MIB / 4;
-/// Room for inline allocation between a collection falling due and the next safe point.
-const SLACK: usize = 64 * MIB;
+/// The collector may place objects from this size up outside the area.
+const LARGE_OBJECT: usize = 256 << 10;
 const MAX_REMEMBERED: usize = 1 << 17;
-/// Under stress, one collection in this many is a major one.
-const STRESS_MAJOR_PERIOD: u64 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapConfig {
+    pub collector: CollectorKind,
     pub max_bytes: usize,
     /// Make a collection due after every allocation, and wreck what it leaves behind.
     pub stress: bool,
@@ -33,7 +22,7 @@ pub struct HeapConfig {
 
 impl Default for HeapConfig {
     fn default() -> Self {
-        HeapConfig { max_bytes: 2048 * MIB, stress: false }
+        HeapConfig { collector: CollectorKind::default(), max_bytes: 2048 << 20, stress: false }
     }
 }
 
@@ -81,46 +70,35 @@ pub struct Heap {
     /// A collection is due once `top` reaches this.
     limit: usize,
     young_start: usize,
-    nursery_bytes: usize,
-    old_start: usize,
-    old_top: usize,
-    /// Old objects above this were allocated since the last collection and are scanned whole.
-    old_scanned: usize,
-    major_at: usize,
-    /// Old fields that may point into the nursery.
+    area: Area,
+    /// Old fields that may point to young objects.
     remembered: Vec<*mut Value>,
     config: HeapConfig,
     stats: HeapStats,
-    mapping: Mapping,
+    collector: Box<dyn Collector>,
 }
 
 impl Heap {
     pub fn new(config: HeapConfig) -> io::Result<Heap> {
-        let too_large = || io::Error::from(io::ErrorKind::OutOfMemory);
-        let space = (config.max_bytes.checked_add(SLACK + LARGE_PAGE)).ok_or_else(too_large)?;
-        let space = space / LARGE_PAGE * LARGE_PAGE;
-        let mapping = Mapping::reserve(space.saturating_mul(2).saturating_add(2 * LARGE_PAGE))?;
-        let old_start = mapping.start().next_multiple_of(LARGE_PAGE);
-        let young_start = old_start + space;
+        let collector = config.collector.start(config)?;
         let mut heap = Heap {
-            top: young_start,
+            top: 0,
             limit: 0,
-            young_start,
-            nursery_bytes: FIRST_NURSERY.min(config.max_bytes / 8),
-            old_start,
-            old_top: old_start,
-            old_scanned: old_start,
-            major_at: FIRST_MAJOR_AT,
+            young_start: collector.young_start(),
+            area: collector.area(),
             remembered: Vec::new(),
             config,
             stats: HeapStats::default(),
-            mapping,
+            collector,
         };
-        // A short run stays on small pages and so never pays for clearing a large one.
-        heap.mapping.prefer_large_pages(old_start + LARGE_PAGE..young_start);
-        heap.mapping.prefer_large_pages(young_start + LARGE_PAGE..heap.mapping.end());
-        heap.reset_limit();
+        heap.begin_area();
         Ok(heap)
+    }
+
+    fn begin_area(&mut self) {
+        self.area = self.collector.area();
+        self.top = self.area.start;
+        self.limit = self.top + if self.config.stress { 1 } else { self.area.budget.max(1) };
     }
 
     pub fn max_bytes(&self) -> usize {
@@ -128,28 +106,40 @@ impl Heap {
     }
 
     pub fn used_bytes(&self) -> usize {
-        self.old_bytes() + self.young_bytes()
+        self.collector.kept().len() + self.area_bytes()
     }
 
-    fn old_bytes(&self) -> usize {
-        self.old_top - self.old_start
-    }
-
-    fn young_bytes(&self) -> usize {
-        self.top - self.young_start
+    fn area_bytes(&self) -> usize {
+        self.top - self.area.start
     }
 
     pub fn stats(&self) -> HeapStats {
-        let allocated_bytes = self.stats.allocated_bytes + self.young_bytes() as u64;
+        let allocated_bytes = self.stats.allocated_bytes + self.area_bytes() as u64;
         HeapStats { allocated_bytes, ..self.stats }
     }
 
     /// Changes whenever objects of `extent` may have moved.
     pub fn epoch(&self, extent: Extent) -> u64 {
         match extent {
-            Extent::Young => self.stats.minor_collections,
+            Extent::Young => self.stats.minor_collections + self.stats.major_collections,
             Extent::Everything => self.stats.major_collections,
         }
+    }
+
+    /// Right after a collection of everything: all that is live, but for pairs and floats.
+    pub fn kept_objects(&self) -> impl Iterator<Item = Object> {
+        let mut rest = self.collector.kept();
+        std::iter::from_fn(move || {
+            while !rest.is_empty() {
+                // SAFETY: the range holds well-formed objects, and payloads are skipped.
+                let (address, word) = (rest.start, unsafe { *(rest.start as *const u64) });
+                rest.start += 8 * if is_header(word) { object_words(word) } else { 2 };
+                if is_header(word) && Shape::of_header(word) != Shape::FLOAT {
+                    return Some(Object(Value::from_bits(address as u64 | tag::OBJECT)));
+                }
+            }
+            None
+        })
     }
 
     #[inline(always)]
@@ -159,7 +149,7 @@ impl Heap {
 
     /// Whether a collection has been put off for as long as is safe.
     pub fn collection_is_urgent(&self) -> bool {
-        self.young_bytes() > self.nursery_bytes + (SLACK / 4).min(self.config.max_bytes / 8)
+        self.area_bytes() > self.area.budget + (SLACK / 4).min(self.config.max_bytes / 8)
     }
 
     #[inline(always)]
@@ -192,6 +182,12 @@ impl Heap {
         })
     }
 
+    /// As `float`, for a caller that may make any number of them before the next safe point.
+    pub fn checked_float(&mut self, number: f64) -> Result<Value, HeapFull> {
+        let has_room = self.used_bytes() < self.collector.capacity();
+        has_room.then(|| self.float(number)).ok_or(HeapFull)
+    }
+
     #[inline(always)]
     fn reserve(&mut self, bytes: usize) -> Result<*mut u64, HeapFull> {
         let address = self.top;
@@ -204,19 +200,19 @@ impl Heap {
 
     #[cold]
     fn reserve_past_limit(&mut self, bytes: usize) -> Result<*mut u64, HeapFull> {
-        if self.used_bytes() + bytes > self.config.max_bytes {
+        if self.used_bytes() + bytes > self.collector.capacity() {
             return Err(HeapFull);
         }
-        let top = if bytes < LARGE_OBJECT {
-            &mut self.top
-        } else {
+        if bytes >= LARGE_OBJECT
+            && let Some(address) = self.collector.reserve_large(bytes)
+        {
             self.stats.allocated_bytes += bytes as u64;
-            // Large objects count against the nursery, so that they too bring on collections.
+            // Large objects count against the budget, so that they too bring on collections.
             self.limit = self.limit.saturating_sub(bytes);
-            &mut self.old_top
-        };
-        *top += bytes;
-        Ok((*top - bytes) as *mut u64)
+            return Ok(address as *mut u64);
+        }
+        self.top += bytes;
+        Ok((self.top - bytes) as *mut u64)
     }
 
     #[inline(always)]
@@ -297,7 +293,7 @@ impl Heap {
         }
     }
 
-    /// Notes that a field of an old object may now point into the nursery.
+    /// Notes that a field of an old object may now point to a young one.
     ///
     /// # Safety
     /// As for [`Heap::write`].
@@ -333,7 +329,7 @@ impl Heap {
     }
 
     /// Collects at least `extent`. `root_bytes` is the size of the roots that every collection
-    /// must scan; the nursery grows with it, so that a deep stack does not cost quadratic time.
+    /// must scan.
     ///
     /// # Safety
     /// `roots` covers every value that is used afterwards, and holds only valid values.
@@ -344,73 +340,20 @@ impl Heap {
         root_bytes: usize,
     ) -> Result<(), HeapFull> {
         let started = Instant::now();
-        self.collect_young(roots);
-        let max_bytes = self.config.max_bytes;
-        let nursery_bytes = USUAL_NURSERY.max(2 * root_bytes).min(max_bytes / 8);
-        self.nursery_bytes = nursery_bytes.min(self.nursery_bytes.max(root_bytes) * 2);
+        let request =
+            Request { extent, roots, root_bytes, top: self.top, remembered: &self.remembered };
+        // SAFETY: the caller vouches for the roots, and allocation leaves only well-formed objects.
+        let collected = unsafe { self.collector.collect(request) };
+        self.remembered.clear();
+        self.stats.allocated_bytes += self.area_bytes() as u64;
+        self.begin_area();
 
-        let ceiling = max_bytes - self.nursery_bytes;
-        let stressed =
-            self.config.stress && self.stats.minor_collections.is_multiple_of(STRESS_MAJOR_PERIOD);
-        let mut outcome = Ok(());
-        if extent == Extent::Everything || stressed || self.old_bytes() > self.major_at.min(ceiling)
-        {
-            self.collect_old(roots);
-            // With less room than this, the program would do little but collect.
-            if self.old_bytes() + max_bytes / 32 > ceiling {
-                outcome = Err(HeapFull);
-            }
-        }
-        self.reset_limit();
-        let pause = started.elapsed();
-        self.stats.time += pause;
-        self.stats.longest_pause = self.stats.longest_pause.max(pause);
-        outcome
-    }
-
-    fn reset_limit(&mut self) {
-        self.limit =
-            self.young_start + if self.config.stress { 1 } else { self.nursery_bytes.max(1) };
-    }
-
-    fn collect_young(&mut self, roots: &mut dyn Roots) {
-        let promoted_from = self.old_top;
-        // SAFETY: the old space has room for a full heap and the slack; remembered fields are in
-        // old objects, which have not moved since they were remembered.
-        unsafe {
-            let mut evacuation = Evacuation::new(self.young_start..self.top, self.old_top);
-            roots.visit(Extent::Young, &mut |root| evacuation.visit(root));
-            for field in self.remembered.drain(..) {
-                evacuation.visit(&mut *field);
-            }
-            self.old_top = evacuation.finish(self.old_scanned);
-        }
-        self.old_scanned = self.old_top;
-        self.stats.minor_collections += 1;
-        self.stats.allocated_bytes += self.young_bytes() as u64;
-        self.stats.promoted_bytes += (self.old_top - promoted_from) as u64;
-        self.discard(self.young_start, self.top, 2 * self.nursery_bytes.max(USUAL_NURSERY));
-        self.top = self.young_start;
-    }
-
-    fn collect_old(&mut self, roots: &mut dyn Roots) {
-        let previous_top = self.old_top;
-        // SAFETY: the nursery has just been emptied, so every pointer points into the old space.
-        self.old_top = unsafe { compact(self.old_start..self.old_top, roots) };
-        self.old_scanned = self.old_top;
-        self.major_at = FIRST_MAJOR_AT.max(2 * self.old_bytes());
-        self.stats.major_collections += 1;
-        self.discard(self.old_top, previous_top, 2 * self.major_at);
-    }
-
-    /// Deals with vacated memory, keeping the first `kept` bytes for reuse.
-    fn discard(&self, start: usize, end: usize, kept: usize) {
-        if self.config.stress {
-            // SAFETY: the range is vacant. The pattern reads as a wild pointer.
-            unsafe { (start as *mut u8).write_bytes(0xD9, end - start) };
-        }
-        if start + kept < end {
-            self.mapping.release(start + kept..end);
-        }
+        let (stats, pause) = (&mut self.stats, started.elapsed());
+        stats.minor_collections += u64::from(collected.promoted_bytes.is_some());
+        stats.major_collections += u64::from(collected.is_major);
+        stats.promoted_bytes += collected.promoted_bytes.unwrap_or(0) as u64;
+        stats.time += pause;
+        stats.longest_pause = stats.longest_pause.max(pause);
+        if collected.is_full { Err(HeapFull) } else { Ok(()) }
     }
 }

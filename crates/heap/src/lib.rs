@@ -7,6 +7,7 @@
 //! The one rule that the types do not enforce: a [`Value`] that points into the heap is valid only
 //! until the next collection, unless that collection visited it as a root.
 
+mod collector;
 mod compact;
 mod evacuate;
 mod heap;
@@ -15,6 +16,7 @@ mod object;
 mod shape;
 mod value;
 
+pub use collector::CollectorKind;
 pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
 pub use mapping::Mapping;
 pub use object::{Object, Pair};

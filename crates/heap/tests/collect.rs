@@ -1,4 +1,4 @@
-use tenter_heap::{Class, Extent, Heap, HeapConfig, HeapFull, Shape, Value};
+use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, HeapFull, Shape, Value};
 
 const ARRAY: Shape = Shape::new(Class::Array, 0);
 const BYTES: Shape = Shape::new(Class::Bytes, 0);
@@ -8,12 +8,20 @@ fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) -> Result<()
     unsafe { heap.collect(extent, roots, 0) }
 }
 
+fn heaps(config: HeapConfig) -> impl Iterator<Item = Heap> {
+    let start = move |(_, collector)| Heap::new(HeapConfig { collector, ..config }).unwrap();
+    CollectorKind::NAMED.into_iter().map(start)
+}
+
+fn stressed() -> HeapConfig {
+    HeapConfig { stress: true, ..HeapConfig::default() }
+}
+
 /// Each node is `[number, bytes, float, link, link]`; a plain vector mirrors the links.
 #[test]
 fn a_random_graph_survives_collections() {
-    for seed in 0..20 {
+    for (seed, mut heap) in (0..20).flat_map(|seed| heaps(stressed()).map(move |it| (seed, it))) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut heap = Heap::new(HeapConfig { stress: true, ..HeapConfig::default() }).unwrap();
         let mut roots = vec![Value::NIL; 8];
         let mut links = Vec::new();
         let number =
@@ -41,6 +49,7 @@ fn a_random_graph_survives_collections() {
                 }
             }
         }
+        collect(&mut heap, Extent::Everything, &mut roots).unwrap();
         let mut seen = std::collections::HashMap::new();
         while let Some(value) = roots.pop() {
             let Some((id, node)) = number(value).zip(value.as_object()) else { continue };
@@ -54,37 +63,42 @@ fn a_random_graph_survives_collections() {
             assert_eq!(targets.map(number), links[id]);
             roots.extend(targets);
         }
-        assert!(heap.stats().major_collections > 0 && seen.len() > 1);
+        assert!(heap.stats().major_collections > 1 && seen.len() > 1);
+        assert_eq!(heap.kept_objects().count(), 2 * seen.len());
     }
 }
 
 #[test]
 fn nesting_a_million_deep_uses_no_native_stack() {
-    let mut heap = Heap::new(HeapConfig::default()).unwrap();
-    let mut roots = vec![Value::NIL];
-    for _ in 0..1_000_000 {
-        roots[0] = heap.pair(roots[0], Value::TRUE).unwrap();
+    for mut heap in heaps(HeapConfig::default()) {
+        let mut roots = vec![Value::NIL];
+        for _ in 0..1_000_000 {
+            roots[0] = heap.pair(roots[0], Value::TRUE).unwrap();
+        }
+        collect(&mut heap, Extent::Everything, &mut roots).unwrap();
+        let chain = std::iter::successors(roots[0].as_pair(), |pair| pair.first().as_pair());
+        assert_eq!(chain.count(), 1_000_000);
     }
-    collect(&mut heap, Extent::Everything, &mut roots).unwrap();
-    let chain = std::iter::successors(roots[0].as_pair(), |pair| pair.first().as_pair());
-    assert_eq!(chain.count(), 1_000_000);
 }
 
 #[test]
 fn a_large_object_keeps_its_young_contents() {
-    let mut heap = Heap::new(HeapConfig { stress: true, ..HeapConfig::default() }).unwrap();
-    let young = heap.pair(Value::TRUE, Value::NIL).unwrap();
-    let mut roots = vec![heap.filled(ARRAY, 100_000, young).unwrap().value()];
-    collect(&mut heap, Extent::Young, &mut roots).unwrap();
-    assert_eq!(roots[0].as_object().unwrap().get(99_999).as_pair().unwrap().first(), Value::TRUE);
+    for mut heap in heaps(stressed()) {
+        let young = heap.pair(Value::TRUE, Value::NIL).unwrap();
+        let mut roots = vec![heap.filled(ARRAY, 100_000, young).unwrap().value()];
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+        let last = roots[0].as_object().unwrap().get(99_999);
+        assert_eq!(last.as_pair().unwrap().first(), Value::TRUE);
+    }
 }
 
 #[test]
 fn the_cap_refuses_and_a_collection_makes_room() {
-    let mut heap = Heap::new(HeapConfig { max_bytes: 1 << 20, stress: false }).unwrap();
-    assert!(heap.filled(ARRAY, 100_000, Value::NIL).is_ok());
-    assert_eq!(heap.filled(ARRAY, 100_000, Value::NIL), Err(HeapFull));
-    collect(&mut heap, Extent::Everything, &mut Vec::new()).unwrap();
-    assert!(heap.filled(ARRAY, 100_000, Value::NIL).is_ok());
-    assert_eq!(heap.filled(ARRAY, usize::MAX, Value::NIL), Err(HeapFull));
+    for mut heap in heaps(HeapConfig { max_bytes: 1 << 20, ..HeapConfig::default() }) {
+        let fitting = (0..9).take_while(|_| heap.filled(ARRAY, 50_000, Value::NIL).is_ok()).count();
+        assert!(matches!(fitting, 1 | 2), "{heap:?}");
+        collect(&mut heap, Extent::Everything, &mut Vec::new()).unwrap();
+        assert!(heap.filled(ARRAY, 50_000, Value::NIL).is_ok());
+        assert_eq!(heap.filled(ARRAY, usize::MAX, Value::NIL), Err(HeapFull));
+    }
 }

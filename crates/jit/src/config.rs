@@ -65,6 +65,8 @@ pub struct Dump {
     pub trace: bool,
     pub opt: bool,
     pub asm: bool,
+    /// With `asm`: split each instruction into its parts.
+    pub encoding: bool,
 }
 
 /// What to gather for [`Jit::take_profile`](crate::Jit::take_profile). A profiled run uses `SIGPROF`.

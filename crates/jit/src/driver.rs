@@ -19,7 +19,7 @@ use crate::profile::{Activity, Installed, Profile, Profiler};
 use crate::record::Recorder;
 use crate::state::{ExitRole, Lineage};
 use crate::trace_kind::TraceKind;
-use crate::x64::{self, CodeSpace, Memory, Origin};
+use crate::x64::{self, CodeSpace, Encodings, Memory, Origin};
 use crate::{deopt, native};
 
 /// Native code makes no calls from this many slots at the end of the stack. That covers the reach
@@ -387,7 +387,7 @@ impl<M: Machine> Run<'_, M> {
             dump("as recorded", text);
         }
         if config.dump.opt {
-            dump("optimised", &trace.listing(self.machine, |_| String::new()));
+            dump("optimised", &trace.listing(self.machine));
         }
         let used = space.used_bytes();
         let compiled = x64::compile(&mut trace, origin, cache, space);
@@ -398,11 +398,12 @@ impl<M: Machine> Run<'_, M> {
             map.add(&name, &compiled, space);
         }
         if config.dump.asm {
-            let machine_code = |index: usize| {
-                let code = compiled.usual_path(index);
-                x64::disassemble(space, code.start, code.end)
-            };
-            dump("machine code", &trace.listing(self.machine, machine_code));
+            let encodings = if config.dump.encoding { Encodings::Shown } else { Encodings::Hidden };
+            let usual = trace.listing_with_source(self.machine, |index| {
+                x64::disassemble(space, compiled.usual_path(index), encodings)
+            });
+            let rare = x64::disassemble(space, compiled.rare_paths.clone(), encodings);
+            dump("machine code", &format!("{usual}  ; rare paths\n{rare}"));
         }
         if origin == Origin::Anchor {
             // SAFETY: the anchor exists, and no native code is running.

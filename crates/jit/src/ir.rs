@@ -245,13 +245,37 @@ impl Trace {
         text
     }
 
-    /// Lists the instructions under the machine's instructions that they came from.
-    pub fn listing(&self, program: &dyn Program, mut below: impl FnMut(usize) -> String) -> String {
+    pub fn listing(&self, program: &dyn Program) -> String {
+        self.annotated(program, |_| String::new(), |_| String::new())
+    }
+
+    /// With each line of source, and what `below` has for the instruction at an index.
+    pub fn listing_with_source(
+        &self,
+        program: &dyn Program,
+        below: impl Fn(usize) -> String,
+    ) -> String {
+        let mut previous = None;
+        let above = |pc: Pc| match program.source_line(pc) {
+            Some(line) if previous.replace(line.clone()).as_ref() != Some(&line) => {
+                format!("{line}\n")
+            }
+            _ => String::new(),
+        };
+        self.annotated(program, above, below)
+    }
+
+    fn annotated(
+        &self,
+        program: &dyn Program,
+        mut above: impl FnMut(Pc) -> String,
+        below: impl Fn(usize) -> String,
+    ) -> String {
         let mut text = String::new();
         let mut previous = None;
         for (index, instr) in self.code.iter().enumerate() {
             if previous.replace(instr.pc) != Some(instr.pc) {
-                let _ = writeln!(text, "  ; {}", program.describe(instr.pc));
+                let _ = writeln!(text, "{}  ; {}", above(instr.pc), program.describe(instr.pc));
             }
             let _ = write!(text, "    {}\n{}", self.show(instr), below(index));
         }

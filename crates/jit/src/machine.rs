@@ -173,6 +173,11 @@ pub trait Program {
     }
     /// The instruction as text, for dumps.
     fn describe(&self, pc: Pc) -> String;
+
+    /// The line that the instruction was compiled from, with its number.
+    fn source_line(&self, _pc: Pc) -> Option<String> {
+        None
+    }
     /// The instruction's procedure and place in the source, for profilers.
     fn locate(&self, pc: Pc) -> String {
         self.describe(pc)

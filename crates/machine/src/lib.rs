@@ -38,5 +38,5 @@ pub use word::{Operand, Word};
 
 /// For the `tenter` command, which has more settings and counters than are promised to others.
 pub mod internal {
-    pub use crate::options::{engine_options, engine_stats};
+    pub use crate::options::{LEAST_HEAP, engine_mode, engine_options, engine_stats, public_stats};
 }

@@ -4,7 +4,7 @@ use tenter_heap::{HeapConfig, HeapStats};
 use tenter_jit as jit;
 
 /// Less would leave no room for a nursery.
-const LEAST_HEAP: usize = 64 << 10;
+pub const LEAST_HEAP: usize = 64 << 10;
 
 /// When to compile. Where there is no back end for the processor, every mode interprets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,11 +42,7 @@ impl Options {
     /// Sets when to compile.
     #[must_use]
     pub fn jit(mut self, mode: Mode) -> Options {
-        self.jit.mode = match mode {
-            Mode::Off => jit::Mode::Off,
-            Mode::On => jit::Mode::On,
-            Mode::Eager => jit::Mode::Eager,
-        };
+        self.jit.mode = engine_mode(mode);
         self
     }
 
@@ -69,7 +65,7 @@ impl Options {
     }
 }
 
-/// What the JIT has done for a [`Runner`](crate::Runner) so far.
+/// What the JIT has done so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
     pub(crate) jit: jit::Stats,
@@ -101,4 +97,18 @@ pub fn engine_options(jit: jit::Config, heap: HeapConfig) -> Options {
 /// Every counter of the engine.
 pub fn engine_stats(stats: Stats) -> (jit::Stats, HeapStats) {
     (stats.jit, stats.heap)
+}
+
+/// The part of the engine's counters that is public.
+pub fn public_stats(jit: jit::Stats, heap: HeapStats) -> Stats {
+    Stats { jit, heap }
+}
+
+/// The engine's name for the mode.
+pub fn engine_mode(mode: Mode) -> jit::Mode {
+    match mode {
+        Mode::Off => jit::Mode::Off,
+        Mode::On => jit::Mode::On,
+        Mode::Eager => jit::Mode::Eager,
+    }
 }

@@ -10,6 +10,7 @@ mod compile;
 mod control;
 mod data;
 mod expand;
+mod host;
 mod linklet;
 mod number;
 mod ports;
@@ -22,6 +23,7 @@ mod world;
 
 use tenter_vm::Primitive;
 
+pub use data::{STRING, VECTOR};
 pub use session::{Dialect, Options, Session};
 
 fn find_primitive(name: &str) -> Option<&'static Primitive> {

@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use tenter_heap::Value;
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{Fault, RunError, Vm};
 
-use crate::ast::{self, Expr};
+use crate::ast::{self, Expr, Kind};
 use crate::compile::Result;
 use crate::data::{self, State};
-use crate::expand::{Backdrop, Binding, Expander, Scope, Syntax};
+use crate::expand::{Backdrop, Binding, Expander, Form, Identifier, Scope, Syntax};
 use crate::linklet::{self, Linklet};
 use crate::reader::SourceReader;
 use crate::slipt;
@@ -38,7 +39,7 @@ pub struct Options {
 /// A VM with Scheme in it.
 pub struct Session<'a> {
     pub vm: &'a mut Vm,
-    dumps_ast: bool,
+    pub(crate) dumps_ast: bool,
 }
 
 impl<'a> Session<'a> {
@@ -64,7 +65,7 @@ impl<'a> Session<'a> {
                 expander.top_level(&forms, &scope).map(Expr::sequence)
             }
             Dialect::Slipt => {
-                let result = slipt::translate(expander, &forms)?;
+                let result = slipt::translate(expander, &forms, &[])?;
                 call(expander, "%show-result", vec![result])
             }
             Dialect::Linklet => {
@@ -76,6 +77,7 @@ impl<'a> Session<'a> {
                 forms.iter().map(show).collect::<Result<_>>().map(Expr::sequence)
             }
         })
+        .map(drop)
     }
 
     /// Evaluates the forms one by one in the interaction environment, and writes their values to
@@ -88,6 +90,7 @@ impl<'a> Session<'a> {
                 let result = Expr::sequence(expander.top_level(form, &scope)?);
                 call(expander, "%show-result", vec![result])
             })
+            .map(drop)
         });
         if let Err(RunError::Fault(_)) = outcome {
             self.unwind()?;
@@ -122,23 +125,39 @@ impl<'a> Session<'a> {
     }
 
     /// Leaves the `dynamic-wind`s that a fault has cut short, which also restores parameters.
-    fn unwind(&mut self) -> std::result::Result<(), RunError> {
+    pub fn unwind(&mut self) -> std::result::Result<(), RunError> {
         const ATTEMPTS: usize = 100;
         // An `after` thunk that fails has been left all the same, so the next attempt gets further.
         for _ in 0..ATTEMPTS {
-            match self.execute(&[], |expander| call(expander, "%unwind-all", Vec::new())) {
+            let unwind_all = self.value_of(Binding::BuiltIn("%unwind-all".into()), "%unwind-all");
+            match unwind_all.and_then(|closure| self.vm.call(closure, &[])) {
                 Err(RunError::Fault(_)) => {}
-                other => return other,
+                other => return other.map(drop),
             }
         }
         Ok(())
     }
 
-    fn execute(
+    /// Compiles nothing if the variable has its value already.
+    pub(crate) fn value_of(
+        &mut self,
+        binding: Binding,
+        name: &str,
+    ) -> std::result::Result<Value, RunError> {
+        let place = Syntax { form: Form::Identifier(Identifier::plain(name.into())), span: None };
+        let reference = with_expander(&mut self.vm.runtime, |it| it.reference(binding, &place))?;
+        match reference.kind() {
+            Kind::Global(variable) => variable.value(&self.vm.runtime),
+            _ => None,
+        }
+        .map_or_else(|| self.execute(&[], |_| Ok(reference)), Ok)
+    }
+
+    pub(crate) fn execute(
         &mut self,
         forms: &[Syntax],
         translate: impl FnOnce(&mut Expander) -> Result<Expr>,
-    ) -> std::result::Result<(), RunError> {
+    ) -> std::result::Result<Value, RunError> {
         let start = with_expander(&mut self.vm.runtime, |expander| {
             let body =
                 translate(expander)?.keeping_frame().at(forms.first().and_then(|it| it.span));
@@ -147,7 +166,7 @@ impl<'a> Session<'a> {
             }
             expander.compile(&Linklet::linked("top level".into(), body))
         })?;
-        self.vm.call(start, &[]).map(drop)
+        self.vm.call(start, &[])
     }
 }
 

@@ -48,10 +48,11 @@ struct Translator<'a, 'b> {
 
 const MAX_DEPTH: usize = 10_000;
 
-pub fn translate(expander: &mut Expander, forms: &[Syntax]) -> Result<Expr> {
+/// The program sees the `given` variables, besides the natives.
+pub fn translate(expander: &mut Expander, forms: &[Syntax], given: &[Variable]) -> Result<Expr> {
     Translator {
         expander,
-        environment: Vec::new(),
+        environment: given.iter().map(|it| (it.name.clone(), Slot::Global(it.clone()))).collect(),
         in_procedure: false,
         depth: 0,
         is_too_deep: false,

@@ -10,7 +10,7 @@ use tenter_vm::{Fault, LanguageState, Primitive, Runtime};
 
 use crate::ast::{Clause, Expr, Formals, Kind, Lambda, Variable};
 use crate::compile::{Compiler, Result};
-use crate::expand::{Backdrop, Expander, Libraries, Prelude, Scope};
+use crate::expand::{Backdrop, Expander, Libraries, MacroScopes, Prelude, Scope};
 use crate::linklet::{Instance, Linklet};
 
 /// The position in `environments` of the one that the REPL uses.
@@ -29,6 +29,9 @@ pub struct World {
     pub pending_libraries: Vec<Linklet>,
     /// New variables, each with the one whose name it has taken.
     pub shadows: Vec<(Variable, Variable)>,
+    /// What the host has defined.
+    pub host_variables: Vec<Variable>,
+    pub macro_scopes: MacroScopes,
 }
 
 /// Empty while an [`Expander`] has the world.
@@ -48,6 +51,8 @@ impl World {
             pending_prelude: Vec::new(),
             pending_libraries: Vec::new(),
             shadows: Vec::new(),
+            host_variables: Vec::new(),
+            macro_scopes: MacroScopes::default(),
         };
         runtime.add_state(Home(Some(Box::new(world))));
         Ok(())
@@ -138,7 +143,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("%compile-slipt", 1, Exclusive, |runtime, arguments| {
         at_run_time(runtime, |expander| {
             let form = expander.syntax_of(arguments[0])?;
-            let body = crate::slipt::translate(expander, &[form])?;
+            let body = crate::slipt::translate(expander, &[form], &[])?;
             expander.compile(&Linklet::linked("eval".into(), body))
         })
     }),

@@ -22,7 +22,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         [0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8(bytes),
     };
-    Ok(unify_line_ends(text))
+    Ok(without_interpreter_line(unify_line_ends(text)))
+}
+
+/// Leaves a script's `#!` line empty. Scheme's `#!fold-case` is no such line.
+fn without_interpreter_line(mut text: String) -> String {
+    if text.starts_with("#!/") || text.starts_with("#! ") {
+        text.drain(..text.find('\n').unwrap_or(text.len()));
+    }
+    text
 }
 
 fn utf8(bytes: &[u8]) -> String {

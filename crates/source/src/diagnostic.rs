@@ -54,6 +54,20 @@ impl Diagnostic {
     }
 }
 
+impl Sources {
+    /// The number of the span's first line, and the text around its start.
+    pub fn quote_line(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let (before, rest) = file.text().split_at(span.start as usize);
+        let is_in_line = |&character: &char| character != '\n';
+        let before: Vec<char> =
+            before.chars().rev().take_while(is_in_line).take(EXCERPT_REACH).collect();
+        let rest = rest.chars().take_while(is_in_line).take(2 * EXCERPT_REACH - before.len());
+        let line: String = before.into_iter().rev().chain(rest).map(printable).collect();
+        format!("{} | {}", file.line_of(span.start), line.trim())
+    }
+}
+
 /// The span's place and its first line, with the span underlined.
 fn excerpt(sources: &Sources, span: Span) -> String {
     let file = sources.file(span.file);
@@ -90,7 +104,7 @@ fn excerpt(sources: &Sources, span: Span) -> String {
 /// Keeps a file's control characters away from the terminal.
 fn printable(character: char) -> char {
     match character {
-        '\t' => ' ',
+        '\t' | '\r' => ' ',
         other if other.is_control() || other == UNDECODABLE => char::REPLACEMENT_CHARACTER,
         other => other,
     }

@@ -51,8 +51,13 @@ impl LoadError {
 
 /// Reads a whole file, but gives up as soon as it passes [`MAX_SOURCE_BYTES`].
 pub fn read_limited(path: &Path) -> Result<Vec<u8>, LoadError> {
+    read_all(std::fs::File::open(path)?)
+}
+
+/// As [`read_limited`], from any source.
+pub fn read_all(source: impl Read) -> Result<Vec<u8>, LoadError> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)?;
+    source.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_SOURCE_BYTES { Err(LoadError::TooLarge) } else { Ok(bytes) }
 }
 

@@ -10,4 +10,6 @@ mod file;
 
 pub use decode::DecodeError;
 pub use diagnostic::{Diagnostic, TraceLine};
-pub use file::{FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, read_limited};
+pub use file::{
+    FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, read_all, read_limited,
+};

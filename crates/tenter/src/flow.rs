@@ -1,16 +1,15 @@
 //! `tenter run` for flow graphs, which have a machine of their own in place of the VM.
 
-use std::io::{self, Write};
 use std::time::Instant;
 
 use tenter_flow::{Program, Start};
 use tenter_machine::Stats;
 use tenter_machine::internal::{engine_options, engine_stats};
-use tenter_source::{Diagnostic, Sources, read_limited};
+use tenter_source::{Diagnostic, Sources};
 use tenter_vm::{Config, Dump, Mode};
 
 use crate::options::Stage;
-use crate::run::{Arguments, FAULT, report};
+use crate::run::{Arguments, FAULT, print, report};
 
 /// Returns the exit status.
 pub fn run(arguments: &Arguments, started: Instant) -> u8 {
@@ -31,8 +30,8 @@ fn evaluate(
     sources: &mut Sources,
     stats: &mut Stats,
 ) -> Result<(), Diagnostic> {
-    let name = arguments.file().display().to_string();
-    let file = read_limited(arguments.file()).and_then(|bytes| sources.add_bytes(&name, &bytes));
+    let (name, bytes) = arguments.read()?;
+    let file = sources.add_bytes(&name, &bytes);
     let graph = tenter_flow::parse(&*file.map_err(|error| error.about(&name))?)?;
     if arguments.engine.dumps(Stage::Ast) {
         report(&graph.to_string());
@@ -48,10 +47,5 @@ fn evaluate(
     }
     let result;
     (result, *stats) = program.run(engine_options(jit, heap));
-    match io::stdout().write_all(format!("{}\n", result?).as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::new(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
+    print(format!("{}\n", result?).as_bytes())
 }

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use tenter_fml::{Fml, Program, Programs};
 use tenter_scheme::{Dialect, Options, Session};
-use tenter_source::{Diagnostic, SourceFile, read_limited};
+use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{RunError, Vm};
 
 use crate::options::Stage;
@@ -55,8 +56,7 @@ impl Language {
     }
 
     pub fn run(self, vm: &mut Vm, arguments: &Arguments) -> Result<(), RunError> {
-        let name = arguments.file().display().to_string();
-        let bytes = read_limited(arguments.file()).map_err(|error| error.about(&name))?;
+        let (name, bytes) = arguments.read()?;
         let mut source = || -> Result<_, Diagnostic> {
             vm.runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))
         };
@@ -72,13 +72,20 @@ impl Language {
                     Diagnostic::new(format!("{name} does not run on the VM; {advice}")).into()
                 );
             }
-            Language::FmlBytecode => tenter_fml::load_bytecode(&mut vm.runtime, &name, &bytes)?,
+            Language::FmlBytecode => {
+                let program = Program::from_bytes(&name, &bytes)?;
+                Fml::install(&mut vm.runtime, Programs::One, None).load_bytecode(
+                    &mut vm.runtime,
+                    &name,
+                    &program,
+                )?
+            }
             Language::Fml => {
                 let ast = tenter_fml::parse(&*source()?)?;
                 if arguments.engine.dumps(Stage::Ast) {
                     crate::run::report(&ast.to_string());
                 }
-                tenter_fml::load_ast(&mut vm.runtime, ast)?
+                Fml::install(&mut vm.runtime, Programs::One, None).load(&mut vm.runtime, ast)?
             }
         };
         vm.run(main).map(drop)

@@ -1,7 +1,39 @@
 //! tenter is one VM, one garbage-collected heap and one tracing JIT that many languages share.
 //!
-//! This package holds the `tenter` command and one public Rust interface, [`machine`]. The crates
-//! that it is built from are internal: they may change in any release.
+//! | To | Use |
+//! |---|---|
+//! | run FML, Scheme, Tiger or a language folder inside your program | [`Engine`] |
+//! | compile your own language to the VM's code | [`code`] |
+//! | get a JIT for an interpreter in Rust | [`machine`] |
+//!
+//! ```
+//! # #[cfg(feature = "scheme")] {
+//! use tenter::{Engine, Language, Options, Value};
+//!
+//! let mut engine = Engine::new(Language::scheme(), Options::default())?;
+//! engine.register("double", |arguments| {
+//!     Ok(Value::Int(2 * arguments.first().and_then(Value::as_int).ok_or("expected an integer")?))
+//! })?;
+//! engine.load("example", "(define (answer n) (display 'thinking) (double (+ n 1)))")?;
+//! assert_eq!(engine.call("answer", &[20.into()])?, Value::Int(42));
+//! assert_eq!(engine.take_output(), "thinking");
+//! # }
+//! # Ok::<(), tenter::Error>(())
+//! ```
+//!
+//! The crates that this one is built from are internal: they may change in any release.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod code;
+mod engine;
+
+pub use engine::{
+    Collector, Engine, Error, ErrorKind, Handle, HostResult, Interrupter, Language, Options, Value,
+};
+#[doc(no_inline)]
+pub use machine::{Mode, Stats};
 
 pub mod machine {
     //! Write an interpreter in ordinary Rust, and have its guest's loops compiled to machine code.

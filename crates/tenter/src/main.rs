@@ -1,5 +1,6 @@
 //! The `tenter` command.
 
+mod course;
 mod explain;
 mod flow;
 mod kit;
@@ -10,13 +11,27 @@ mod roger;
 mod run;
 mod stats;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use language::Language;
 
 /// One VM, collector and tracing JIT for many languages.
 #[derive(Parser)]
-#[command(name = "tenter", version)]
+#[command(
+    name = "tenter",
+    version,
+    after_help = "\
+Examples:
+  tenter run program.fml          run FML, Scheme (.scm), Tiger (.tig), ...
+  tenter program.scm              the same, as a `#!` line needs it
+  tenter explain program.scm      see why it is slow
+  tenter new mine                 start a language of your own
+  tenter fml parse program.fml    do what the FML course's tool does"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -32,13 +47,43 @@ enum Command {
     Repl(repl::Arguments),
     #[command(flatten)]
     Kit(kit::Command),
+    Fml(course::Tool),
+    /// Print a script with which a shell completes tenter's arguments
+    #[command(after_help = "Example:\n  source <(tenter completions bash)")]
+    Completions {
+        shell: Shell,
+    },
 }
 
 fn main() -> ExitCode {
-    ExitCode::from(match Cli::parse().command {
+    ExitCode::from(match parse(std::env::args_os().collect()) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Repl(arguments) => repl::run(&arguments),
         Command::Kit(command) => command.run(),
+        Command::Fml(tool) => tool.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "tenter", &mut script);
+            let failed =
+                run::print(&script).map_err(|it| run::report(&format!("error: {}\n", it.message)));
+            failed.map_or(run::FAULT, |()| 0)
+        }
     })
+}
+
+fn parse(mut words: Vec<OsString>) -> Command {
+    if words.first().and_then(|own| Path::new(own).file_stem()).is_some_and(|name| name == "fml") {
+        return Command::Fml(course::Tool::parse_from(words));
+    }
+    // No subcommand has a dot or a slash.
+    let is_file = |word: &OsString| {
+        let path = Path::new(word);
+        !word.as_encoded_bytes().starts_with(b"-")
+            && (path.components().count() > 1 || Language::of_file(path).is_some())
+    };
+    if words.get(1).is_some_and(is_file) {
+        words.insert(1, "run".into());
+    }
+    Cli::parse_from(words).command
 }

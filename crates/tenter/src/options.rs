@@ -2,20 +2,14 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use tenter_heap::CollectorKind;
 use tenter_jit::Profiling;
+use tenter_machine::internal::LEAST_HEAP;
 use tenter_vm::{Config, Dump, Mode, Pass, Passes};
 
-/// Less would leave no room for a nursery.
-const LEAST_HEAP: usize = 64 << 10;
 const MAX_HALVINGS: usize = 6;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum JitMode {
-    On,
-    Off,
-    /// Compile at the first chance, for tests
-    Eager,
-}
+const MODES: [(&str, Mode); 3] = [("on", Mode::On), ("off", Mode::Off), ("eager", Mode::Eager)];
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Stage {
@@ -33,6 +27,8 @@ pub enum Stage {
     Opt,
     /// Each trace with its machine code
     Asm,
+    /// As `asm`, with each instruction's bytes split into their parts
+    Encoding,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -41,11 +37,16 @@ pub enum StatsFormat {
     Json,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
+#[command(next_help_heading = "Engine")]
 pub struct EngineOptions {
-    /// Whether to compile hot code
-    #[arg(long, value_name = "MODE", default_value = "on")]
-    jit: JitMode,
+    /// Whether to compile hot code; `eager` does so at the first chance, for tests
+    #[arg(long, value_name = "MODE", default_value = "on", value_parser = named(&MODES))]
+    pub jit: Mode,
+
+    /// The garbage collector
+    #[arg(long, value_name = "NAME", default_value = "generational", value_parser = named(&CollectorKind::NAMED))]
+    gc: CollectorKind,
 
     /// Cap the heap, such as 256M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = heap_size)]
@@ -76,7 +77,7 @@ pub struct EngineOptions {
     perf_map: bool,
 
     /// Switch off parts of the optimiser, to narrow down a fault
-    #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = pass())]
+    #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = named(&Pass::NAMED))]
     without: Vec<Pass>,
 
     #[arg(skip)]
@@ -101,34 +102,30 @@ impl EngineOptions {
             config.heap.max_bytes = self.max_heap.unwrap_or(config.heap.max_bytes / 2);
             config.jit.max_code_bytes /= 2;
         }
-        config.heap.stress = self.gc_stress;
-        config.jit.mode = match self.jit {
-            _ if self.check_hints => Mode::Off,
-            JitMode::On => Mode::On,
-            JitMode::Off => Mode::Off,
-            JitMode::Eager => Mode::Eager,
-        };
+        (config.heap.collector, config.heap.stress) = (self.gc, self.gc_stress);
+        config.jit.mode = if self.check_hints { Mode::Off } else { self.jit };
         config.jit.timed = self.stats.is_some();
         config.jit.profiling = self.profiling;
         config.jit.perf_map = self.perf_map;
         config.jit.dump = Dump {
             trace: self.dumps(Stage::Trace),
             opt: self.dumps(Stage::Opt),
-            asm: self.dumps(Stage::Asm),
+            asm: self.dumps(Stage::Asm) || self.dumps(Stage::Encoding),
+            encoding: self.dumps(Stage::Encoding),
         };
         config.jit.passes = self.without.iter().copied().fold(Passes::default(), Passes::without);
         config
     }
 }
 
-fn pass() -> impl TypedValueParser<Value = Pass> {
-    PossibleValuesParser::new(Pass::NAMED.map(|(name, _)| name)).try_map(|name| {
-        Pass::NAMED.iter().find(|named| named.0 == name).map(|named| named.1).ok_or("no such pass")
+fn named<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|(name, _)| name)).try_map(|name| {
+        table.iter().find(|named| named.0 == name).map(|named| named.1).ok_or("no such name")
     })
 }
 
 /// Bytes, or a number of KiB, MiB or GiB such as `256M`, `256mb` or `256MiB`.
-fn size(text: &str) -> Result<usize, String> {
+pub fn size(text: &str) -> Result<usize, String> {
     let (digits, unit) = text
         .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.trim().to_ascii_lowercase().as_str() {

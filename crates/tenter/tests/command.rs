@@ -163,3 +163,39 @@ fn files_work_as_people_save_them() {
             .starts_with("error: this byte is not UTF-8; save the file as UTF-8\n --> a.fml:1:11")
     );
 }
+
+#[test]
+fn scripts_and_standard_input_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let tenter = env!("CARGO_BIN_EXE_tenter");
+    let shell = |script: &str| {
+        let output = Command::new("sh").current_dir(&folder).args(["-c", script]).output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    let script = format!("#!{tenter}\n(write (cdr (command-line)))\n(car 0)");
+    std::fs::write(folder.path().join("a.scm"), script).unwrap();
+    let shown = shell("cp a.scm b.scm; chmod +x b.scm; ./b.scm --x y");
+    assert!(shown.starts_with(r#"("--x" "y")"#) && shown.contains("b.scm:3:1"), "{shown}");
+    assert_eq!(shell(&format!("echo 'print(\"~\", 6 * 7)' | '{tenter}' run --lang fml -")), "42");
+    assert!(shell(&format!("'{tenter}' run - </dev/null")).contains("needs --lang"));
+    assert!(shell(&format!("'{tenter}' completions bash")).contains("--max-heap"));
+}
+
+#[test]
+fn machine_code_is_shown_with_its_source_and_its_encoding() {
+    let [plain, split] = ["asm", "encoding"].map(|stage| run(&["--dump", stage], HOT_LOOP).stderr);
+    assert!(plain.contains(&format!("\n1 | {HOT_LOOP}\n")) && !plain.contains("ModR/M"), "{plain}");
+    assert!(split.contains("REX 48 (W=1 R=0 X=0 B=0) | opcode"), "{split}");
+}
+
+#[test]
+fn each_collector_can_be_chosen() {
+    let source = r#"let i = 0; let a = null; while i < 99999 do begin a <- array(9, i); i <- i + 1 end; print("~", a[8])"#;
+    for (name, has_minor) in [("generational", true), ("mark-compact", false), ("semispace", false)]
+    {
+        let outcome = run(&["--gc", name, "--max-heap", "1M", "--stats=json"], source);
+        let stats: serde_json::Value = serde_json::from_str(&outcome.stderr).unwrap();
+        assert_eq!((&*outcome.stdout, stats["minor_collections"] != 0), ("99998", has_minor));
+        assert!(stats["exits"] != 0 && (has_minor || stats["major_collections"] != 0));
+    }
+}

@@ -25,7 +25,7 @@ pub(crate) const METHOD_TABLES: Range<usize> = STACK_LINK + 1..3 * MAX_PROCEDURE
 /// The return point of the stack's bottom frame.
 pub(crate) const UNDERFLOW: Pc = Pc(0);
 /// The entry of a procedure that has been declared but not defined.
-const UNDEFINED: Pc = Pc(1);
+pub(crate) const UNDEFINED: Pc = Pc(1);
 
 /// A join this close to the end of its path is cheaper to copy than to merge.
 const SHORT_TAIL: usize = 6;

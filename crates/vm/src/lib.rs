@@ -34,8 +34,10 @@ pub use input::Input;
 pub use instr::*;
 pub use members::{Field, Name, Owner, RecordType};
 pub use output::Output;
-pub use primitive::{Primitive, PrimitiveEffect, PrimitiveFn, PrimitiveId};
+pub use primitive::{
+    Primitive, PrimitiveClosure, PrimitiveEffect, PrimitiveFn, PrimitiveId, list_elements,
+};
 pub use runtime::{FaultHandler, LanguageState, NO_FILES, Runtime};
 pub use tenter_jit::{Config as JitConfig, Dump, Interrupt, Mode, Pass, Passes, Stats as JitStats};
 pub use verify::CodeError;
-pub use vm::{Config, RunError, Vm};
+pub use vm::{Config, Limit, RunError, Vm};

@@ -31,6 +31,10 @@ impl Program for Runtime {
         format!("{} {}", self.code.procedure_at(pc).signature.name, self.show_line(pc))
     }
 
+    fn source_line(&self, pc: Pc) -> Option<String> {
+        Some(self.sources.quote_line(self.code.lines[pc.index()].span?))
+    }
+
     fn locate(&self, pc: Pc) -> String {
         let signature = &self.code.procedure_at(pc).signature;
         match self.span_near(pc).filter(|_| !signature.hidden) {

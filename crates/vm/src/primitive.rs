@@ -2,12 +2,15 @@
 //!
 //! No collection happens while one runs, so it can hold values freely.
 
+use std::rc::Rc;
+
 use tenter_heap::Value;
 use tenter_jit::{Effect, HelperId};
 
 use crate::{Fault, Name, Runtime};
 
 pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
+pub type PrimitiveClosure = Rc<dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Fault>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PrimitiveEffect {
@@ -166,6 +169,20 @@ impl Runtime {
         PrimitiveId(self.primitives.len() as u32 - 1)
     }
 
+    /// A primitive with state of its own. It takes any number of arguments, and changes no object.
+    pub fn add_primitive_closure(&mut self, closure: PrimitiveClosure) -> PrimitiveId {
+        self.closures.insert(self.primitives.len(), closure);
+        self.add_primitive(Primitive {
+            name: "host function",
+            least_arguments: 0,
+            most_arguments: None,
+            effect: PrimitiveEffect::Reads,
+            run: |runtime, arguments| {
+                runtime.closures[&runtime.running_primitive].clone()(runtime, arguments)
+            },
+        })
+    }
+
     #[inline(always)]
     pub(crate) fn run_primitive(
         &mut self,
@@ -176,26 +193,27 @@ impl Runtime {
         if self.unwritten.is_active && effect != PrimitiveEffect::Reads {
             self.may_write_all(arguments)?;
         }
+        self.running_primitive = index;
         run(self, arguments)
     }
 
-    /// The elements of a list of pairs that ends in nil.
     pub fn list_elements(&self, list: Value) -> Result<Vec<Value>, Fault> {
-        let (mut elements, mut rest, mut landmark) = (Vec::new(), list, list);
-        while let Some(pair) = rest.as_pair() {
-            elements.push(pair.first());
-            rest = pair.second();
-            // Brent's cycle test.
-            if rest == landmark {
-                break;
-            } else if elements.len().is_power_of_two() {
-                landmark = rest;
-            }
-        }
-        if rest == Value::NIL {
-            Ok(elements)
-        } else {
-            Err(Fault::about("expected a list, but got", &[list]))
+        list_elements(list).ok_or_else(|| Fault::about("expected a list, but got", &[list]))
+    }
+}
+
+/// The elements of a list of pairs that ends in nil.
+pub fn list_elements(list: Value) -> Option<Vec<Value>> {
+    let (mut elements, mut rest, mut landmark) = (Vec::new(), list, list);
+    while let Some(pair) = rest.as_pair() {
+        elements.push(pair.first());
+        rest = pair.second();
+        // Brent's cycle test.
+        if rest == landmark {
+            break;
+        } else if elements.len().is_power_of_two() {
+            landmark = rest;
         }
     }
+    (rest == Value::NIL).then_some(elements)
 }

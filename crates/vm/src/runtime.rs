@@ -4,6 +4,7 @@ use std::any::Any;
 use std::path::Path;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, Value};
 use tenter_jit::{Interrupt, Tables};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
@@ -15,7 +16,7 @@ use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{Fault, GlobalId, GuestError, Input, Output, Owner, Primitive};
+use crate::{Fault, GlobalId, GuestError, Input, Output, Owner, Primitive, PrimitiveClosure};
 
 /// Why a file cannot be used, when the program may not use the system.
 pub const NO_FILES: &str = "the host does not allow the use of files";
@@ -68,6 +69,9 @@ pub struct Runtime {
     pub(crate) is_code_stale: bool,
     pub(crate) members: Members,
     pub(crate) primitives: Vec<Primitive>,
+    /// By the index of their primitive.
+    pub(crate) closures: FxHashMap<usize, PrimitiveClosure>,
+    pub(crate) running_primitive: usize,
     pub(crate) tables: Tables,
     pub(crate) stack: Stack,
     pub(crate) stop: Option<Stop>,
@@ -103,6 +107,8 @@ impl Runtime {
             is_code_stale: false,
             members: Members::default(),
             primitives: HELPERS.to_vec(),
+            closures: FxHashMap::default(),
+            running_primitive: 0,
             tables,
             stack,
             stop: None,

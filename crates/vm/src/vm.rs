@@ -4,13 +4,13 @@ use std::collections::hash_map::Entry;
 use std::io;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Extent, Heap, HeapConfig, Mapping, Value};
+use tenter_heap::{Extent, Heap, HeapConfig, HeapFull, Mapping, Value};
 use tenter_jit::profile::Profile;
 use tenter_jit::{Cause, Jit, Machine, Pc, Position};
 use tenter_source::{Diagnostic, TraceLine};
 
 use crate::builder::Line;
-use crate::code::UNDERFLOW;
+use crate::code::{Procedure, UNDEFINED, UNDERFLOW};
 use crate::primitive::Helper;
 use crate::runtime::Stop;
 use crate::stack::Stack;
@@ -76,8 +76,18 @@ impl From<Diagnostic> for RunError {
     }
 }
 
+/// What can end a run from outside the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Heap,
+    Stack,
+    Interrupt,
+}
+
 pub struct Vm {
     pub runtime: Runtime,
+    /// Set by each run that one has ended.
+    pub limit_reached: Option<Limit>,
     jit: Jit,
     /// For each instruction that has called the fault handler, the point that the call returns to.
     handler_returns: FxHashMap<Pc, Pc>,
@@ -89,7 +99,7 @@ impl Vm {
         let (heap, stack) = (Heap::new(config.heap)?, Stack::new(config.max_stack_bytes)?);
         let (jit, tables) = Jit::new(config.jit, stack.slots())?;
         let runtime = Runtime::new(heap, stack, tables, jit.interrupt(), output, config.dump_core);
-        Ok(Vm { runtime, jit, handler_returns: FxHashMap::default() })
+        Ok(Vm { runtime, limit_reached: None, jit, handler_returns: FxHashMap::default() })
     }
 
     pub fn jit_stats(&self) -> JitStats {
@@ -103,10 +113,34 @@ impl Vm {
 
     /// Runs a procedure that has no parameters and is no closure. Output is flushed afterwards.
     pub fn run(&mut self, procedure: ProcId) -> Result<Value, RunError> {
-        let procedure = &self.runtime.code.procedures[procedure.index()];
-        assert_eq!(procedure.signature.registers_in(), 0, "the procedure takes nothing");
-        let at = Position { frame: self.runtime.stack.bottom(), pc: procedure.entry };
+        self.run_with(procedure, &[])
+    }
+
+    /// Runs a procedure that is no closure and has no rest parameter.
+    pub fn run_with(&mut self, procedure: ProcId, arguments: &[Value]) -> Result<Value, RunError> {
+        let Procedure { signature, entry, .. } = &self.runtime.code.procedures[procedure.index()];
+        assert!(signature.captures.is_none() && !signature.rest, "the procedure is a plain one");
+        let (wanted, given) = (usize::from(signature.parameters), arguments.len());
+        if wanted != given {
+            let fault = Fault::arity(&format!("`{}`", signature.name), wanted, false, given);
+            return Err(self.refuse(fault));
+        }
+        let at = Position { frame: self.runtime.stack.bottom(), pc: *entry };
+        self.runtime.stack.frame(at.frame, 1 + given)[1..].copy_from_slice(arguments);
         self.run_from(Ok(at))
+    }
+
+    /// Reports a fault that keeps a run from starting.
+    pub fn refuse(&mut self, fault: Fault) -> RunError {
+        self.run_from(Err(fault)).expect_err("the run has not started")
+    }
+
+    /// Collects all garbage between two runs.
+    pub fn collect(&mut self) -> Result<(), HeapFull> {
+        let at = Position { frame: self.runtime.stack.bottom(), pc: UNDEFINED };
+        self.runtime.stack.frame(at.frame, 1)[0] = UNDERFLOW.to_value();
+        // SAFETY: the stack holds one frame, in which nothing is live.
+        unsafe { self.jit.collect(&mut self.runtime, at, Extent::Everything) }
     }
 
     /// Calls a closure. Output is flushed afterwards.
@@ -128,6 +162,12 @@ impl Vm {
             Ok(_) | Err(Fault::Exit(_)) => flushed.and(outcome),
             failed => failed,
         };
+        match outcome {
+            Err(Fault::HeapFull) => self.limit_reached = Some(Limit::Heap),
+            Err(Fault::StackOverflow) => self.limit_reached = Some(Limit::Stack),
+            Err(Fault::Interrupted) => self.limit_reached = Some(Limit::Interrupt),
+            _ => {}
+        }
         let outcome = outcome.map_err(|fault| self.report(fault, at));
         *self.runtime.stack_link_mut() = Value::NIL;
         self.runtime.has_retried = false;

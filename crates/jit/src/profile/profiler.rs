@@ -215,7 +215,7 @@ impl Profiler {
                 departures: 0,
                 listing: if lists { trace.show(instr) } else { String::new() },
                 machine_code: match lists {
-                    true => x64::disassemble(space, code.start, code.end),
+                    true => x64::disassemble(space, code.clone(), x64::Encodings::Hidden),
                     false => String::new(),
                 },
             });

@@ -350,11 +350,16 @@ impl Asm {
     }
 
     pub fn push(&mut self, reg: Reg) {
-        self.op(Width::Half, &[0xFF], Reg(6), reg);
+        self.with_register(0x50, reg);
     }
 
     pub fn pop(&mut self, reg: Reg) {
-        self.op(Width::Half, &[0x8F], Reg(0), reg);
+        self.with_register(0x58, reg);
+    }
+
+    fn with_register(&mut self, opcode: u8, reg: Reg) {
+        self.bytes.extend((reg.high() != 0).then_some(0x41));
+        self.bytes.push(opcode | reg.low());
     }
 
     fn relative(&mut self, target: CodeOffset) {
@@ -414,65 +419,6 @@ impl Asm {
         ];
         while let gap @ 1.. = self.here().0.wrapping_neg() % boundary {
             self.put(NOPS[gap.min(8) as usize - 1]);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use iced_x86::{Decoder, Instruction, Mnemonic, Register};
-
-    use super::*;
-
-    fn decode(emit: impl FnOnce(&mut Asm)) -> Instruction {
-        let mut asm = Asm::new(CodeOffset(0));
-        emit(&mut asm);
-        let instruction = Decoder::new(64, &asm.bytes, 0).decode();
-        assert_eq!(instruction.len(), asm.bytes.len());
-        instruction
-    }
-
-    fn named(reg: Option<Reg>) -> Register {
-        reg.map_or(Register::None, |reg| Register::RAX + u32::from(reg.0))
-    }
-
-    /// Covers `rsp`, `r12`, `rbp` and `r13` as bases, and `r12` as an index.
-    #[test]
-    fn an_independent_decoder_reads_back_every_address() {
-        let bases = (0..16).map(|number| Some(Reg(number))).chain([None]);
-        for (base, index) in bases.flat_map(|base| (0..16).map(move |index| (base, Reg(index)))) {
-            for (scale, offset) in [(1, 0), (2, 127), (4, -128), (8, 128), (8, 0), (1, i32::MIN)] {
-                let mem = Mem { base, index: (index != RSP).then_some((index, scale)), offset };
-                let decoded = decode(|asm| asm.mov(index, mem));
-                assert_eq!(
-                    (decoded.mnemonic(), decoded.op0_register()),
-                    (Mnemonic::Mov, named(Some(index)))
-                );
-                assert_eq!(decoded.memory_base(), named(base));
-                assert_eq!(decoded.memory_index(), named(mem.index.map(|index| index.0)));
-                assert_eq!(
-                    decoded.memory_index_scale(),
-                    mem.index.map_or(1, |index| index.1.into())
-                );
-                assert_eq!(decoded.memory_displacement64() as i64, offset.into());
-            }
-        }
-    }
-
-    #[test]
-    fn immediates_and_byte_registers_read_back() {
-        for reg in (0..16).map(Reg) {
-            for bits in [0, 1 << 31, 1 << 32, u64::MAX, i32::MIN as u64, i64::MIN as u64] {
-                let decoded = decode(|asm| asm.mov_imm(reg, bits));
-                assert_eq!(
-                    (decoded.op0_register().full_register(), decoded.immediate(1)),
-                    (named(Some(reg)), bits)
-                );
-            }
-            let tested = decode(|asm| asm.test_low_byte(reg, 7)).op0_register();
-            let stored = decode(|asm| asm.store(Width::Byte, Mem::at(RAX, 0), reg)).op1_register();
-            assert_eq!((tested, tested.full_register()), (stored, named(Some(reg))));
-            assert!(!(Register::AH..=Register::BH).contains(&tested));
         }
     }
 }

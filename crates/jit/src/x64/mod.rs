@@ -13,6 +13,8 @@
 
 mod arithmetic;
 mod asm;
+#[cfg(test)]
+mod asm_tests;
 mod control;
 mod emit;
 mod listing;
@@ -25,7 +27,7 @@ mod stubs;
 mod timer;
 
 pub(crate) use emit::{Compiled, Origin, compile};
-pub(crate) use listing::disassemble;
+pub(crate) use listing::{Encodings, disassemble};
 pub(crate) use probes::helper_return_address;
 pub(crate) use registers::Location;
 pub(crate) use space::{CodeOffset, CodeSpace, Memory};

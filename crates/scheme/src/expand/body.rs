@@ -241,7 +241,7 @@ impl Expander<'_> {
     }
 
     /// A variable that takes an import's name has the import's value until it is defined.
-    fn top_level_variable(&mut self, identifier: &Identifier, top: &Scope) -> Result<Variable> {
+    pub fn top_level_variable(&mut self, identifier: &Identifier, top: &Scope) -> Result<Variable> {
         let variable = match self.meaning_at_top(identifier, top) {
             Some(Binding::Own(variable)) => variable,
             other => {
@@ -283,6 +283,7 @@ impl Expander<'_> {
         match self.keyword_of(syntax, scope)? {
             Some(Binding::Special(Special::SyntaxRules)) => {
                 let operands = Usage::of(syntax, scope)?.operands;
+                self.world.macro_scopes.add(scope);
                 Ok(Binding::Macro(Rc::new(Macro::new(syntax, operands, scope)?)))
             }
             Some(Binding::Macro(rules)) => {

@@ -21,7 +21,7 @@ use crate::compile::Result;
 use crate::world::World;
 pub use library::Libraries;
 pub use prelude::Prelude;
-pub use scope::{Backdrop, Binding, Scope};
+pub use scope::{Backdrop, Binding, MacroScopes, Scope};
 use special::Special;
 pub use special::{ANONYMOUS, Usage};
 pub use syntax::{Form, Identifier, Syntax};

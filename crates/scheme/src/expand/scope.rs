@@ -1,7 +1,7 @@
 //! What identifiers mean.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use rustc_hash::FxHashMap;
 use tenter_vm::Primitive;
@@ -53,6 +53,25 @@ impl Drop for Rib {
     fn drop(&mut self) {
         let parts = (self.bindings.take(), self.parent.take());
         deeper(|| drop(parts));
+    }
+}
+
+/// A macro holds its scope, which holds the macro. Dropping this breaks all such cycles.
+#[derive(Default)]
+pub struct MacroScopes(Vec<Weak<Rib>>);
+
+impl MacroScopes {
+    pub fn add(&mut self, scope: &Scope) {
+        self.0.push(Rc::downgrade(&scope.0));
+    }
+}
+
+impl Drop for MacroScopes {
+    fn drop(&mut self) {
+        for rib in self.0.iter().filter_map(Weak::upgrade) {
+            let ribs = std::iter::successors(Some(&*rib), |rib| Some(&*rib.parent.as_ref()?.0));
+            ribs.for_each(|rib| drop(rib.bindings.take()));
+        }
     }
 }
 

@@ -66,7 +66,7 @@ fn summary(subject: &Subject, profile: &Profile) -> Vec<String> {
         format!(
             "Allocated {}, with {} ({} full).",
             bytes(heap.allocated_bytes),
-            counted(heap.minor_collections, "collection"),
+            counted(heap.minor_collections.max(heap.major_collections), "collection"),
             count(heap.major_collections),
         ),
     ];

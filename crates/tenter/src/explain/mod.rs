@@ -33,6 +33,7 @@ const START_UP_SAMPLES: usize = 20;
 
 #[derive(Args)]
 #[group(skip)]
+#[command(after_help = "Example:\n  tenter explain --html report.html program.scm")]
 pub struct Arguments {
     /// Also write a page with every trace, which needs no network
     #[arg(long, value_name = "OUT")]

@@ -1,6 +1,8 @@
 //! Bytecode files, assembled here.
 
-use tenter_vm::Mode;
+use tenter_fml::{Fml, Program, Programs};
+use tenter_source::Diagnostic;
+use tenter_vm::{Mode, ProcId, Runtime};
 
 use crate::harness::{Run, config, run_with};
 
@@ -43,7 +45,12 @@ fn assemble(code: &str) -> Vec<u8> {
 }
 
 fn execute(bytes: &[u8], mode: Mode) -> Run {
-    run_with(config(mode, false), |runtime| tenter_fml::load_bytecode(runtime, "test.bc", bytes))
+    run_with(config(mode, false), |runtime| load(runtime, "test.bc", bytes))
+}
+
+fn load(runtime: &mut Runtime, name: &str, bytes: &[u8]) -> Result<ProcId, Diagnostic> {
+    let program = Program::from_bytes(name, bytes)?;
+    Fml::install(runtime, Programs::One, None).load_bytecode(runtime, name, &program)
 }
 
 #[test]
@@ -70,13 +77,22 @@ fn paths_may_reach_a_label_with_different_depths() {
 #[test]
 fn a_refusal_names_the_instruction() {
     for (code, problem) in [
-        ("lit:1 drop drop", "at instruction 2 of `main`, the operand stack can run empty"),
+        (
+            "lit:1 drop drop",
+            "at `2: drop`, instruction 2 of `main`, the operand stack can run empty",
+        ),
         (
             "lit:1 lit:1 label:top drop goto:top",
-            "at instruction 3 of `main`, the operand stack can run empty",
+            "at `3: drop`, instruction 3 of `main`, the operand stack can run empty",
         ),
-        ("goto:nowhere", "at instruction 0 of `main`, this method has no label `nowhere`"),
-        ("lit:1 lit:text", "at instruction 1 of `main`, #2 is not an integer, a boolean or null"),
+        (
+            "goto:nowhere",
+            "at `0: goto #1`, instruction 0 of `main`, this method has no label `nowhere`",
+        ),
+        (
+            "lit:1 lit:text",
+            "at `1: lit #2`, instruction 1 of `main`, #2 is not an integer, a boolean or null",
+        ),
     ] {
         let expected = format!("error: test.bc is not valid FML bytecode: {problem}\n");
         assert_eq!(execute(&assemble(code), Mode::Off).fault, Some(expected));
@@ -99,8 +115,8 @@ fn damaged_files_never_crash() {
         bytes[at] = random.u8(..18);
         // Only loaded, because a damaged program need not end.
         run_with(config(Mode::Off, false), |runtime| {
-            tenter_fml::load_bytecode(runtime, "test.bc", &bytes)?;
-            tenter_fml::load_bytecode(runtime, "empty.bc", &assemble(""))
+            load(runtime, "test.bc", &bytes)?;
+            load(runtime, "empty.bc", &assemble(""))
         })
     });
     let faults: Vec<_> = damaged.filter_map(|run| run.fault).collect();

@@ -1,5 +1,6 @@
 //! Generated programs behave alike under every setting. `TENTER_SEEDS=0..20000` runs more of them.
 
+use tenter_heap::CollectorKind;
 use tenter_vm::{Mode, Pass};
 
 use crate::generator;
@@ -29,7 +30,8 @@ fn generated_programs_agree_with_the_interpreter() {
             None => odd.jit.max_code_bytes = 16 << 10,
         }
         settings.push(odd);
-        for (index, setting) in settings.into_iter().enumerate() {
+        for (index, mut setting) in settings.into_iter().enumerate() {
+            setting.heap.collector = CollectorKind::NAMED[(seed as usize + index) % 3].1;
             let outcome = std::panic::catch_unwind(|| run(&source, setting));
             if !outcome.as_ref().is_ok_and(|run| run.behaviour() == expected.behaviour()) {
                 let path = format!("{}/seed-{seed}.fml", env!("CARGO_TARGET_TMPDIR"));

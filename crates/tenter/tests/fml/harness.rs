@@ -2,7 +2,8 @@ use std::cell::RefCell;
 use std::io::Write;
 use std::rc::Rc;
 
-use tenter_heap::HeapStats;
+use tenter_fml::{Fml, Programs};
+use tenter_heap::{CollectorKind, HeapStats};
 use tenter_source::Diagnostic;
 use tenter_vm::{Config, JitStats, Mode, Output, ProcId, RunError, Runtime, Vm};
 
@@ -61,7 +62,7 @@ pub fn run_with(
 pub fn run(source: &str, config: Config) -> Run {
     run_with(config, |runtime| {
         let file = runtime.sources.add_text("test.fml", source.to_owned());
-        tenter_fml::load_source(runtime, &file)
+        Fml::install(runtime, Programs::One, None).load(runtime, tenter_fml::parse(&file)?)
     })
 }
 
@@ -73,6 +74,11 @@ pub fn interpret(source: &str) -> Run {
 #[track_caller]
 pub fn compiled(source: &str) -> Run {
     let expected = interpret(source);
+    for collector in [CollectorKind::MarkCompact, CollectorKind::Semispace] {
+        let mut config = config(Mode::Eager, false);
+        config.heap.collector = collector;
+        assert_eq!(run(source, config).behaviour(), expected.behaviour(), "{collector:?}");
+    }
     let settings = [(Mode::Eager, true), (Mode::On, true), (Mode::Eager, false), (Mode::On, false)];
     let [.., on] = settings.map(|(mode, stress)| {
         let run = run(source, config(mode, stress));

@@ -3,6 +3,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use tenter_heap::CollectorKind;
 use tenter_scheme::{Dialect, Options, Session};
 use tenter_vm::{Config, Mode, Output, RunError, Vm};
 
@@ -32,11 +33,17 @@ pub fn in_session(
     library_path: &[PathBuf],
     work: impl Fn(&mut Session) -> Result<(), RunError>,
 ) -> Run {
-    let settings =
-        [(Mode::Off, false), (Mode::On, false), (Mode::Eager, false), (Mode::Eager, true)];
-    let [expected, others @ ..] = settings.map(|(mode, stress)| {
+    let settings = [
+        (Mode::Off, false, CollectorKind::Generational),
+        (Mode::On, false, CollectorKind::MarkCompact),
+        (Mode::Eager, false, CollectorKind::Generational),
+        (Mode::Eager, true, CollectorKind::Generational),
+        (Mode::Eager, true, CollectorKind::Semispace),
+    ];
+    let [expected, others @ ..] = settings.map(|(mode, stress, collector)| {
         let mut config = Config { max_stack_bytes: 4 << 20, ..Config::default() };
         (config.jit.mode, config.heap.stress, config.heap.max_bytes) = (mode, stress, 256 << 20);
+        config.heap.collector = collector;
         let captured = Captured::default();
         let mut vm = Vm::new(config, Output::new(captured.clone())).unwrap();
         let options = Options { library_path: library_path.to_vec(), ..Options::default() };

@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::process::{Command, Stdio};
 
 use fastrand::Rng;
+use tenter_heap::CollectorKind;
 use tenter_vm::Pass;
 
 /// The output, the fault if any, and whether native code ran.
@@ -47,9 +48,13 @@ fn compare(interpreter: Option<&str>, usual_seeds: &str, generate: impl Fn(u64) 
         };
         let (output, fault, _) = run(&program, input, &["--jit", "off"]);
         let pass = Pass::NAMED[seed as usize % Pass::NAMED.len()].0;
-        for options in
-            [&[][..], &["--jit", "eager"], &["--jit", "eager", "--gc-stress"], &["--without", pass]]
-        {
+        let gc = CollectorKind::NAMED[seed as usize % 3].0;
+        for options in [
+            &[][..],
+            &["--jit", "eager"],
+            &["--jit", "eager", "--gc-stress", "--gc", gc],
+            &["--without", pass],
+        ] {
             let compiled = run(&program, input, options);
             assert!(compiled.0 == output && compiled.1 == fault, "{path} differs with {options:?}");
             assert!(compiled.2, "no native code ran in {path} with {options:?}: {fault}");

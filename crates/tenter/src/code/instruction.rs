@@ -1,0 +1,217 @@
+//! The public instructions. They stay as they are when the VM's own change.
+
+use super::{Label, Procedure, RecordType, Register};
+use crate::Value;
+
+/// On two integers it gives an integer, and overflow is a fault. With a float it gives a float.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operator {
+    /// `+`
+    Add,
+    /// `-`
+    Subtract,
+    /// `*`
+    Multiply,
+    /// `/`, always in floats.
+    Divide,
+    /// On integers only, truncated. A zero divisor is a fault.
+    Quotient,
+    /// What `Quotient` leaves.
+    Remainder,
+}
+
+/// Of two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Comparison {
+    /// `=`
+    Equal,
+    /// `<`
+    Less,
+    /// `<=`
+    LessOrEqual,
+}
+
+/// A kind of value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Kind {
+    Null,
+    Boolean,
+    Integer,
+    Float,
+    Text,
+    Array,
+    Closure,
+    Record(RecordType),
+}
+
+/// What a jump or a test asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Condition {
+    /// Anything but false and null.
+    True(Register),
+    /// A value of this kind.
+    Is(Register, Kind),
+    /// The very same object, or equal integers, booleans or nulls. For floats, use `Compare`.
+    Same(Register, Register),
+    /// A comparison of numbers.
+    Compare(Register, Comparison, Register),
+}
+
+/// What a call runs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Callee {
+    /// One that is no closure.
+    Procedure(Procedure),
+    /// The closure in this register.
+    Closure(Register),
+    /// What has been given this name by [`Engine::register`](crate::Engine::register).
+    Host(String),
+}
+
+/// `to` is the register that gets the result. Indices count from 0 and are checked.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Instruction {
+    /// The value is made once, when the module is loaded.
+    Constant {
+        to: Register,
+        value: Value,
+    },
+    Copy {
+        to: Register,
+        from: Register,
+    },
+    /// Globals are shared by all modules of an engine. Reading one that is unset is a fault.
+    GetGlobal {
+        to: Register,
+        name: String,
+    },
+    SetGlobal {
+        name: String,
+        from: Register,
+    },
+    Arithmetic {
+        to: Register,
+        operator: Operator,
+        left: Register,
+        right: Register,
+    },
+    /// Gives a boolean.
+    Test {
+        to: Register,
+        condition: Condition,
+    },
+    Label(Label),
+    Jump(Label),
+    JumpIf(Condition, Label),
+    JumpUnless(Condition, Label),
+    NewArray {
+        to: Register,
+        length: Register,
+        fill: Register,
+    },
+    Length {
+        to: Register,
+        array: Register,
+    },
+    GetElement {
+        to: Register,
+        array: Register,
+        index: Register,
+    },
+    SetElement {
+        array: Register,
+        index: Register,
+        from: Register,
+    },
+    NewRecord {
+        to: Register,
+        of: RecordType,
+        fields: Vec<Register>,
+    },
+    GetField {
+        to: Register,
+        record: Register,
+        of: RecordType,
+        index: u16,
+    },
+    SetField {
+        record: Register,
+        of: RecordType,
+        index: u16,
+        from: Register,
+    },
+    /// Copies the captured values. To share a variable, capture a record that holds it.
+    NewClosure {
+        to: Register,
+        procedure: Procedure,
+        captured: Vec<Register>,
+    },
+    /// One of the running closure's values.
+    Captured {
+        to: Register,
+        index: u16,
+    },
+    Call {
+        to: Register,
+        callee: Callee,
+        arguments: Vec<Register>,
+    },
+    /// A call in place of a return, which takes no stack.
+    TailCall {
+        callee: Callee,
+        arguments: Vec<Register>,
+    },
+    Return(Register),
+    /// A fault whose message is these values: text as it is, and others as they are shown.
+    Fail(Vec<Register>),
+}
+
+impl Condition {
+    fn registers(self) -> Vec<Register> {
+        match self {
+            Condition::True(a) | Condition::Is(a, _) => vec![a],
+            Condition::Same(a, b) | Condition::Compare(a, _, b) => vec![a, b],
+        }
+    }
+}
+
+impl Instruction {
+    pub(super) fn highest_register(&self) -> Option<Register> {
+        use Instruction::*;
+        let with = |first: &[Register], rest: &[Register]| first.iter().chain(rest).max().copied();
+        let called =
+            |callee: &Callee| if let Callee::Closure(it) = callee { Some(*it) } else { None };
+        match self {
+            Label(_) | Jump(_) => None,
+            Constant { to: a, .. }
+            | GetGlobal { to: a, .. }
+            | SetGlobal { from: a, .. }
+            | Captured { to: a, .. }
+            | Return(a) => Some(*a),
+            Copy { to: a, from: b }
+            | Length { to: a, array: b }
+            | GetField { to: a, record: b, .. }
+            | SetField { record: a, from: b, .. } => Some(*a.max(b)),
+            Arithmetic { to: a, left: b, right: c, .. }
+            | NewArray { to: a, length: b, fill: c }
+            | GetElement { to: a, array: b, index: c }
+            | SetElement { array: a, index: b, from: c } => Some(*a.max(b).max(c)),
+            Test { to, condition } => with(&[*to], &condition.registers()),
+            JumpIf(condition, _) | JumpUnless(condition, _) => with(&[], &condition.registers()),
+            NewRecord { to, fields: rest, .. } | NewClosure { to, captured: rest, .. } => {
+                with(&[*to], rest)
+            }
+            Call { to, callee, arguments } => with(&[*to], arguments).max(called(callee)),
+            TailCall { callee, arguments } => with(&[], arguments).max(called(callee)),
+            Fail(parts) => with(&[], parts),
+        }
+    }
+}

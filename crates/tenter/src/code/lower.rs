@@ -1,0 +1,372 @@
+//! From one public body to the VM's instructions. Calls are laid out above all its registers.
+
+use std::ops::Range;
+
+use tenter_heap::{Class, Kinds, Shape, Value as Word};
+use tenter_source::{SourceFile, Span};
+use tenter_vm::{
+    self as vm, Arith, Builder, Convert, Fallback, Fault, GlobalId, IndexKind, Instr, Operand,
+    ProcId, Reg, Runtime,
+};
+
+use super::link::Linked;
+use super::primitives::{ARRAY, TEXT};
+use super::{
+    Body, Callee, Comparison, Condition, Instruction, Kind, Label, Operator, Procedure, RecordType,
+    Register,
+};
+use crate::engine::value::Border;
+
+/// With this many arguments on top, a frame is still within the VM's limit.
+const MAX_REGISTERS: usize = 60_000;
+const MAX_ARGUMENTS: usize = 5_000;
+const KIND: IndexKind = IndexKind::Fixnum;
+
+pub(super) struct Context<'a> {
+    pub runtime: &'a mut Runtime,
+    pub linked: &'a mut Linked,
+    pub border: &'a Border,
+    pub file: &'a SourceFile,
+    pub shapes: &'a [Shape],
+    pub procedures: &'a [ProcId],
+}
+
+#[derive(Clone, Copy)]
+struct Target {
+    label: vm::Label,
+    position: Option<usize>,
+    is_loop: bool,
+}
+
+struct Lowering<'a, 'c> {
+    context: &'a mut Context<'c>,
+    body: &'a Body,
+    out: Builder,
+    targets: Vec<Target>,
+    /// The VM's number for register 0.
+    first: u16,
+    /// The first of the VM's registers that the body does not name.
+    spare: Reg,
+    position: usize,
+}
+
+pub(super) fn lower(context: &mut Context, body: &Body) -> Result<Builder, Fault> {
+    let highest =
+        body.code.iter().filter_map(|(instruction, _)| instruction.highest_register()).max();
+    let count = highest.map_or(0, |it| usize::from(it.0) + 1).max(body.parameters.into());
+    if count > MAX_REGISTERS {
+        return Err(Fault::error(format!(
+            "`{}` has more than {MAX_REGISTERS} registers",
+            body.name
+        )));
+    }
+    let (mut out, first) = (Builder::new(), 1 + u16::from(body.captures.is_some()));
+    out.start_registers_as_nil();
+    let targets = (0..body.labels)
+        .map(|_| Target { label: out.label(), position: None, is_loop: false })
+        .collect();
+    let mut lowering = Lowering {
+        context,
+        body,
+        out,
+        targets,
+        first,
+        spare: Reg(first + count as u16),
+        position: 0,
+    };
+    lowering.find_loops()?;
+    for (position, (instruction, place)) in body.code.iter().enumerate() {
+        lowering.position = position;
+        let span = place.clone().map(|place| lowering.span(place)).transpose()?;
+        lowering.out.at(span);
+        lowering.instruction(instruction)?;
+    }
+    Ok(lowering.out)
+}
+
+impl Lowering<'_, '_> {
+    fn invalid(&self, problem: &'static str) -> Fault {
+        vm::CodeError::Invalid { procedure: self.body.name.clone(), index: self.position, problem }
+            .into()
+    }
+
+    fn find_loops(&mut self) -> Result<(), Fault> {
+        for (position, (instruction, _)) in self.body.code.iter().enumerate() {
+            self.position = position;
+            match *instruction {
+                Instruction::Label(label) if self.target(label)?.position.is_some() => {
+                    return Err(self.invalid("its label has been placed before"));
+                }
+                Instruction::Label(label) => self.targets[label.0].position = Some(position),
+                Instruction::Jump(label)
+                | Instruction::JumpIf(_, label)
+                | Instruction::JumpUnless(_, label) => {
+                    self.targets[label.0].is_loop |= self.target(label)?.position.is_some();
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn span(&self, place: Range<usize>) -> Result<Span, Fault> {
+        let (file, outside) =
+            (self.context.file, || self.invalid("its place is not in the source"));
+        file.text().get(place.clone()).map(|_| file.span(place)).ok_or_else(outside)
+    }
+
+    fn target(&self, label: Label) -> Result<Target, Fault> {
+        self.targets
+            .get(label.0)
+            .copied()
+            .ok_or_else(|| self.invalid("its label is another body's"))
+    }
+
+    fn shape(&self, record: RecordType) -> Result<Shape, Fault> {
+        let shape = self.context.shapes.get(record.0);
+        shape.copied().ok_or_else(|| self.invalid("its record type is another module's"))
+    }
+
+    fn procedure(&self, procedure: Procedure) -> Result<ProcId, Fault> {
+        let id = self.context.procedures.get(procedure.0);
+        id.copied().ok_or_else(|| self.invalid("its procedure is another module's"))
+    }
+
+    fn global(&mut self, name: &str) -> Result<GlobalId, Fault> {
+        let Context { runtime, linked, .. } = self.context;
+        if !linked.globals.contains_key(name) {
+            linked.globals.insert(name.to_owned(), runtime.add_global(name, Word::UNSET)?);
+        }
+        Ok(linked.globals[name])
+    }
+
+    fn reg(&self, register: &Register) -> Reg {
+        Reg(self.first + register.0)
+    }
+
+    /// Copies the values to the registers after the spare one. Gives the first, and their number.
+    fn lay_out<'r>(
+        &mut self,
+        values: impl IntoIterator<Item = &'r Register>,
+    ) -> Result<(Reg, u16), Fault> {
+        let mut count = 0;
+        for value in values {
+            count += 1;
+            if usize::from(count) > MAX_ARGUMENTS {
+                return Err(self.invalid("it has too many operands"));
+            }
+            self.out.emit(Instr::Move { to: Reg(self.spare.0 + count), from: self.reg(value) });
+        }
+        Ok((Reg(self.spare.0 + 1), count))
+    }
+
+    /// The VM's condition, the truth of that for which this one holds, and its fallback.
+    fn condition(&self, condition: &Condition) -> Result<(vm::Condition, bool, Fallback), Fault> {
+        use vm::Condition::{HasClass, HasShape, Is};
+        let primitives = &self.context.linked.primitives;
+        let total = match condition {
+            Condition::True(a) => {
+                return Ok((Is(self.reg(a), Kinds::FALSE | Kinds::NIL), false, Fallback::Fault));
+            }
+            Condition::Compare(a, comparison, b) => {
+                let (comparison, fallback) = match comparison {
+                    Comparison::Equal => (vm::Comparison::Equal, primitives.equal),
+                    Comparison::Less => (vm::Comparison::Less, primitives.less),
+                    Comparison::LessOrEqual => {
+                        (vm::Comparison::LessOrEqual, primitives.less_or_equal)
+                    }
+                };
+                let condition =
+                    vm::Condition::Number(comparison, self.reg(a), Operand::Reg(self.reg(b)));
+                return Ok((condition, true, Fallback::Primitive(fallback)));
+            }
+            Condition::Same(a, b) => vm::Condition::Same(self.reg(a), self.reg(b)),
+            Condition::Is(a, Kind::Null) => Is(self.reg(a), Kinds::NIL),
+            Condition::Is(a, Kind::Boolean) => Is(self.reg(a), Kinds::BOOLEAN),
+            Condition::Is(a, Kind::Integer) => Is(self.reg(a), Kinds::FIXNUM),
+            Condition::Is(a, Kind::Float) => Is(self.reg(a), Kinds::FLOAT),
+            Condition::Is(a, Kind::Text) => HasShape(self.reg(a), TEXT),
+            Condition::Is(a, Kind::Array) => HasShape(self.reg(a), ARRAY),
+            Condition::Is(a, Kind::Closure) => HasClass(self.reg(a), Class::Closure),
+            Condition::Is(a, Kind::Record(of)) => HasShape(self.reg(a), self.shape(*of)?),
+        };
+        Ok((total, true, Fallback::Fault))
+    }
+
+    fn arithmetic(&mut self, to: Reg, operator: Operator, a: Reg, mut b: Reg) -> (Instr, Fallback) {
+        let primitives = &self.context.linked.primitives;
+        let (op, fallback) = match operator {
+            Operator::Add => (Arith::Add, primitives.arithmetic),
+            Operator::Subtract => (Arith::Subtract, primitives.arithmetic),
+            Operator::Multiply => (Arith::Multiply, primitives.arithmetic),
+            Operator::Divide => (Arith::Divide, primitives.arithmetic),
+            Operator::Quotient => (Arith::Quotient, primitives.quotient),
+            Operator::Remainder => (Arith::Remainder, primitives.remainder),
+        };
+        let fallback = Fallback::Primitive(fallback);
+        if operator == Operator::Divide {
+            self.out.emit_or(
+                Instr::Convert { op: Convert::ToFloat, to: self.spare, from: b },
+                fallback,
+            );
+            b = self.spare;
+        }
+        (Instr::Number { op, to, a, b: Operand::Reg(b) }, fallback)
+    }
+
+    /// Leaves the result in the spare register, unless it has made a tail call.
+    fn call(
+        &mut self,
+        callee: &Callee,
+        arguments: &[Register],
+        is_tail: bool,
+    ) -> Result<(), Fault> {
+        let closure = if let Callee::Closure(closure) = callee { Some(closure) } else { None };
+        let (base, (first, count)) =
+            (self.spare, self.lay_out(closure.into_iter().chain(arguments))?);
+        let instr = match (callee, is_tail) {
+            (Callee::Procedure(it), false) => {
+                Instr::Call { base, count, procedure: self.procedure(*it)? }
+            }
+            (Callee::Procedure(it), true) => {
+                Instr::TailCall { base, count, procedure: self.procedure(*it)? }
+            }
+            (Callee::Closure(_), false) => Instr::CallValue { base, count },
+            (Callee::Closure(_), true) => Instr::TailCallValue { base, count },
+            (Callee::Host(name), _) => {
+                let unknown = || Fault::error(format!("no host function is named `{name}`"));
+                let primitive =
+                    *self.context.linked.host_functions.get(name).ok_or_else(unknown)?;
+                self.out.emit(Instr::Primitive { to: base, primitive, first, count });
+                if is_tail {
+                    self.out.emit(Instr::Return { from: base });
+                }
+                return Ok(());
+            }
+        };
+        self.out.emit(instr);
+        Ok(())
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> Result<(), Fault> {
+        use Instruction as I;
+        let primitives = &self.context.linked.primitives;
+        let fail = primitives.fail;
+        let [bad_length, bad_index, bad_record] =
+            [primitives.bad_length, primitives.bad_index, primitives.bad_record]
+                .map(Fallback::Primitive);
+        let first = self.first;
+        let (r, total) =
+            (|it: &Register| Reg(first + it.0), |instr: Instr| (instr, Fallback::Fault));
+        let (instr, fallback) = match instruction {
+            I::Constant { to, value } => {
+                let Context { runtime, border, .. } = self.context;
+                total(match border.to_guest(&mut runtime.heap, value)? {
+                    value if value.is_pointer() => {
+                        Instr::Constant { to: r(to), constant: runtime.add_constant(value) }
+                    }
+                    value => Instr::Immediate { to: r(to), value },
+                })
+            }
+            I::Copy { to, from } => total(Instr::Move { to: r(to), from: r(from) }),
+            I::GetGlobal { to, name } => {
+                total(Instr::GetGlobal { to: r(to), global: self.global(name)? })
+            }
+            I::SetGlobal { name, from } => {
+                total(Instr::SetGlobal { global: self.global(name)?, from: r(from) })
+            }
+            I::Arithmetic { to, operator, left, right } => {
+                self.arithmetic(r(to), *operator, r(left), r(right))
+            }
+            I::Test { to, condition } => {
+                let (condition, expected, fallback) = self.condition(condition)?;
+                (Instr::Flag { to: r(to), expected, condition }, fallback)
+            }
+            I::Label(label) => {
+                let Target { label, is_loop, .. } = self.target(*label)?;
+                self.out.bind(label);
+                if !is_loop {
+                    return Ok(());
+                }
+                total(Instr::Loop)
+            }
+            I::Jump(label) => total(Instr::Jump { target: self.target(*label)?.label }),
+            I::JumpIf(condition, label) | I::JumpUnless(condition, label) => {
+                let (condition, truth, fallback) = self.condition(condition)?;
+                let expected = truth == matches!(instruction, I::JumpIf(..));
+                (
+                    Instr::Branch { expected, target: self.target(*label)?.label, condition },
+                    fallback,
+                )
+            }
+            I::NewArray { to, length, fill } => (
+                Instr::NewArray {
+                    to: r(to),
+                    length: r(length),
+                    fill: r(fill),
+                    shape: ARRAY,
+                    kind: KIND,
+                },
+                bad_length,
+            ),
+            I::Length { to, array } => {
+                (Instr::Length { to: r(to), array: r(array), shape: ARRAY, kind: KIND }, bad_index)
+            }
+            I::GetElement { to, array, index } => (
+                Instr::GetElement {
+                    to: r(to),
+                    array: r(array),
+                    index: r(index),
+                    shape: ARRAY,
+                    kind: KIND,
+                },
+                bad_index,
+            ),
+            I::SetElement { array, index, from } => (
+                Instr::SetElement {
+                    array: r(array),
+                    index: r(index),
+                    from: r(from),
+                    shape: ARRAY,
+                    kind: KIND,
+                },
+                bad_index,
+            ),
+            I::NewRecord { to, of, fields } => {
+                let (first, count) = self.lay_out(fields)?;
+                total(Instr::New { to: r(to), shape: self.shape(*of)?, first, count })
+            }
+            &I::GetField { ref to, ref record, of, index } => (
+                Instr::GetField { to: r(to), record: r(record), shape: self.shape(of)?, index },
+                bad_record,
+            ),
+            &I::SetField { ref record, of, index, ref from } => (
+                Instr::SetField { record: r(record), from: r(from), shape: self.shape(of)?, index },
+                bad_record,
+            ),
+            I::NewClosure { to, procedure, captured } => {
+                let (first, count) = self.lay_out(captured)?;
+                total(Instr::Closure {
+                    to: r(to),
+                    procedure: self.procedure(*procedure)?,
+                    first,
+                    count,
+                })
+            }
+            I::Captured { to, index } => total(Instr::Captured { to: r(to), index: *index }),
+            I::Call { to, callee, arguments } => {
+                self.call(callee, arguments, false)?;
+                total(Instr::Move { to: r(to), from: self.spare })
+            }
+            I::TailCall { callee, arguments } => return self.call(callee, arguments, true),
+            I::Return(from) => total(Instr::Return { from: r(from) }),
+            I::Fail(parts) => {
+                let (first, count) = self.lay_out(parts)?;
+                self.out.emit(Instr::Primitive { to: self.spare, primitive: fail, first, count });
+                total(Instr::Unreachable)
+            }
+        };
+        self.out.emit_or(instr, fallback);
+        Ok(())
+    }
+}
