@@ -190,6 +190,12 @@ pub enum ControlKind {
     Fail(Expr),
 }
 
+/// What `sload` puts in its frame.
+pub(crate) fn string_slots(text: &str) -> Vec<i32> {
+    let length = text.encode_utf16().count() as i32;
+    [length].into_iter().chain(text.encode_utf16().map(i32::from)).collect()
+}
+
 impl ExprKind {
     pub fn int(number: i32) -> ExprKind {
         ExprKind::Literal(Literal::Int(number))

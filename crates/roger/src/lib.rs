@@ -1,7 +1,57 @@
 //! Roger, the language of the Frame VM: its syntax tree, and the way from there to core code.
+//!
+//! There are two lowerings. `general` takes any program, and keeps control frames on the heap.
+//! `fast` takes those that keep to the rules in `docs/roger.md`. Both behave alike.
 
 #![forbid(unsafe_code)]
 
 pub mod ast;
+mod emit;
+mod general;
 mod operator;
+mod primitives;
 mod print;
+mod survey;
+mod syntax;
+pub mod value;
+
+use tenter_source::Diagnostic;
+use tenter_vm::{PrimitiveId, ProcId, Runtime};
+
+pub use syntax::parse;
+
+/// What becomes of the value that the first control frame's slot 0 is called with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Ending {
+    /// It is the exit status. For 0, the procedure returns null.
+    #[default]
+    Status,
+    /// The procedure returns it.
+    Value,
+}
+
+/// Finds the primitive for a name in `host("name", ...)`.
+pub type Host<'a> = &'a dyn Fn(&mut Runtime, &str) -> Option<PrimitiveId>;
+
+#[derive(Clone, Copy, Default)]
+pub struct Options<'a> {
+    pub ending: Ending,
+    /// Asked before the built-in host functions, once for each name.
+    pub host: Option<Host<'a>>,
+    /// Use the general lowering whatever the program.
+    pub general: bool,
+    /// Say on standard error which lowering is used, and why.
+    pub explain: bool,
+}
+
+/// Returns a procedure without parameters that runs the program.
+pub fn load(
+    runtime: &mut Runtime,
+    program: &ast::Program,
+    options: &Options,
+) -> Result<ProcId, Diagnostic> {
+    let survey = survey::Survey::of(program)?;
+    let mut library = emit::Library::new(runtime, &survey, options)?;
+    let procedure = general::lower(&mut library, program, &survey)?;
+    library.check_constants().map(|()| procedure)
+}

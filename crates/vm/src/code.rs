@@ -8,7 +8,9 @@ use tenter_jit::{MAX_CODE, Pc, Point};
 
 use crate::builder::Line;
 use crate::liveness::LiveTable;
-use crate::{Advice, Builder, CodeError, Fallback, Instr, Reg, Runtime, verify};
+use crate::{
+    Advice, Builder, CodeError, Fallback, Instr, Primitive, PrimitiveId, Reg, Runtime, verify,
+};
 
 pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
 /// The statics that let a trace call a closure it does not know: for each procedure, the number
@@ -270,6 +272,10 @@ impl Runtime {
 
     pub fn constant(&self, id: ConstantId) -> Value {
         self.code.constants[id.index()]
+    }
+
+    pub fn primitive(&self, id: PrimitiveId) -> &Primitive {
+        &self.primitives[id.index()]
     }
 
     pub fn signature(&self, id: ProcId) -> &Signature {

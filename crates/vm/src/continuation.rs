@@ -19,6 +19,11 @@ pub(crate) const FRAMES: usize = 2;
 /// A segment ends with the first frame that takes it past this many slots.
 pub(crate) const SEGMENT_SLOTS: usize = 24;
 
+#[cold]
+fn not_a_continuation(value: Value) -> Stop {
+    Stop::Fault(Fault::about("expected a continuation, but got", &[value]))
+}
+
 impl Runtime {
     fn stack_link(&self) -> Value {
         self.tables.statics()[STACK_LINK]
@@ -34,6 +39,13 @@ impl Runtime {
         match self.code.instrs[at.pc.index()] {
             Instr::Capture { to } => self.capture(at, to).map_err(Stop::Fault),
             Instr::Resume { continuation, from } => self.resume(read(continuation), read(from)),
+            Instr::Reinstate { continuation } => match read(continuation) {
+                link if link == Value::NIL || link.with_shape(SEGMENT).is_some() => {
+                    *self.stack_link_mut() = link;
+                    Ok(self.drop_callers(at))
+                }
+                other => Err(not_a_continuation(other)),
+            },
             Instr::TailApply { callee, list } => {
                 let (callee, list) = (read(callee), read(list));
                 self.list_elements(list)
@@ -45,17 +57,24 @@ impl Runtime {
     }
 
     fn capture(&mut self, at: Position, to: Reg) -> Result<Position, Fault> {
+        if at.frame > self.stack.bottom() {
+            *self.stack_link_mut() = self.seal(at.frame)?;
+        }
+        let (next, link) = (self.drop_callers(at), self.stack_link());
+        self.stack.frame(next.frame.above(to.0.into()), 1)[0] = link;
+        Ok(next)
+    }
+
+    /// Moves the frame to the bottom of the stack, and goes on to the next instruction.
+    fn drop_callers(&mut self, at: Position) -> Position {
         let bottom = self.stack.bottom();
         if at.frame > bottom {
-            *self.stack_link_mut() = self.seal(at.frame)?;
             for reg in self.code.live_before(at.pc) {
                 let value = self.stack.read(at.frame, reg.0.into());
                 self.stack.frame(bottom.above(reg.0.into()), 1)[0] = value;
             }
         }
-        let link = self.stack_link();
-        self.stack.frame(bottom.above(to.0.into()), 1)[0] = link;
-        Ok(Position { frame: bottom, pc: at.pc.next() })
+        Position { frame: bottom, pc: at.pc.next() }
     }
 
     /// Copies the frames below `end` to the heap, from the top down. Changes nothing else.
@@ -107,9 +126,8 @@ impl Runtime {
         if continuation == Value::NIL {
             return Err(Stop::Finished(result));
         }
-        let not_one =
-            || Stop::Fault(Fault::about("expected a continuation, but got", &[continuation]));
-        let segment = continuation.with_shape(SEGMENT).ok_or_else(not_one)?;
+        let segment =
+            continuation.with_shape(SEGMENT).ok_or_else(|| not_a_continuation(continuation))?;
         let (frames, bottom) = (&segment.values()[FRAMES..], self.stack.bottom());
         let slots = self.stack.frame(bottom, frames.len() + 1);
         slots[..frames.len()].copy_from_slice(frames);

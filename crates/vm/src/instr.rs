@@ -37,6 +37,17 @@ pub enum Arith {
     Modulo,
 }
 
+/// Shifts take their count modulo 32.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bitwise {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    /// Keeps the sign.
+    ShiftRight,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Logic {
     And,
@@ -62,6 +73,11 @@ pub enum Convert {
     ToFixnum,
     /// Of a float that is not negative.
     SquareRoot,
+    Int32ToFixnum,
+    /// Wraps.
+    FixnumToInt32,
+    /// 1 for true, 0 for false.
+    BooleanToInt32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,6 +157,13 @@ pub enum Instr {
     /// Partial: wrapping arithmetic on 32-bit integers. Division needs a divisor other than 0 and -1.
     Int32 {
         op: Arith,
+        to: Reg,
+        a: Reg,
+        b: Operand,
+    },
+    /// Partial: 32-bit integers.
+    Bitwise {
+        op: Bitwise,
         to: Reg,
         a: Reg,
         b: Operand,
@@ -352,6 +375,10 @@ pub enum Instr {
         continuation: Reg,
         from: Reg,
     },
+    /// Drops the callers, so that this procedure will return to a continuation, or to nil.
+    Reinstate {
+        continuation: Reg,
+    },
     /// Faults. It ends a path that cannot go on, such as one after a primitive that always fails.
     Unreachable,
     /// The VM's own: the return point of the stack's bottom frame.
@@ -404,7 +431,7 @@ impl Instr {
                 all(&[a])
             }
             Length { array: a, .. } | ApplyPrimitive { list: a, .. } => all(&[a]),
-            Advise { value, .. } => all(&[value]),
+            Advise { value, .. } | Reinstate { continuation: value } => all(&[value]),
             Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
@@ -420,7 +447,7 @@ impl Instr {
                 all(&[a, from])
             }
             SetElement { array, index, from, .. } => all(&[array, index, from]),
-            Int32 { a, b, .. } | Number { a, b, .. } => operands(a, b, read),
+            Int32 { a, b, .. } | Bitwise { a, b, .. } | Number { a, b, .. } => operands(a, b, read),
             Flag { condition, .. } | Branch { condition, .. } => condition.reads(read),
             New { first, count, .. }
             | Closure { first, count, .. }
@@ -452,6 +479,7 @@ impl Instr {
                 Some(to)
             }
             Int32 { to, .. }
+            | Bitwise { to, .. }
             | Number { to, .. }
             | Logic { to, .. }
             | Convert { to, .. }

@@ -83,6 +83,9 @@ impl Runtime {
             Instr::Int32 { op, a, b, .. } => {
                 format!("int32.{} {}, {}", lower(op), r(a), operand(b))
             }
+            Instr::Bitwise { op, a, b, .. } => {
+                format!("int32.{} {}, {}", lower(op), r(a), operand(b))
+            }
             Instr::Number { op, a, b, .. } => {
                 format!("number.{} {}, {}", lower(op), r(a), operand(b))
             }
@@ -154,6 +157,7 @@ impl Runtime {
             }
             Instr::Advise { advice, value } => format!("{} {}", lower(advice), r(value)),
             Instr::Elide { callee, list } => format!("elide {}, {}", r(callee), r(list)),
+            Instr::Reinstate { continuation } => format!("reinstate {}", r(continuation)),
             Instr::Capture { .. } => "capture".to_owned(),
             Instr::Loop | Instr::Unreachable | Instr::Underflow => lower(instr),
         }

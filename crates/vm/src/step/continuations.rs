@@ -1,7 +1,7 @@
 //! Capturing and resuming within a trace, for a stack that holds only the trace's own frames.
 //! The outcome is that of [`crate::continuation`], which takes all other cases.
 
-use tenter_heap::{Form, Value};
+use tenter_heap::{Form, Kinds, Value};
 use tenter_jit::{Access, Cell, Cmp, Flow, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, data};
@@ -86,6 +86,26 @@ pub(super) fn capture<C: Cx>(cx: &mut C, pc: Pc, to: Reg) -> Option<Flow> {
     }
     cx.set(to, continuation);
     Some(Flow::Allocated(pc.next()))
+}
+
+pub(super) fn reinstate<C: Cx>(cx: &mut C, pc: Pc, continuation: Reg) -> Option<Flow> {
+    let link = cx.get(continuation);
+    let is_valid = cx.is(link, Kinds::NIL) || data::has_shape(cx, link, SEGMENT);
+    let dropped = if C::RECORDS {
+        depth(&all_callers(cx)?)
+    } else {
+        let return_word = cx.get_below(0);
+        is_position(cx, return_word, UNDERFLOW).then_some(0)?
+    };
+    let place = is_valid.then(|| link_place(cx))?;
+    cx.store(place, link);
+    if dropped > 0 {
+        let live = cx.machine().code.live_before(pc.next()).to_vec();
+        let values: Vec<C::Word> = live.iter().map(|&reg| cx.get(reg)).collect();
+        cx.drop_frames(dropped);
+        live.into_iter().zip(values).for_each(|(reg, value)| cx.set(reg, value));
+    }
+    Some(Flow::Next(pc.next()))
 }
 
 pub(super) fn resume<C: Cx>(cx: &mut C, continuation: Reg, from: Reg) -> Option<Flow> {

@@ -141,6 +141,10 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let (a, b) = (cx.get(a), cx.operand(b, small_int32));
             or_fall_back!(to, [a, b], numbers::int32(cx, op, a, b), next)
         }
+        Instr::Bitwise { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_int32));
+            or_fall_back!(to, [a, b], numbers::bitwise(cx, op, a, b), next)
+        }
         Instr::Number { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
             or_fall_back!(to, [a, b], numbers::generic(cx, op, a, b), next)
@@ -299,6 +303,9 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
         Instr::Resume { continuation, from } if C::RECORDS => {
             continuations::resume(cx, continuation, from).unwrap_or_else(|| cx.transfer(pc))
+        }
+        Instr::Reinstate { continuation } => {
+            continuations::reinstate(cx, pc, continuation).unwrap_or_else(|| cx.transfer(pc))
         }
         Instr::Capture { .. } | Instr::Resume { .. } | Instr::Underflow => cx.transfer(pc),
         Instr::Unreachable => {

@@ -4,7 +4,7 @@ use tenter_heap::{Kinds, Value};
 use tenter_jit::{Binary, Checked, Cmp, FloatCmp, Test, Unary};
 
 use super::Cx;
-use crate::{Arith, Comparison, Convert, Logic};
+use crate::{Arith, Bitwise, Comparison, Convert, Logic};
 
 const REAL: Kinds = Kinds::FIXNUM.or(Kinds::FLOAT);
 /// Integers of a smaller magnitude convert to floats exactly.
@@ -59,6 +59,25 @@ pub(super) fn int32<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Opt
         Arith::Divide => return None,
         Arith::Quotient | Arith::Remainder | Arith::Modulo => divide(cx, op, a, b)?,
     };
+    let wrapped = cx.unary(Unary::Wrap32, wide);
+    Some(cx.unary(Unary::TagInt32, wrapped))
+}
+
+#[inline(always)]
+pub(super) fn bitwise<C: Cx>(cx: &mut C, op: Bitwise, a: C::Word, b: C::Word) -> Option<C::Word> {
+    let (a, mut b) = untag_int32(cx, a, b)?;
+    if let Bitwise::ShiftLeft | Bitwise::ShiftRight = op {
+        let mask = cx.int(31);
+        b = cx.binary(Binary::And, b, mask);
+    }
+    let op = match op {
+        Bitwise::And => Binary::And,
+        Bitwise::Or => Binary::Or,
+        Bitwise::Xor => Binary::Xor,
+        Bitwise::ShiftLeft => Binary::ShiftLeft,
+        Bitwise::ShiftRight => Binary::ShiftRight,
+    };
+    let wide = cx.binary(op, a, b);
     let wrapped = cx.unary(Unary::Wrap32, wide);
     Some(cx.unary(Unary::TagInt32, wrapped))
 }
@@ -158,6 +177,17 @@ pub(super) fn convert<C: Cx>(cx: &mut C, op: Convert, from: C::Word) -> Option<C
             let is_exact = cx.holds(Test::Float(FloatCmp::Equal, float, back))
                 && is_between(cx, Value::MIN_FIXNUM, raw, Value::MAX_FIXNUM);
             (is_exact.then_some(raw)?, Unary::TagFixnum)
+        }
+        Convert::Int32ToFixnum => {
+            (cx.is(from, Kinds::INT32).then(|| cx.unary(Unary::Untag, from))?, Unary::TagFixnum)
+        }
+        Convert::FixnumToInt32 => {
+            let raw = cx.is(from, Kinds::FIXNUM).then(|| cx.unary(Unary::Untag, from))?;
+            (cx.unary(Unary::Wrap32, raw), Unary::TagInt32)
+        }
+        Convert::BooleanToInt32 => {
+            let truth = cx.is(from, Kinds::BOOLEAN).then(|| cx.is(from, Kinds::TRUE))?;
+            return Some(cx.value(Value::int32(truth.into())));
         }
         Convert::SquareRoot => {
             let float = cx.is(from, Kinds::FLOAT).then(|| cx.unary(Unary::UnboxFloat, from))?;

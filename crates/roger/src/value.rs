@@ -1,0 +1,107 @@
+//! Roger's values on the heap, for primitives and for hosts.
+
+use dashu_int::IBig;
+use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Shape, Value};
+
+pub(crate) const TEXT: Shape = Shape::new(Class::Text, 40);
+/// An integer that is no fixnum, in two's complement with the lowest byte first.
+pub(crate) const BIG_INTEGER: Shape = Shape::new(Class::Bytes, 40);
+/// Element 0 is the closure that goes on from there, or an [`End`](crate::primitives::End).
+pub(crate) const CONTINUATION: Shape = Shape::new(Class::Array, 40);
+pub(crate) const CONTROL_FRAME: Shape = Shape::new(Class::Array, 41);
+pub(crate) const REGISTERS: Shape = Shape::new(Class::Array, 42);
+
+/// A description shows this many characters of a text or a number.
+const CHARACTERS_SHOWN: usize = 40;
+
+/// A value that can pass between a program and its host.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Plain {
+    Null,
+    Int(i32),
+    Integer(IBig),
+    Float(f64),
+    Text(String),
+}
+
+impl Plain {
+    /// `None` for frames, continuations and code.
+    pub fn of(value: Value) -> Option<Plain> {
+        (value == Value::NIL)
+            .then_some(Plain::Null)
+            .or_else(|| value.as_int32().map(Plain::Int))
+            .or_else(|| as_integer(value).map(Plain::Integer))
+            .or_else(|| value.as_float().map(Plain::Float))
+            .or_else(|| as_text(value).map(Plain::Text))
+    }
+
+    pub fn to_value(&self, heap: &mut Heap) -> Result<Value, HeapFull> {
+        match self {
+            Plain::Null => Ok(Value::NIL),
+            Plain::Int(number) => Ok(Value::int32(*number)),
+            Plain::Integer(number) => integer(heap, number),
+            Plain::Float(number) => Ok(heap.float(*number)),
+            Plain::Text(content) => text(heap, content),
+        }
+    }
+}
+
+pub fn as_integer(value: Value) -> Option<IBig> {
+    let big = || value.with_shape(BIG_INTEGER).map(|it| IBig::from_le_bytes(it.bytes()));
+    value.as_fixnum().map(IBig::from).or_else(big)
+}
+
+pub fn integer(heap: &mut Heap, number: &IBig) -> Result<Value, HeapFull> {
+    if let Some(small) = i64::try_from(number).ok().and_then(Value::fixnum) {
+        return Ok(small);
+    }
+    let bytes = number.to_le_bytes();
+    let mut object = heap.zeroed(BIG_INTEGER, bytes.len())?;
+    object.bytes_mut().copy_from_slice(&bytes);
+    Ok(object.value())
+}
+
+pub fn as_text(value: Value) -> Option<String> {
+    value.with_shape(TEXT).map(|object| object.chars().iter().collect())
+}
+
+pub fn text(heap: &mut Heap, content: &str) -> Result<Value, HeapFull> {
+    let mut object = heap.zeroed(TEXT, content.chars().count())?;
+    object.chars_mut().iter_mut().zip(content.chars()).for_each(|(to, from)| *to = from);
+    Ok(object.value())
+}
+
+/// A data frame's shape depends on how the program uses it.
+pub(crate) fn as_frame(value: Value) -> Option<Object> {
+    value.as_object().filter(|object| {
+        matches!(object.shape().class(), Class::Record | Class::Array)
+            && ![CONTINUATION, CONTROL_FRAME, REGISTERS].contains(&object.shape())
+    })
+}
+
+pub(crate) fn is_code(value: Value) -> bool {
+    value.as_object().is_some_and(|object| object.shape().class() == Class::Closure)
+}
+
+/// For messages, such as "the int 5" or "a frame".
+pub fn describe(value: Value) -> String {
+    let brief = |text: String| match text.char_indices().nth(CHARACTERS_SHOWN) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text,
+    };
+    if value.with_shape(BIG_INTEGER).is_some_and(|big| big.len() > CHARACTERS_SHOWN) {
+        return "a very large integer".to_owned();
+    }
+    match Plain::of(value) {
+        Some(Plain::Null) => "null".to_owned(),
+        Some(Plain::Int(number)) => format!("the int {number}"),
+        Some(Plain::Integer(number)) => format!("the integer {}", brief(number.to_string())),
+        Some(Plain::Float(number)) => format!("the float {number:?}"),
+        Some(Plain::Text(content)) => format!("the text {:?}", brief(content)),
+        None if value.with_shape(CONTINUATION).is_some() => "a continuation".to_owned(),
+        None if value.with_shape(CONTROL_FRAME).is_some() => "a control frame".to_owned(),
+        None if is_code(value) => "code".to_owned(),
+        None if value.is(Kinds::OBJECT) => "a frame".to_owned(),
+        None => format!("{value:?}"),
+    }
+}
