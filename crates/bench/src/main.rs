@@ -4,8 +4,8 @@ mod accumulator;
 mod branches;
 mod comparison;
 mod fml_suite;
-mod fml_workloads;
 mod guests;
+mod kit_suites;
 mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
@@ -15,17 +15,21 @@ mod slipt_suite;
 mod spt;
 mod table;
 mod tenter;
+mod tiger_scaling;
+mod workloads;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
 
+use crate::workloads::Language;
+
 #[derive(Parser)]
 #[command(about)]
 enum Subcommand {
     /// Time the FML workloads beside their Lua and JavaScript twins
-    Fml(fml_workloads::Options),
+    Fml(workloads::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
     /// Time the example interpreters beside direct Scheme and beside Chez Scheme
@@ -42,11 +46,19 @@ enum Subcommand {
     R7rsTests(r7rs_tests::Options),
     /// Run the Roger cases of MetaBorgCube/framevm with the JIT off, on and eager
     RogerSuite(roger_suite::Options),
+    /// Time the Tiger workloads beside their Lua and JavaScript twins
+    Tiger(workloads::Options),
+    /// Time the compilation of generated Tiger programs of growing length
+    TigerScaling(tiger_scaling::Options),
+    /// Run the cases and benchmarks of ChielBruin/metaborg-tiger, branch `exceptions`
+    TigerSuite(kit_suites::Options),
+    /// Run the cases of MetaBorgCube/metaborg-scheme
+    MiniSchemeSuite(kit_suites::Options),
 }
 
 fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
-        Subcommand::Fml(options) => fml_workloads::run(&options),
+        Subcommand::Fml(options) => workloads::run(Language::FML, &options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
         Subcommand::Guests(options) => guests::run(&options),
         Subcommand::Branches(options) => branches::run(&options),
@@ -55,6 +67,10 @@ fn main() -> ExitCode {
         Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
         Subcommand::RogerSuite(options) => roger_suite::run(&options),
+        Subcommand::Tiger(options) => workloads::run(Language::TIGER, &options),
+        Subcommand::TigerScaling(options) => tiger_scaling::run(&options),
+        Subcommand::TigerSuite(options) => kit_suites::tiger(&options),
+        Subcommand::MiniSchemeSuite(options) => kit_suites::mini_scheme(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -69,6 +69,12 @@ pub struct TimeShares {
 }
 
 impl Tenter {
+    pub fn check_command(&self, path: &Path) -> Command {
+        let mut command = Command::new(&self.executable);
+        command.arg("check").arg(path);
+        command
+    }
+
     pub fn run_command(&self, options: &[&str], program: &Path) -> Command {
         let mut command = Command::new(&self.executable);
         command.arg("run").args(options).arg(program);

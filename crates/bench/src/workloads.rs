@@ -1,4 +1,4 @@
-//! The `fml` subcommand: the programs in `benchmarks/fml` against their twins.
+//! The `fml` and `tiger` subcommands: the programs in `benchmarks/` against their twins.
 
 use std::fs;
 use std::io::{self, Write};
@@ -30,6 +30,28 @@ pub struct Options {
     tenter: TenterOption,
 }
 
+/// A folder of `benchmarks/`.
+#[derive(Clone, Copy)]
+pub struct Language {
+    folder: &'static str,
+    extension: &'static str,
+}
+
+impl Language {
+    pub const FML: Language = Language { folder: "fml", extension: "fml" };
+    pub const TIGER: Language = Language { folder: "tiger", extension: "tig" };
+    const LUA: Language = Language { folder: "lua", extension: "lua" };
+    const JAVASCRIPT: Language = Language { folder: "js", extension: "js" };
+
+    fn directory(self) -> PathBuf {
+        workspace_root().join("benchmarks").join(self.folder)
+    }
+
+    fn program(self, workload: &str) -> PathBuf {
+        self.directory().join(workload).with_extension(self.extension)
+    }
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Peer {
     Luajit,
@@ -50,17 +72,17 @@ impl Peer {
 
     fn run_command(self, workload: &str) -> Command {
         let language = match self {
-            Self::Luajit => "lua",
-            Self::Node => "js",
+            Self::Luajit => Language::LUA,
+            Self::Node => Language::JAVASCRIPT,
         };
         let mut command = Command::new(self.executable());
-        command.arg(program_path(language, workload));
+        command.arg(language.program(workload));
         command
     }
 }
 
-pub fn run(options: &Options) -> Result<()> {
-    let workloads = select_workloads(&options.names)?;
+pub fn run(language: Language, options: &Options) -> Result<()> {
+    let workloads = select_workloads(language, &options.names)?;
     let tenter = options.tenter.find_or_build()?;
     let (peers, missing): (Vec<Peer>, Vec<Peer>) =
         options.peers.iter().partition(|peer| peer.is_installed());
@@ -71,33 +93,39 @@ pub fn run(options: &Options) -> Result<()> {
     let mut rows = Vec::new();
     for (done, workload) in workloads.iter().enumerate() {
         eprintln!("[{}/{}] {workload}", done + 1, workloads.len());
-        let row = time_workload(&tenter, &peers, workload, options.runs)?;
+        let row = time_workload(&tenter, language, &peers, workload, options.runs)?;
         let shares = tenter
-            .time_shares(&program_path("fml", workload), &expected_output(workload)?)
+            .time_shares(&language.program(workload), &expected_output(workload)?)
             .with_context(|| format!("{workload} with --stats=json"))?;
         rows.push(Row { shares: Some(shares), ..row });
     }
-    let hello = time_workload(&tenter, &peers, HELLO, START_UP_RUNS)?;
+    let hello = time_workload(&tenter, language, &peers, HELLO, START_UP_RUNS)?;
     let start_up = Row { workload: "start-up".to_owned(), ..hello };
 
     let peer_names: Vec<&str> = peers.iter().map(|peer| peer.executable()).collect();
     Ok(write!(io::stdout(), "{}", report::table(&peer_names, &rows, &start_up))?)
 }
 
-fn time_workload(tenter: &Tenter, peers: &[Peer], name: &str, runs: NonZeroUsize) -> Result<Row> {
-    let mut commands = vec![tenter.run_command(&[], &program_path("fml", name))];
+fn time_workload(
+    tenter: &Tenter,
+    language: Language,
+    peers: &[Peer],
+    name: &str,
+    runs: NonZeroUsize,
+) -> Result<Row> {
+    let mut commands = vec![tenter.run_command(&[], &language.program(name))];
     commands.extend(peers.iter().map(|peer| peer.run_command(name)));
     let mut scores = compare(&mut commands, &expected_output(name)?, runs)?;
     Ok(Row { workload: name.to_owned(), tenter: scores.remove(0), peers: scores, shares: None })
 }
 
-fn select_workloads(requested: &[String]) -> Result<Vec<String>> {
-    let directory = workspace_root().join("benchmarks/fml");
+fn select_workloads(language: Language, requested: &[String]) -> Result<Vec<String>> {
+    let directory = language.directory();
     let entries =
         fs::read_dir(&directory).with_context(|| format!("cannot list {}", directory.display()))?;
-    let mut known = Vec::new();
+    let (mut known, suffix) = (Vec::new(), format!(".{}", language.extension));
     for entry in entries {
-        match entry?.file_name().to_string_lossy().strip_suffix(".fml") {
+        match entry?.file_name().to_string_lossy().strip_suffix(&suffix) {
             Some(HELLO) | None => {}
             Some(name) => known.push(name.to_owned()),
         }
@@ -108,11 +136,6 @@ fn select_workloads(requested: &[String]) -> Result<Vec<String>> {
         bail!("no workload is named {unknown}; there are {}", known.join(", "));
     }
     Ok(if requested.is_empty() { known } else { requested.to_vec() })
-}
-
-/// `language` names both the directory and the extension.
-fn program_path(language: &str, workload: &str) -> PathBuf {
-    workspace_root().join(format!("benchmarks/{language}/{workload}.{language}"))
 }
 
 fn expected_output(workload: &str) -> Result<String> {

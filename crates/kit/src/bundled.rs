@@ -1,0 +1,69 @@
+//! The language folders and the rule library that are built into the binary.
+
+/// Each file's path in its folder, and its text.
+type Files = &'static [(&'static str, &'static str)];
+
+macro_rules! files {
+    ($folder:literal: $($path:literal)*) => {
+        &[$(($path, include_str!(concat!("../", $folder, "/", $path)))),*]
+    };
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Bundled {
+    pub name: &'static str,
+    /// As in its manifest, which need not be read to choose a language.
+    pub extension: &'static str,
+    pub files: Files,
+}
+
+impl Bundled {
+    pub const ALL: &[Bundled] = &[
+        Bundled {
+            name: "tiger",
+            extension: "tig",
+            files: files!("languages/tiger":
+                "language.kit" "base.grammar" "exceptions.grammar" "generators.grammar"
+                "tiger.scopes" "expressions.scopes" "declarations.scopes" "types.scopes"
+                "exceptions.scopes" "generators.scopes"
+                "tiger.dnx" "base.dnx" "builtins.dnx" "exceptions.dnx" "generators.dnx"
+                "examples/strings.tig" "examples/strings.in" "examples/strings.out"
+                "examples/control.tig" "examples/control.out"
+                "examples/mismatch.tig" "examples/mismatch.err"),
+        },
+        Bundled {
+            name: "mini-scheme",
+            extension: "mscm",
+            files: files!("languages/mini-scheme":
+                "language.kit" "scheme.grammar" "scheme.scopes" "scheme.dnx"
+                "examples/closures.mscm" "examples/closures.out"
+                "examples/continuations.mscm" "examples/continuations.out"),
+        },
+    ];
+
+    /// What `tenter new` writes.
+    pub const STARTER: &Bundled = &Bundled {
+        name: "starter",
+        extension: "toy",
+        files: files!("languages/starter":
+            "language.kit" "syntax.grammar" "names.scopes" "meaning.dnx"
+            "examples/primes.toy" "examples/primes.out"
+            "examples/unknown.toy" "examples/unknown.err"),
+    };
+
+    pub fn named(name: &str) -> Option<&'static Bundled> {
+        Bundled::ALL.iter().find(|bundled| bundled.name == name)
+    }
+
+    pub fn of_extension(extension: &str) -> Option<&'static Bundled> {
+        Bundled::ALL.iter().find(|bundled| bundled.extension == extension)
+    }
+}
+
+const LIBRARY: Files = files!("library":
+    "lists.scopes" "lists.dnx" "scopes.dnx" "conditions.dnx" "loops.dnx" "functions.dnx"
+    "closures.dnx" "records.dnx" "arrays.dnx" "strings.dnx" "exceptions.dnx" "generators.dnx");
+
+pub fn library_file(path: &str) -> Option<&'static str> {
+    LIBRARY.iter().find(|file| file.0 == path).map(|file| file.1)
+}

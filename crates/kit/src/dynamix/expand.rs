@@ -1,0 +1,406 @@
+//! Applies Dynamix rules to a program.
+//!
+//! A quoted block is expanded after the body that holds it, so it sees all of that body's
+//! variables. A call in a rule's last statement takes no depth, so lists can be of any length.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenter_roger::ast::Program;
+use tenter_source::{Diagnostic, Sources, Span};
+
+use super::Layout;
+use super::code::{Code, Label, Line, Operand, Operation};
+use super::primitives::{Meaning, Primitive};
+use crate::rules::functions::Function;
+use crate::rules::matching::{Matcher, Place, TOO_MUCH_WORK, limit_work, no_case};
+use crate::rules::{
+    Action, Author, Call, Callee, Case, Expr, Form, RuleId, Rules, Slot, Statement,
+};
+use crate::scopes::{DeclarationId, Graph};
+use crate::term::{Shape, Symbol, Term, Terms};
+use crate::{Options, Result};
+
+const MAX_CALL_DEPTH: usize = 100_000;
+/// Enough for one rule whose expressions are nested to the limit.
+const STACK_RESERVE: usize = 512 << 10;
+const STACK_SEGMENT: usize = 8 << 20;
+const WORK_PER_CALL: usize = 4;
+/// What stack traces call the code outside any procedure.
+const TOP_LEVEL: &str = "top level";
+
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub rules: &'a Rules,
+    pub layout: &'a Layout,
+    pub entry: RuleId,
+    pub tree: Term,
+    pub span: Span,
+    pub options: &'a Options,
+    pub sources: &'a Sources,
+}
+
+/// What a case's statements are expanded in.
+#[derive(Clone, Copy)]
+struct Environment<'a> {
+    case: &'a Case,
+    /// Where its variables start.
+    base: usize,
+    called_at: Place,
+}
+
+impl Environment<'_> {
+    /// What goes wrong in the library is shown where the language called it.
+    fn place(&self, definition: Span) -> Place {
+        match self.case.author {
+            Author::Language => Place { definition, ..self.called_at },
+            Author::Library => self.called_at,
+        }
+    }
+}
+
+struct Application {
+    rule: RuleId,
+    parameters: Vec<Term>,
+    arguments: Vec<Term>,
+    place: Place,
+}
+
+struct Quote<'a> {
+    label: Label,
+    body: &'a [Statement],
+    span: Span,
+    environment: Environment<'a>,
+}
+
+pub(super) struct Expander<'a> {
+    pub input: Input<'a>,
+    pub terms: &'a mut Terms,
+    pub graph: Graph,
+    pub code: Code,
+    /// What a statement with no value gives.
+    pub nothing: Term,
+    /// The label of each declaration that has one, and where it was first asked for.
+    pub entries: FxHashMap<DeclarationId, (Label, Place)>,
+    /// The declarations whose slots have been given out.
+    pub resolved: FxHashSet<DeclarationId>,
+    /// The first block given for each key.
+    pub shared: FxHashMap<Symbol, Label>,
+    pub constructors: Option<FxHashSet<Symbol>>,
+    variables: Vec<Option<Term>>,
+    /// Where a case's variables are put while it is being chosen.
+    matched: Vec<Option<Term>>,
+    quotes: Vec<Quote<'a>>,
+    depth: usize,
+}
+
+pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> Result<Program> {
+    limit_work(terms);
+    let mut expander = Expander {
+        input,
+        nothing: terms.apply(Symbol::TUPLE, &[]),
+        terms,
+        graph,
+        code: Code::default(),
+        entries: FxHashMap::default(),
+        resolved: FxHashSet::default(),
+        shared: FxHashMap::default(),
+        constructors: None,
+        variables: Vec::new(),
+        matched: Vec::new(),
+        quotes: Vec::new(),
+        depth: 0,
+    };
+    expander.run()?;
+    Ok(super::roger::program(expander.code, input.layout, terms))
+}
+
+impl<'a> Expander<'a> {
+    fn run(&mut self) -> Result<()> {
+        let Input { entry: rule, tree, span, rules, .. } = self.input;
+        let main = self.code.label(Some(self.terms.symbol("main")));
+        self.code.block(main).procedure = Some(self.terms.symbol(TOP_LEVEL));
+        self.code.start(main);
+        let place = Place { program: span, definition: rules.root };
+        let (parameters, arguments) = (Vec::new(), vec![tree]);
+        let result = self.apply(Application { rule, parameters, arguments, place })?;
+        let result = self.value(result, place).unwrap_or(Operand::Null);
+        let control = self.code.value(Operation::CurrentControl, Vec::new(), span);
+        let end = self.code.value(Operation::GetContinuation, vec![control, Operand::Int(0)], span);
+        self.code.end(Operation::CallContinuation, vec![end, result], span);
+
+        while let Some(Quote { label, body, span, environment }) = self.quotes.pop() {
+            self.code.start(label);
+            self.body(body, environment)?;
+            if self.code.is_open() {
+                return Err(self.fault(environment.place(span), super::check::OPEN_BLOCK));
+            }
+        }
+        let is_empty = |label: Label| self.code.blocks[label.0 as usize].lines.is_empty();
+        match self.entries.values().filter(|it| is_empty(it.0)).min_by_key(|it| it.0.0) {
+            Some(&(_, place)) => Err(self.fault(place, "no `define` gives this `entry` a block")),
+            None => Ok(()),
+        }
+    }
+
+    /// Keeps the latest quoted block from being expanded, if this is its label.
+    pub fn withdraw_quote(&mut self, label: Label) -> bool {
+        self.quotes.pop_if(|quote| quote.label == label).is_some()
+    }
+
+    pub fn fault(&self, place: Place, message: &str) -> Diagnostic {
+        place.fault(message, self.input.sources)
+    }
+
+    pub fn operand_term(&mut self, operand: Operand) -> Term {
+        self.terms.add(Shape::Operand(operand))
+    }
+
+    fn apply(&mut self, application: Application) -> Result<Term> {
+        if self.depth == MAX_CALL_DEPTH {
+            let rule = self.input.sources.locate(application.place.definition);
+            let message = format!(
+                "this is nested too deeply, or the rule at {rule} never ends: \
+                 rules call each other at most {MAX_CALL_DEPTH} deep"
+            );
+            return Err(Diagnostic::at(application.place.program, message));
+        }
+        self.depth += 1;
+        let result =
+            stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || self.run_cases(application));
+        self.depth -= 1;
+        result
+    }
+
+    fn run_cases(&mut self, mut application: Application) -> Result<Term> {
+        loop {
+            self.terms.charge(WORK_PER_CALL);
+            if self.terms.exhausted() {
+                return Err(self.fault(application.place, TOO_MUCH_WORK));
+            }
+            if self.input.rules.cases_of(application.rule).next().is_none() {
+                return self.primitive(&application);
+            }
+            let environment = self.enter(&application)?;
+            let Case { body, continuation, .. } = environment.case;
+            if let Some((label, result)) = continuation {
+                return self.with_continuation(*label, result.as_ref(), environment);
+            }
+            let Some((call, span)) = body.last().and_then(|last| self.tail_call(last)) else {
+                return self.body(body, environment);
+            };
+            self.body(&body[..body.len() - 1], environment)?;
+            application = self.application(call, span, environment)?;
+        }
+    }
+
+    fn tail_call(&self, last: &'a Statement) -> Option<(&'a Call, Span)> {
+        let Action::Evaluate(expression) = &last.action else { return None };
+        let result = super::check::returned(expression, self.input.rules, self.terms);
+        match result.unwrap_or(expression) {
+            Expr { form: Form::Call(call), span } => Some((call, *span)),
+            _ => None,
+        }
+    }
+
+    /// Chooses a case, and binds its patterns' variables.
+    fn enter(&mut self, application: &Application) -> Result<Environment<'a>> {
+        let Application { rule, ref parameters, ref arguments, place } = *application;
+        self.matched.clear();
+        let (terms, graph, variables) = (&mut *self.terms, &self.graph, &mut self.matched);
+        let mut matcher = Matcher { terms, graph, can_wait: false, variables };
+        let Ok(case) = matcher.choose(self.input.rules, rule, parameters, arguments) else {
+            return Err(self.fault(place, &no_case(rule, arguments, self.terms)));
+        };
+        let base = self.variables.len();
+        self.variables.extend_from_slice(&self.matched);
+        let mut examined = case.patterns.iter().zip(arguments);
+        let program = examined.find_map(|(pattern, &term)| self.taken_apart(pattern, term));
+        let called_at = Place { program: program.unwrap_or(place.program), ..place };
+        Ok(Environment { case, base, called_at })
+    }
+
+    /// The piece of the program that a pattern looks into. The case's code is located there.
+    fn taken_apart(&self, pattern: &Expr, term: Term) -> Option<Span> {
+        match (&pattern.form, self.terms.shape(term)) {
+            (Form::Apply(..), _) => self.terms.span(term),
+            (Form::At(pair), _) => self.taken_apart(&pair[1], term),
+            (Form::Typed(pair), _) => self.taken_apart(&pair[0], term),
+            (Form::List(items, _), Shape::Cons(head, _)) => self.taken_apart(items.first()?, head),
+            _ => None,
+        }
+    }
+
+    fn with_continuation(
+        &mut self,
+        slot: Slot,
+        result: Option<&'a Expr>,
+        environment: Environment<'a>,
+    ) -> Result<Term> {
+        let label = self.bind_label(slot, environment);
+        self.body(&environment.case.body, environment)?;
+        self.code.emit(Line::jump(label, environment.called_at.program));
+        self.code.start(label);
+        result.map_or(Ok(self.nothing), |result| self.evaluate(result, environment))
+    }
+
+    fn bind_label(&mut self, slot: Slot, environment: Environment) -> Label {
+        let label = self.code.label(Some(environment.case.variables[slot.0].name));
+        self.variables[environment.base + slot.0] = Some(self.operand_term(Operand::Label(label)));
+        label
+    }
+
+    /// Returns the last statement's value.
+    fn body(&mut self, body: &'a [Statement], environment: Environment<'a>) -> Result<Term> {
+        for statement in body {
+            if let Some((slot, body, span)) = statement.named_quote() {
+                let label = self.bind_label(slot, environment);
+                self.quotes.push(Quote { label, body, span, environment });
+            } else if let Action::Declare(slot) = statement.action {
+                self.own_register(slot, environment);
+            }
+        }
+        let mut value = self.nothing;
+        for statement in body {
+            value = self.nothing;
+            match &statement.action {
+                Action::Evaluate(expression) => value = self.evaluate(expression, environment)?,
+                Action::Assign(slot, source) => self.assign(*slot, source, environment)?,
+                Action::Equate(pattern, source) if statement.named_quote().is_none() => {
+                    self.bind(pattern, source, environment)?;
+                }
+                Action::Equate(..) | Action::Declare(_) => {}
+            }
+        }
+        Ok(value)
+    }
+
+    fn own_register(&mut self, slot: Slot, environment: Environment) -> super::code::Register {
+        let index = environment.base + slot.0;
+        let bound = self.variables[index].map(|term| self.terms.shape(term));
+        if let Some(Shape::Operand(Operand::Register(register))) = bound {
+            return register;
+        }
+        let register = self.code.register(true);
+        self.variables[index] = Some(self.operand_term(Operand::Register(register)));
+        register
+    }
+
+    fn assign(&mut self, slot: Slot, source: &'a Expr, environment: Environment<'a>) -> Result<()> {
+        let (term, place) = (self.evaluate(source, environment)?, environment.place(source.span));
+        let (mut value, span) = (self.value(term, place)?, place.program);
+        if environment.case.variables[slot.0].reassigned {
+            let target = Some(self.own_register(slot, environment));
+            self.code.emit(Line {
+                target,
+                operation: Operation::Copy,
+                operands: vec![value],
+                span,
+            });
+            return Ok(());
+        }
+        if !self.code.is_stable(value) {
+            value = self.code.value(Operation::Copy, vec![value], span);
+        }
+        self.variables[environment.base + slot.0] = Some(self.operand_term(value));
+        Ok(())
+    }
+
+    fn bind(
+        &mut self,
+        pattern: &Expr,
+        source: &'a Expr,
+        environment: Environment<'a>,
+    ) -> Result<()> {
+        let term = self.evaluate(source, environment)?;
+        let mut bound = vec![None; environment.case.variables.len()];
+        let (terms, graph) = (&mut *self.terms, &self.graph);
+        let mut matcher = Matcher { terms, graph, can_wait: false, variables: &mut bound };
+        if matcher.matches(pattern, term).is_err() {
+            let message = format!("this pattern does not match {}", self.terms.brief(term));
+            return Err(self.fault(environment.place(pattern.span), &message));
+        }
+        for (variable, term) in self.variables[environment.base..].iter_mut().zip(bound) {
+            *variable = term.or(*variable);
+        }
+        Ok(())
+    }
+
+    fn evaluate(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
+        let shape = match &expression.form {
+            Form::Variable(slot) => {
+                let bound = self.variables[environment.base + slot.0];
+                let place = environment.place(expression.span);
+                return bound.ok_or_else(|| self.fault(place, "this is not bound yet"));
+            }
+            Form::Call(call) => {
+                let application = self.application(call, expression.span, environment)?;
+                return self.apply(application);
+            }
+            Form::Quote(body) => {
+                let label = self.code.label(None);
+                self.quotes.push(Quote { label, body, span: expression.span, environment });
+                Shape::Operand(Operand::Label(label))
+            }
+            &Form::Int(value) => Shape::Int(value),
+            &Form::Text(text) => Shape::Text(text),
+            &Form::Link(label) => Shape::Link(label),
+            &Form::Continuation(name) => Shape::Continuation(name),
+            _ => return self.construct(expression, environment),
+        };
+        Ok(self.terms.add(shape))
+    }
+
+    fn construct(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
+        let parts = expression.children().map(|child| self.evaluate(child, environment));
+        let mut parts = parts.collect::<Result<Vec<_>>>()?;
+        let place = environment.place(expression.span);
+        let function = match &expression.form {
+            &Form::Apply(name, _) => return Ok(self.terms.apply(name, &parts)),
+            Form::List(_, tail) => {
+                let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);
+                if !matches!(self.terms.shape(tail), Shape::Nil | Shape::Cons(..)) {
+                    return Err(self.misuse("a list after `|`", tail, place));
+                }
+                return Ok(self.terms.list(&parts, tail));
+            }
+            Form::At(_) => return Ok(self.terms.with_origin_of(parts[0], parts[1])),
+            Form::Add(_) => Function::Add,
+            Form::Subtract(_) => Function::Subtract,
+            _ => unreachable!("the checker refuses a pattern here"),
+        };
+        function.apply(&parts, self.terms).map_err(|misuse| self.refuse(misuse, place))
+    }
+
+    fn application(
+        &mut self,
+        call: &'a Call,
+        span: Span,
+        environment: Environment<'a>,
+    ) -> Result<Application> {
+        let mut arguments = Vec::with_capacity(call.arguments.len());
+        for argument in &call.arguments {
+            arguments.push(self.evaluate(argument, environment)?);
+        }
+        let mut parameters = Vec::new();
+        for &callee in &call.rules {
+            parameters.push(self.terms.add(Shape::Rule(self.rule(callee, environment))));
+        }
+        let (rule, place) = (self.rule(call.callee, environment), environment.place(span));
+        Ok(Application { rule, parameters, arguments, place })
+    }
+
+    fn rule(&self, callee: Callee, environment: Environment) -> RuleId {
+        callee.rule(|slot| self.variables[environment.base + slot.0], self.terms)
+    }
+
+    fn primitive(&mut self, application: &Application) -> Result<Term> {
+        let Application { rule, ref arguments, place, .. } = *application;
+        let primitive = Primitive::named(self.terms.name(rule.name))
+            .filter(|primitive| primitive.arity().contains(&arguments.len()))
+            .ok_or_else(|| self.fault(place, &no_case(rule, arguments, self.terms)))?;
+        match primitive.meaning {
+            Meaning::Plain(ref operation) => self.plain(operation, &primitive, arguments, place),
+            Meaning::Compound(compound) => self.compound(compound, arguments, place),
+            Meaning::Query(query) => self.query(query, arguments, place),
+        }
+    }
+}

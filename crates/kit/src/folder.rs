@@ -1,0 +1,127 @@
+//! Finds and reads the files of a definition.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use tenter_source::{Diagnostic, LoadError, SourceFile, Sources, read_limited};
+
+use crate::tokens::{Cursor, Kind};
+use crate::{Bundled, Result};
+
+/// The subfolder with a language's own tests.
+pub const EXAMPLES: &str = "examples";
+const MANIFEST: &str = "language.kit";
+const FORMAT: u32 = 1;
+const MAX_FOLDER_DEPTH: usize = 4;
+const MAX_ENTRIES: usize = 10_000;
+
+/// Where a language's files are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Bundled(&'static Bundled),
+    Folder(PathBuf),
+}
+
+pub struct Manifest {
+    /// In lower case, without the dot.
+    pub extension: String,
+    /// A file in the language itself that comes before every program.
+    pub(crate) prelude: Option<Rc<SourceFile>>,
+}
+
+impl Definition {
+    /// A bundled language's name, or else a folder that exists.
+    pub fn named(text: &str) -> Option<Definition> {
+        let folder = || Path::new(text).is_dir().then(|| Definition::Folder(text.into()));
+        Bundled::named(text).map(Definition::Bundled).or_else(folder)
+    }
+
+    pub(crate) fn manifest(&self, sources: &mut Sources) -> Result<Manifest> {
+        if let Definition::Folder(folder) = self
+            && !folder.join(MANIFEST).exists()
+        {
+            let folder = folder.display();
+            let advice = "`tenter new DIR` makes one";
+            return Err(Diagnostic::new(format!(
+                "{folder} is not a language folder: it has no {MANIFEST}; {advice}"
+            )));
+        }
+        let file = self.read(Path::new(MANIFEST), sources)?;
+        let mut cursor = Cursor::new(&file)?;
+        cursor.expect("format")?;
+        let span = cursor.peek().span;
+        if cursor.number::<u32>()? != FORMAT {
+            return Err(Diagnostic::at(span, format!("this tenter reads only format {FORMAT}")));
+        }
+        cursor.expect("extension")?;
+        let extension = cursor.string()?.trim_start_matches('.').to_lowercase();
+        let mut prelude = None;
+        if cursor.eat("prelude") {
+            let (span, path) = (cursor.peek().span, PathBuf::from(cursor.string()?));
+            if !path.components().all(|part| matches!(part, std::path::Component::Normal(_))) {
+                return Err(Diagnostic::at(span, "a prelude must be inside the language's folder"));
+            }
+            let read = self.read(&path, sources);
+            prelude = Some(read.map_err(|fault| Diagnostic { span: Some(span), ..fault })?);
+        }
+        cursor.take(Kind::End, "`prelude` or the end of the file")?;
+        Ok(Manifest { extension, prelude })
+    }
+
+    /// The paths of all files that may be part of the definition, in order.
+    pub(crate) fn paths(&self) -> Result<Vec<PathBuf>> {
+        let mut paths = match self {
+            Definition::Bundled(bundled) => bundled.files.iter().map(|it| it.0.into()).collect(),
+            Definition::Folder(folder) => list(folder)?,
+        };
+        paths.sort();
+        Ok(paths)
+    }
+
+    pub(crate) fn read(&self, path: &Path, sources: &mut Sources) -> Result<Rc<SourceFile>> {
+        match self {
+            Definition::Bundled(bundled) => {
+                let name = Path::new(bundled.name).join(path).display().to_string();
+                let file = bundled.files.iter().find(|file| Path::new(file.0) == path);
+                let missing = || Diagnostic::new(format!("{name} is not bundled"));
+                Ok(sources.add_text(&name, file.ok_or_else(missing)?.1.to_owned()))
+            }
+            Definition::Folder(folder) => read_file(&folder.join(path), sources),
+        }
+    }
+}
+
+pub(crate) fn read_file(path: &Path, sources: &mut Sources) -> Result<Rc<SourceFile>> {
+    let name = path.display().to_string();
+    let file = read_limited(path).and_then(|bytes| sources.add_bytes(&name, &bytes));
+    file.map_err(|error| error.about(&name))
+}
+
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+fn list(root: &Path) -> Result<Vec<PathBuf>> {
+    let (mut files, mut folders, mut entries) = (Vec::new(), vec![PathBuf::new()], 0);
+    while let Some(folder) = folders.pop() {
+        let whole = root.join(&folder);
+        let unreadable = |error| LoadError::Io(error).about(whole.display());
+        for entry in fs::read_dir(&whole).map_err(unreadable)? {
+            let name = entry.map_err(unreadable)?.file_name();
+            let path = folder.join(&name);
+            entries += 1;
+            if entries > MAX_ENTRIES {
+                let message = format!("{} holds over {MAX_ENTRIES} files", root.display());
+                return Err(Diagnostic::new(message));
+            } else if name.as_encoded_bytes().starts_with(b".") || path == Path::new(EXAMPLES) {
+                continue;
+            } else if root.join(&path).is_file() {
+                files.push(path);
+            } else if root.join(&path).is_dir() && path.components().count() <= MAX_FOLDER_DEPTH {
+                folders.push(path);
+            }
+        }
+    }
+    Ok(files)
+}

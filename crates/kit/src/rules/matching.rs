@@ -1,0 +1,171 @@
+//! Chooses the first case of a rule whose patterns match the arguments.
+
+use tenter_source::{Diagnostic, Sources, Span};
+
+use super::{Case, Expr, Form, RuleId, Rules};
+use crate::scopes::Graph;
+use crate::term::{Shape, Symbol, Term, Terms};
+
+pub enum Mismatch {
+    Differs,
+    /// The answer depends on this unknown.
+    Undecided(Term),
+}
+
+pub struct Matcher<'a> {
+    pub terms: &'a mut Terms,
+    pub graph: &'a Graph,
+    /// Whether an unknown may yet be worked out. If not, it differs from every pattern.
+    pub can_wait: bool,
+    /// A case's variables, by slot.
+    pub variables: &'a mut Vec<Option<Term>>,
+}
+
+impl Matcher<'_> {
+    /// Leaves the case's parameters and pattern variables in `variables`.
+    pub fn choose<'r>(
+        &mut self,
+        rules: &'r Rules,
+        rule: RuleId,
+        parameters: &[Term],
+        arguments: &[Term],
+    ) -> Result<&'r Case, Mismatch> {
+        for case in rules.cases_of(rule) {
+            if case.patterns.len() != arguments.len() || case.parameters.len() != parameters.len() {
+                break;
+            }
+            if self.variables.len() < case.variables.len() {
+                self.variables.resize(case.variables.len(), None);
+            }
+            match self.all(&case.patterns, arguments.iter().copied()) {
+                Err(Mismatch::Differs) => self.variables.fill(None),
+                Err(undecided) => return Err(undecided),
+                Ok(()) => {
+                    self.variables.truncate(case.variables.len());
+                    for (slot, &rule) in case.parameters.iter().zip(parameters) {
+                        self.variables[slot.0] = Some(rule);
+                    }
+                    return Ok(case);
+                }
+            }
+        }
+        Err(Mismatch::Differs)
+    }
+
+    /// A difference anywhere decides, even after a part that is undecided.
+    fn all(
+        &mut self,
+        patterns: &[Expr],
+        terms: impl Iterator<Item = Term>,
+    ) -> Result<(), Mismatch> {
+        let mut outcome = Ok(());
+        for (pattern, term) in patterns.iter().zip(terms) {
+            match self.matches(pattern, term) {
+                Err(Mismatch::Differs) => return Err(Mismatch::Differs),
+                other => outcome = outcome.and(other),
+            }
+        }
+        outcome
+    }
+
+    pub fn matches(&mut self, pattern: &Expr, term: Term) -> Result<(), Mismatch> {
+        let require = |holds: bool| if holds { Ok(()) } else { Err(Mismatch::Differs) };
+        match (&pattern.form, self.terms.shape(term)) {
+            (Form::Wildcard, _) => Ok(()),
+            (Form::Variable(slot), _) => {
+                self.variables[slot.0] = Some(term);
+                Ok(())
+            }
+            (Form::At(pair), _) => self.all(&pair[..], [term, term].into_iter()),
+            (Form::Typed(pair), _) => {
+                self.matches(&pair[0], term)?;
+                let known = self.graph.attached(self.terms, term, Symbol::TYPE);
+                self.matches(&pair[1], known.ok_or(Mismatch::Differs)?)
+            }
+            (_, Shape::Unknown) => Err(self.undecided(term)),
+            (&Form::Int(wanted), shape) => require(shape == Shape::Int(wanted)),
+            (&Form::Text(wanted), shape) => require(shape == Shape::Text(wanted)),
+            (&Form::Link(wanted), shape) => require(shape == Shape::Link(wanted)),
+            (&Form::Continuation(wanted), shape) => require(shape == Shape::Continuation(wanted)),
+            (Form::Apply(wanted, patterns), Shape::Apply(name, children)) if *wanted == name => {
+                let children = self.terms.children(children).to_vec();
+                require(children.len() == patterns.len())?;
+                self.all(patterns, children.into_iter())
+            }
+            (Form::List(patterns, tail), _) => self.list(patterns, tail.as_deref(), term),
+            (Form::Last(pair), Shape::Cons(..)) => {
+                let (mut items, _) = self.terms.items(term);
+                let last = items.pop();
+                let front = self.terms.list(&items, Terms::NIL);
+                self.all(&pair[..], [front].into_iter().chain(last))
+            }
+            _ => Err(Mismatch::Differs),
+        }
+    }
+
+    fn undecided(&self, unknown: Term) -> Mismatch {
+        if self.can_wait {
+            Mismatch::Undecided(self.terms.follow(unknown))
+        } else {
+            Mismatch::Differs
+        }
+    }
+
+    fn list(
+        &mut self,
+        items: &[Expr],
+        tail: Option<&Expr>,
+        mut list: Term,
+    ) -> Result<(), Mismatch> {
+        for pattern in items {
+            match self.terms.shape(list) {
+                Shape::Cons(head, rest) => {
+                    self.matches(pattern, head)?;
+                    list = rest;
+                }
+                Shape::Unknown => return Err(self.undecided(list)),
+                _ => return Err(Mismatch::Differs),
+            }
+        }
+        match (tail, self.terms.shape(list)) {
+            (Some(tail), _) => self.matches(tail, list),
+            (None, Shape::Nil) => Ok(()),
+            (None, Shape::Unknown) => Err(self.undecided(list)),
+            (None, _) => Err(Mismatch::Differs),
+        }
+    }
+}
+
+/// Where a rule is at work.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// The piece of the program: that of the nearest call to have one as an argument.
+    pub program: Span,
+    pub definition: Span,
+}
+
+impl Place {
+    pub fn narrowed_to(self, arguments: &[Term], terms: &Terms) -> Place {
+        let program = arguments.iter().find_map(|&argument| terms.span(argument));
+        Place { program: program.unwrap_or(self.program), ..self }
+    }
+
+    /// A fault of the definition that this program has brought to light.
+    pub fn fault(self, message: &str, sources: &Sources) -> Diagnostic {
+        let program = sources.locate(self.program);
+        Diagnostic::at(self.definition, format!("{message} (while compiling {program})"))
+    }
+}
+
+pub fn no_case(rule: RuleId, arguments: &[Term], terms: &Terms) -> String {
+    let arguments: Vec<_> = arguments.iter().map(|&argument| terms.brief(argument)).collect();
+    format!("no case matches `{}({})`", terms.name(rule.name), arguments.join(", "))
+}
+
+pub const TOO_MUCH_WORK: &str =
+    "the rules ran past their limit of work: one never ends, or the program is nested too deeply";
+
+/// Lets a stage do work in proportion to the program.
+pub fn limit_work(terms: &mut Terms) {
+    terms.allow_work(3_000_000 + 300 * terms.origins());
+}

@@ -1,0 +1,18 @@
+//! Scope and type rules: they build a program's scope graph and report its static errors.
+//!
+//! Each statement of a rule is a goal, and a goal that needs an unknown waits for it. So the rules
+//! say what holds, and [`solve`] finds an order.
+
+mod check;
+mod graph;
+mod primitives;
+mod solve;
+
+use crate::rules::Stage;
+
+pub use check::check;
+pub use graph::{DeclarationId, Graph, Name, Resolution, ScopeId};
+pub use solve::solve;
+
+pub const STAGE: Stage =
+    Stage { extension: "scopes", root_module: "static-semantics", entry: "check" };

@@ -1,0 +1,345 @@
+//! Runs scope rules over a program.
+//!
+//! Goals run depth first. A lookup runs only when nothing else can, so that it sees every
+//! declaration that does not itself depend on a lookup. One that finds nothing waits for a
+//! declaration, and fails when no other goal can run. Defaults come last of all, and only if
+//! there is no error, which could be why something is still unknown.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use tenter_source::{Diagnostic, Sources, Span};
+
+use super::primitives::{Halt, Primitive};
+use super::{DeclarationId, Graph, Name, ScopeId};
+use crate::Result;
+use crate::rules::functions::Function;
+use crate::rules::matching::{Matcher, Mismatch, Place, TOO_MUCH_WORK, limit_work, no_case};
+use crate::rules::{Action, Author, Callee, Expr, Form, RuleId, Rules};
+use crate::term::{Shape, Symbol, Term, Terms};
+
+#[derive(Clone, Copy)]
+pub(super) enum Task {
+    Rule(RuleId),
+    Primitive(Primitive),
+}
+
+/// What a case's expressions are evaluated in.
+#[derive(Clone, Copy)]
+struct Environment {
+    /// Where its variables start.
+    base: usize,
+    program: Span,
+}
+
+pub(super) struct Goal<'a> {
+    pub task: Task,
+    /// The rules in brackets.
+    parameters: Vec<Term>,
+    pub arguments: Vec<Term>,
+    pub result: Term,
+    pub place: Place,
+    otherwise: Option<(&'a Expr, Environment)>,
+}
+
+pub(super) struct Solver<'a> {
+    rules: &'a Rules,
+    pub terms: &'a mut Terms,
+    sources: &'a Sources,
+    pub graph: Graph,
+    variables: Vec<Term>,
+    /// The last runs next.
+    ready: Vec<Goal<'a>>,
+    waiting: FxHashMap<Term, Vec<Goal<'a>>>,
+    lookups: VecDeque<Goal<'a>>,
+    missing: Vec<Option<Goal<'a>>>,
+    missing_by_name: FxHashMap<Name, Vec<usize>>,
+    defaults: VecDeque<Goal<'a>>,
+    pub answers: Vec<(ScopeId, Name, DeclarationId, Place)>,
+    /// Whether a declaration was made after a lookup had been answered.
+    declared_late: bool,
+    /// The program's faults, each with the parts of its message.
+    pub errors: Vec<(Span, Vec<Term>)>,
+}
+
+pub fn solve(
+    rules: &Rules,
+    entry: RuleId,
+    (program, span): (Term, Span),
+    terms: &mut Terms,
+    sources: &Sources,
+) -> Result<Graph> {
+    limit_work(terms);
+    let mut solver = Solver {
+        rules,
+        terms,
+        sources,
+        graph: Graph::default(),
+        variables: Vec::new(),
+        ready: Vec::new(),
+        waiting: FxHashMap::default(),
+        lookups: VecDeque::new(),
+        missing: Vec::new(),
+        missing_by_name: FxHashMap::default(),
+        defaults: VecDeque::new(),
+        answers: Vec::new(),
+        declared_late: false,
+        errors: Vec::new(),
+    };
+    solver.spawn(Task::Rule(entry), vec![program], Place { program: span, definition: rules.root });
+    let outcome = solver.run();
+    // A cause ends before its consequences do, and before anything that contains it.
+    if let Some((span, parts)) = solver.errors.iter().min_by_key(|(span, _)| span.end) {
+        return Err(Diagnostic::at(*span, solver.terms.join(parts)));
+    }
+    outcome.and_then(|()| solver.verify())?;
+    Ok(solver.graph)
+}
+
+impl<'a> Solver<'a> {
+    fn run(&mut self) -> Result<()> {
+        let mut given_up = 0;
+        loop {
+            if let Some(goal) = self.ready.pop() {
+                match goal.task {
+                    Task::Primitive(Primitive::Lookup) => self.lookups.push_back(goal),
+                    Task::Primitive(Primitive::Default) => self.defaults.push_back(goal),
+                    _ => self.attempt(goal)?,
+                }
+            } else if let Some(goal) = self.lookups.pop_front() {
+                self.attempt(goal)?;
+            } else if let Some(slot) = self.missing.get_mut(given_up) {
+                given_up += 1;
+                if let Some(goal) = slot.take() {
+                    let message = self.about_name(goal.arguments[2], "` is not declared");
+                    self.fail(&goal, message);
+                }
+            } else if let Some(goal) = self.defaults.pop_front().filter(|_| self.errors.is_empty())
+            {
+                self.attempt(goal)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn verify(&mut self) -> Result<()> {
+        let stuck = self.waiting.values().flatten().min_by_key(|goal| goal.place.program.end);
+        if let Some(Goal { place, .. }) = stuck {
+            let rule = self.sources.locate(place.definition);
+            let message = format!("too little is known to check this (the rule at {rule} waits)");
+            return Err(Diagnostic::at(place.program, message));
+        }
+        for &(scope, name, answer, place) in self.answers.iter().filter(|_| self.declared_late) {
+            if self.graph.find(scope, name, self.terms).is_some_and(|it| it.declaration != answer) {
+                let message = "this lookup was answered before a nearer declaration was made";
+                return Err(place.fault(message, self.sources));
+            }
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, goal: Goal<'a>) -> Result<()> {
+        let outcome = match goal.task {
+            Task::Rule(rule) => self.apply(rule, &goal),
+            Task::Primitive(primitive) => self.primitive(primitive, &goal),
+        };
+        self.terms.charge(4);
+        if self.terms.exhausted() {
+            return Err(goal.place.fault(TOO_MUCH_WORK, self.sources));
+        }
+        match outcome {
+            Ok(()) => {}
+            Err(Halt::Wait(unknown)) => self.waiting.entry(unknown).or_default().push(goal),
+            Err(Halt::Missing(name)) => {
+                self.missing_by_name.entry(name).or_default().push(self.missing.len());
+                self.missing.push(Some(goal));
+            }
+            Err(Halt::Fail(message)) => self.fail(&goal, message),
+            Err(Halt::Mismatch(..) | Halt::Misuse(_)) if goal.otherwise.is_some() => {
+                self.fail(&goal, Vec::new());
+            }
+            Err(Halt::Mismatch(expected, found)) => self.mismatch(expected, found, goal.place),
+            Err(Halt::Misuse(message)) => return Err(goal.place.fault(&message, self.sources)),
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, goal: &Goal<'a>, message: Vec<Term>) {
+        let Some((otherwise, environment)) = goal.otherwise else {
+            return self.errors.push((goal.place.program, message));
+        };
+        let first = self.ready.len();
+        let value = self.evaluate(otherwise, environment);
+        self.spawn(Task::Primitive(Primitive::Equate), vec![goal.result, value], goal.place);
+        self.ready[first..].reverse();
+    }
+
+    pub fn about_name(&mut self, name: Term, rest: &str) -> Vec<Term> {
+        vec![self.terms.text("`"), name, self.terms.text(rest)]
+    }
+
+    /// Reports two terms that differ, through the language's rule `show` if it has one.
+    pub fn mismatch(&mut self, expected: Term, found: Term, place: Place) {
+        let show = RuleId { name: self.terms.symbol("show"), caller: Author::Language };
+        let mut message = Vec::new();
+        for (lead, term) in [("expected ", expected), (", found ", found)] {
+            message.push(self.terms.text(lead));
+            message.push(match self.rules.cases_of(show).next() {
+                Some(_) => self.spawn(Task::Rule(show), vec![term], place),
+                None => term,
+            });
+        }
+        self.errors.push((place.program, message));
+    }
+
+    pub fn unify(&mut self, expected: Term, found: Term) -> Result<(), Halt> {
+        let mut solved = Vec::new();
+        if !self.terms.unify(expected, found, &mut solved) {
+            return Err(Halt::Mismatch(expected, found));
+        }
+        for unknown in solved {
+            self.ready.extend(self.waiting.remove(&unknown).into_iter().flatten().rev());
+        }
+        Ok(())
+    }
+
+    /// Tries again the lookups that found nothing of this name.
+    pub fn note_declaration(&mut self, name: Name) {
+        self.declared_late |= !self.answers.is_empty();
+        for index in self.missing_by_name.remove(&name).into_iter().flatten() {
+            self.lookups.extend(self.missing[index].take());
+        }
+    }
+
+    fn apply(&mut self, rule: RuleId, goal: &Goal<'a>) -> Result<(), Halt> {
+        let mut bound = Vec::new();
+        let mut matcher = Matcher {
+            terms: self.terms,
+            graph: &self.graph,
+            can_wait: true,
+            variables: &mut bound,
+        };
+        let case = match matcher.choose(self.rules, rule, &goal.parameters, &goal.arguments) {
+            Ok(case) => case,
+            Err(Mismatch::Undecided(unknown)) => return Err(Halt::Wait(unknown)),
+            Err(Mismatch::Differs) => {
+                return Err(Halt::Misuse(no_case(rule, &goal.arguments, self.terms)));
+            }
+        };
+        let environment = Environment { base: self.variables.len(), program: goal.place.program };
+        let fill = |term: Option<Term>| term.unwrap_or_else(|| self.terms.add(Shape::Unknown));
+        self.variables.extend(bound.into_iter().map(fill));
+
+        let first = self.ready.len();
+        let mut value = None;
+        for statement in &case.body {
+            let place = Place { program: environment.program, definition: statement.span };
+            let otherwise = statement.otherwise.as_ref().map(|it| (it, environment));
+            match &statement.action {
+                Action::Evaluate(expression) => {
+                    value = Some(self.evaluate_or(expression, environment, otherwise));
+                }
+                Action::Equate(left, right) => {
+                    let left = self.evaluate(left, environment);
+                    let right = self.evaluate_or(right, environment, otherwise);
+                    let goal =
+                        self.goal(Task::Primitive(Primitive::Equate), vec![left, right], place);
+                    self.ready.push(Goal { otherwise, place, ..goal });
+                    value = None;
+                }
+                Action::Declare(_) | Action::Assign(..) => unreachable!("the checker refuses it"),
+            }
+        }
+        let value = value.unwrap_or_else(|| self.terms.apply(Symbol::TUPLE, &[]));
+        self.ready[first..].reverse();
+        // The goals that this wakes go under the case's own, whose order they must not disturb.
+        let own = self.ready.len() - first;
+        let outcome = self.unify(goal.result, value);
+        self.ready[first..].rotate_left(own);
+        outcome
+    }
+
+    fn goal(&mut self, task: Task, arguments: Vec<Term>, place: Place) -> Goal<'a> {
+        let place = match task {
+            Task::Primitive(Primitive::Equate) => place,
+            _ => place.narrowed_to(&arguments, self.terms),
+        };
+        let result = self.terms.add(Shape::Unknown);
+        Goal { task, parameters: Vec::new(), arguments, result, place, otherwise: None }
+    }
+
+    /// Adds a goal, and returns its result.
+    fn spawn(&mut self, task: Task, arguments: Vec<Term>, place: Place) -> Term {
+        let goal = self.goal(task, arguments, place);
+        let result = goal.result;
+        self.ready.push(goal);
+        result
+    }
+
+    fn evaluate_or(
+        &mut self,
+        expression: &'a Expr,
+        environment: Environment,
+        otherwise: Option<(&'a Expr, Environment)>,
+    ) -> Term {
+        let value = self.evaluate(expression, environment);
+        if let (Form::Call(_) | Form::Typed(_), Some(call)) =
+            (&expression.form, self.ready.last_mut())
+        {
+            call.otherwise = otherwise;
+        }
+        value
+    }
+
+    /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result.
+    fn evaluate(&mut self, expression: &'a Expr, environment: Environment) -> Term {
+        let mut parts: Vec<_> =
+            expression.children().map(|child| self.evaluate(child, environment)).collect();
+        let place = Place { program: environment.program, definition: expression.span };
+        let primitive = match &expression.form {
+            Form::Wildcard => return self.terms.add(Shape::Unknown),
+            Form::Variable(slot) => return self.variables[environment.base + slot.0],
+            &Form::Int(value) => return self.terms.add(Shape::Int(value)),
+            &Form::Text(text) => return self.terms.add(Shape::Text(text)),
+            &Form::Link(label) => return self.terms.add(Shape::Link(label)),
+            &Form::Continuation(name) => return self.terms.add(Shape::Continuation(name)),
+            &Form::Apply(name, _) => return self.terms.apply(name, &parts),
+            Form::List(_, tail) => {
+                let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);
+                return self.terms.list(&parts, tail);
+            }
+            Form::Call(call) => {
+                let rule = self.rule(call.callee, environment);
+                let is_rule = self.rules.cases_of(rule).next().is_some();
+                let primitive = (!is_rule).then(|| Primitive::named(self.terms.name(rule.name)));
+                let task = match primitive.flatten() {
+                    Some((primitive, arity)) if arity.contains(&parts.len()) => {
+                        Task::Primitive(primitive)
+                    }
+                    _ => Task::Rule(rule),
+                };
+                let mut goal = self.goal(task, parts, place);
+                for &rule in &call.rules {
+                    goal.parameters.push(self.terms.add(Shape::Rule(self.rule(rule, environment))));
+                }
+                let result = goal.result;
+                self.ready.push(goal);
+                return result;
+            }
+            Form::Typed(_) => {
+                parts.insert(1, self.terms.add(Shape::Text(Symbol::TYPE)));
+                Primitive::Attach
+            }
+            Form::At(_) => Primitive::Lend,
+            Form::Add(_) => Primitive::Function(Function::Add),
+            Form::Subtract(_) => Primitive::Function(Function::Subtract),
+            Form::Last(_) | Form::Quote(_) => unreachable!("the checker refuses it"),
+        };
+        self.spawn(Task::Primitive(primitive), parts, place)
+    }
+
+    fn rule(&self, callee: Callee, environment: Environment) -> RuleId {
+        callee.rule(|slot| Some(self.variables[environment.base + slot.0]), self.terms)
+    }
+}

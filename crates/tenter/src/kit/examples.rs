@@ -1,0 +1,99 @@
+//! `tenter test`: runs each example in a process of its own.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use tenter_kit::EXAMPLES;
+use tenter_source::{Diagnostic, LoadError, Sources, read_limited};
+
+pub fn test(folder: &Path, extension: &str, jit: &str) -> Result<(), Diagnostic> {
+    let examples = folder.join(EXAMPLES);
+    let programs = programs(&examples, extension)
+        .map_err(|error| LoadError::Io(error).about(examples.display()))?;
+    if programs.is_empty() {
+        return Err(Diagnostic::new(format!("{} has no .{extension} file", examples.display())));
+    }
+    let mut failed = 0;
+    for program in &programs {
+        let verdict = match judge(folder, program, jit) {
+            Ok(()) => format!("ok      {}", program.display()),
+            Err(reason) => {
+                failed += 1;
+                format!("FAILED  {}: {}", program.display(), reason.trim_end())
+            }
+        };
+        let _ = writeln!(io::stdout(), "{verdict}");
+    }
+    let _ = writeln!(io::stdout(), "{} of {} passed", programs.len() - failed, programs.len());
+    if failed == 0 { Ok(()) } else { Err(Diagnostic::new("some examples failed")) }
+}
+
+fn programs(examples: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
+    let mut programs = Vec::new();
+    for entry in fs::read_dir(examples)? {
+        let entry = entry?;
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        let path = entry.path();
+        if !is_hidden && path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+            programs.push(path);
+        }
+    }
+    programs.sort();
+    Ok(programs)
+}
+
+/// The file beside `program` that has this extension.
+fn companion(program: &Path, extension: &str) -> Option<PathBuf> {
+    let spellings = [extension.to_owned(), extension.to_uppercase()];
+    spellings.into_iter().map(|it| program.with_extension(it)).find(|path| path.exists())
+}
+
+fn expectation(program: &Path, extension: &str) -> Result<Option<String>, String> {
+    let read = |path: PathBuf| {
+        let file = read_limited(&path).and_then(|bytes| Sources::default().add_bytes("", &bytes));
+        file.map(|file| file.text().to_owned()).map_err(|error| error.about(path.display()).message)
+    };
+    companion(program, extension).map(read).transpose()
+}
+
+fn run(folder: &Path, program: &Path, jit: &str) -> io::Result<Output> {
+    let input = companion(program, "in").map(File::open).transpose()?;
+    // The dot keeps a folder from being taken for a bundled language or an option.
+    let [folder, program] = [folder, program].map(|path| Path::new(".").join(path));
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(["run", "--jit", jit, "--lang"]).args([folder, program]);
+    command.stdin(input.map_or(Stdio::null(), Stdio::from)).output()
+}
+
+fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
+    let (output, error) = (expectation(program, "out")?, expectation(program, "err")?);
+    if output.is_none() && error.is_none() {
+        return Err("it has neither a .out nor a .err file".to_owned());
+    }
+    let run = run(folder, program, jit).map_err(|error| format!("cannot run it: {error}"))?;
+    let (stdout, stderr) =
+        (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
+    match error {
+        None if !run.status.success() => return Err(format!("{}\n{stderr}", run.status)),
+        Some(_) if run.status.success() => return Err("it should have failed".to_owned()),
+        _ => {}
+    }
+    if let Some(missing) = error.iter().flat_map(|it| it.lines()).find(|it| !stderr.contains(it)) {
+        return Err(format!("its error lacks {missing:?}\n{stderr}"));
+    }
+    let (mut expected, mut found) = (output.as_deref().unwrap_or("").lines(), stdout.lines());
+    let describe = |line: Option<&str>| line.map_or("nothing".to_owned(), |it| format!("{it:?}"));
+    for number in 1.. {
+        match (expected.next(), found.next()) {
+            (None, None) => break,
+            (expected, found) if expected == found => {}
+            (expected, found) => {
+                let (expected, found) = (describe(expected), describe(found));
+                return Err(format!("line {number}: expected {expected}, found {found}"));
+            }
+        }
+    }
+    Ok(())
+}
