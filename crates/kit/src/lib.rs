@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod bundled;
+mod dense;
 mod dynamix;
 mod folder;
 mod grammar;

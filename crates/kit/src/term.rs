@@ -4,11 +4,14 @@
 //! how a rule that never ends is stopped.
 
 use std::fmt::Write;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use tenter_source::Span;
 
+use crate::dense::Key;
 use crate::dynamix::Operand;
 use crate::rules::RuleId;
 use crate::scopes::ScopeId;
@@ -36,7 +39,28 @@ pub struct Term(u32);
 
 /// The identity of a piece of the program. A rule can lend it to a term of its own, with `@`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Origin(u32);
+pub struct Origin(NonZeroU32);
+
+impl Key for Symbol {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Key for Term {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Key for Origin {
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// The arguments of a call, or the children of a term that is being made.
+pub type Few = SmallVec<[Term; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Children {
@@ -166,8 +190,8 @@ impl Terms {
 
     /// Marks a term that was just made as a piece of the program.
     pub fn locate(&mut self, term: Term, span: Span) -> Term {
-        self.nodes[term.0 as usize].origin = Some(Origin(self.spans.len() as u32));
         self.spans.push(span);
+        self.nodes[term.0 as usize].origin = NonZeroU32::new(self.spans.len() as u32).map(Origin);
         term
     }
 
@@ -188,7 +212,7 @@ impl Terms {
     }
 
     pub fn span(&self, term: Term) -> Option<Span> {
-        self.origin(term).map(|origin| self.spans[origin.0 as usize])
+        self.origin(term).map(|origin| self.spans[origin.index()])
     }
 
     pub fn follow(&self, mut term: Term) -> Term {
@@ -246,13 +270,15 @@ impl Terms {
 
     /// Some unknown inside `term` for which `wanted` holds.
     pub fn find_unknown(&mut self, term: Term, wanted: impl Fn(Term) -> bool) -> Option<Term> {
-        let (mut pending, mut next) = (Vec::new(), Some(term));
+        let (mut pending, mut next) = (Few::new(), Some(term));
         while let Some(term) = next.filter(|_| !self.exhausted()) {
             let term = self.follow(term);
             match self.nodes[term.0 as usize] {
                 Node { ground: true, .. } => {}
                 Node { shape: Shape::Cons(head, tail), .. } => pending.extend([head, tail]),
-                Node { shape: Shape::Apply(_, all), .. } => pending.extend(self.children(all)),
+                Node { shape: Shape::Apply(_, all), .. } => {
+                    pending.extend_from_slice(self.children(all))
+                }
                 _ if wanted(term) => return Some(term),
                 _ => {}
             }
@@ -264,7 +290,7 @@ impl Terms {
 
     /// Makes two terms equal, and adds the unknowns that this solves to `solved`. If they cannot
     /// be equal, nothing changes.
-    pub fn unify(&mut self, left: Term, right: Term, solved: &mut Vec<Term>) -> bool {
+    pub fn unify(&mut self, left: Term, right: Term, solved: &mut Few) -> bool {
         let before = solved.len();
         let (mut pending, mut next) = (Vec::new(), Some((left, right)));
         while let Some((left, right)) = next {
@@ -302,7 +328,7 @@ impl Terms {
 
     /// An unknown equals only itself.
     pub fn equal(&mut self, left: Term, right: Term) -> bool {
-        let mut solved = Vec::new();
+        let mut solved = Few::new();
         let agree = self.unify(left, right, &mut solved);
         for &unknown in &solved {
             self.nodes[unknown.0 as usize].shape = Shape::Unknown;
@@ -310,7 +336,7 @@ impl Terms {
         agree && solved.is_empty()
     }
 
-    fn solve(&mut self, unknown: Term, value: Term, solved: &mut Vec<Term>) -> bool {
+    fn solve(&mut self, unknown: Term, value: Term, solved: &mut Few) -> bool {
         let finite = self.find_unknown(value, |inner| inner == unknown).is_none();
         if finite {
             self.nodes[unknown.0 as usize].shape = Shape::Solved(value);

@@ -16,7 +16,7 @@ use crate::rules::{
     Action, Author, Call, Callee, Case, Expr, Form, RuleId, Rules, Slot, Statement,
 };
 use crate::scopes::{DeclarationId, Graph};
-use crate::term::{Shape, Symbol, Term, Terms};
+use crate::term::{Few, Shape, Symbol, Term, Terms};
 use crate::{Options, Result};
 
 const MAX_CALL_DEPTH: usize = 100_000;
@@ -59,8 +59,8 @@ impl Environment<'_> {
 
 struct Application {
     rule: RuleId,
-    parameters: Vec<Term>,
-    arguments: Vec<Term>,
+    parameters: Few,
+    arguments: Few,
     place: Place,
 }
 
@@ -120,7 +120,7 @@ impl<'a> Expander<'a> {
         self.code.block(main).procedure = Some(self.terms.symbol(TOP_LEVEL));
         self.code.start(main);
         let place = Place { program: span, definition: rules.root };
-        let (parameters, arguments) = (Vec::new(), vec![tree]);
+        let (parameters, arguments) = (Few::new(), Few::from_slice(&[tree]));
         let result = self.apply(Application { rule, parameters, arguments, place })?;
         let result = self.value(result, place).unwrap_or(Operand::Null);
         let control = self.code.value(Operation::CurrentControl, Vec::new(), span);
@@ -351,7 +351,7 @@ impl<'a> Expander<'a> {
 
     fn construct(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
         let parts = expression.children().map(|child| self.evaluate(child, environment));
-        let mut parts = parts.collect::<Result<Vec<_>>>()?;
+        let mut parts = parts.collect::<Result<Few>>()?;
         let place = environment.place(expression.span);
         let function = match &expression.form {
             &Form::Apply(name, _) => return Ok(self.terms.apply(name, &parts)),
@@ -376,11 +376,11 @@ impl<'a> Expander<'a> {
         span: Span,
         environment: Environment<'a>,
     ) -> Result<Application> {
-        let mut arguments = Vec::with_capacity(call.arguments.len());
+        let mut arguments = Few::new();
         for argument in &call.arguments {
             arguments.push(self.evaluate(argument, environment)?);
         }
-        let mut parameters = Vec::new();
+        let mut parameters = Few::new();
         for &callee in &call.rules {
             parameters.push(self.terms.add(Shape::Rule(self.rule(callee, environment))));
         }

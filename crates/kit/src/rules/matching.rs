@@ -4,7 +4,7 @@ use tenter_source::{Diagnostic, Sources, Span};
 
 use super::{Case, Expr, Form, RuleId, Rules};
 use crate::scopes::Graph;
-use crate::term::{Shape, Symbol, Term, Terms};
+use crate::term::{Few, Shape, Symbol, Term, Terms};
 
 pub enum Mismatch {
     Differs,
@@ -33,6 +33,11 @@ impl Matcher<'_> {
         for case in rules.cases_of(rule) {
             if case.patterns.len() != arguments.len() || case.parameters.len() != parameters.len() {
                 break;
+            }
+            if let Some((position, wanted)) = case.constructor
+                && matches!(self.terms.shape(arguments[position]), Shape::Apply(name, _) if name != wanted)
+            {
+                continue;
             }
             if self.variables.len() < case.variables.len() {
                 self.variables.resize(case.variables.len(), None);
@@ -88,7 +93,7 @@ impl Matcher<'_> {
             (&Form::Link(wanted), shape) => require(shape == Shape::Link(wanted)),
             (&Form::Continuation(wanted), shape) => require(shape == Shape::Continuation(wanted)),
             (Form::Apply(wanted, patterns), Shape::Apply(name, children)) if *wanted == name => {
-                let children = self.terms.children(children).to_vec();
+                let children = Few::from_slice(self.terms.children(children));
                 require(children.len() == patterns.len())?;
                 self.all(patterns, children.into_iter())
             }

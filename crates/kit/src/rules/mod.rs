@@ -9,9 +9,9 @@ pub mod matching;
 mod modules;
 pub mod parse;
 
-use rustc_hash::FxHashMap;
 use tenter_source::Span;
 
+use crate::dense::DenseMap;
 use crate::term::{Shape, Symbol, Term, Terms};
 
 pub use modules::{Stage, link};
@@ -119,6 +119,8 @@ pub struct Case {
     pub span: Span,
     pub parameters: Vec<Slot>,
     pub patterns: Vec<Expr>,
+    /// The first argument that must be a certain constructor, which rules out most cases quickly.
+    pub constructor: Option<(usize, Symbol)>,
     /// `; k` or `; k(result)`
     pub continuation: Option<(Slot, Option<Expr>)>,
     pub body: Vec<Statement>,
@@ -147,7 +149,8 @@ pub struct Module {
 pub struct Rules {
     /// A module's cases come before those of the modules that it imports.
     pub cases: Vec<Case>,
-    by_name: FxHashMap<(Symbol, Author), Vec<usize>>,
+    /// The cases of each name, for each [`Author`].
+    by_name: DenseMap<Symbol, [Vec<usize>; 2]>,
     pub signature: Signature,
     /// Of the root module's name.
     pub root: Span,
@@ -156,9 +159,11 @@ pub struct Rules {
 impl Rules {
     /// Empty for a primitive or an unknown name.
     pub fn cases_of(&self, rule: RuleId) -> impl Iterator<Item = &Case> {
-        let of = |author| self.by_name.get(&(rule.name, author));
-        let indices = of(rule.caller).or_else(|| of(Author::Library));
-        indices.into_iter().flatten().map(|&index| &self.cases[index])
+        let indices = self.by_name.get(rule.name).map_or(&[][..], |by_author| {
+            let own = &by_author[rule.caller as usize];
+            if own.is_empty() { &by_author[Author::Library as usize] } else { own }
+        });
+        indices.iter().map(|&index| &self.cases[index])
     }
 }
 
@@ -173,6 +178,15 @@ impl Expr {
             _ => (&[], None),
         };
         items.iter().chain(tail)
+    }
+
+    /// The constructor that this pattern asks for.
+    fn constructor(&self) -> Option<Symbol> {
+        match &self.form {
+            Form::Apply(name, _) => Some(*name),
+            Form::At(pair) => pair[1].constructor(),
+            _ => None,
+        }
     }
 
     /// Visits this expression and all inside it.

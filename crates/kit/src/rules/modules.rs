@@ -77,7 +77,8 @@ pub fn link(
             rules.signature = signature;
         }
         for case in module.cases {
-            rules.by_name.entry((case.name, case.author)).or_default().push(rules.cases.len());
+            let by_author = rules.by_name.entry(case.name).get_or_insert_default();
+            by_author[case.author as usize].push(rules.cases.len());
             rules.cases.push(case);
         }
     }

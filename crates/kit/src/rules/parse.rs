@@ -127,6 +127,10 @@ impl Parser<'_> {
             name: self.terms.symbol(name.text),
             author: self.author,
             span,
+            constructor: patterns
+                .iter()
+                .enumerate()
+                .find_map(|(at, it)| Some((at, it.constructor()?))),
             patterns,
             continuation,
             body: self.statements()?,

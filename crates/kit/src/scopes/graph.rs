@@ -7,8 +7,10 @@
 use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use tenter_source::Sources;
 
+use crate::dense::DenseMap;
 use crate::term::{Origin, Symbol, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,7 +55,7 @@ pub struct Declaration {
 pub struct Resolution {
     pub declaration: DeclarationId,
     /// The links from the reference's frame to the declaration's.
-    pub links: Vec<Symbol>,
+    pub links: SmallVec<[Symbol; 4]>,
 }
 
 #[derive(Default)]
@@ -62,7 +64,9 @@ pub struct Graph {
     declarations: Vec<Declaration>,
     /// By the start of their chain, in the order of their scopes.
     chains: FxHashMap<(ScopeId, Name), Vec<(u32, DeclarationId)>>,
-    resolutions: FxHashMap<(Origin, Name), Resolution>,
+    /// Each with the one before it for the same node, which may have lent itself to other names.
+    resolutions: Vec<(Resolution, Option<u32>)>,
+    latest_resolution: DenseMap<Origin, u32>,
     frames: FxHashMap<Origin, ScopeId>,
     attachments: FxHashMap<(Origin, Symbol), Term>,
 }
@@ -117,13 +121,13 @@ impl Graph {
         let (frame, occurrences) = (self.scope(scope).frame, Vec::new());
         self.scopes[frame.0 as usize].members.push(declaration);
         self.declarations.push(Declaration { name, scope, value, slot: None, occurrences });
-        Some(Resolution { declaration, links: Vec::new() })
+        Some(Resolution { declaration, links: SmallVec::new() })
     }
 
     /// Searches `from`, then depth first along its edges in their order.
     pub fn find(&self, from: ScopeId, name: Name, terms: &mut Terms) -> Option<Resolution> {
-        let mut links = Vec::new();
-        let mut pending = vec![(0, None, from)];
+        let mut links = SmallVec::new();
+        let mut pending: SmallVec<[_; 4]> = smallvec![(0, None, from)];
         while let Some((length, label, scope)) = pending.pop().filter(|_| !terms.exhausted()) {
             terms.charge(1);
             links.truncate(length);
@@ -144,12 +148,18 @@ impl Graph {
         let declaration = &mut self.declarations[resolution.declaration.0 as usize];
         declaration.occurrences.push(occurrence);
         if let Some(origin) = terms.origin(occurrence) {
-            self.resolutions.insert((origin, declaration.name), resolution);
+            let earlier =
+                self.latest_resolution.entry(origin).replace(self.resolutions.len() as u32);
+            self.resolutions.push((resolution, earlier));
         }
     }
 
     pub fn resolution(&self, origin: Origin, name: Name) -> Option<&Resolution> {
-        self.resolutions.get(&(origin, name))
+        let at = |index: u32| &self.resolutions[index as usize];
+        let latest = self.latest_resolution.get(origin).copied().map(at);
+        let all = std::iter::successors(latest, |(_, earlier)| earlier.map(at));
+        all.map(|(resolution, _)| resolution)
+            .find(|it| self.declaration(it.declaration).name == name)
     }
 
     /// Returns what is attached now, which is the earlier value if there is one.

@@ -7,6 +7,7 @@ mod check;
 mod graph;
 mod primitives;
 mod solve;
+mod waiting;
 
 use crate::rules::Stage;
 

@@ -8,15 +8,17 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 use tenter_source::{Diagnostic, Sources, Span};
 
 use super::primitives::{Halt, Primitive};
+use super::waiting::Waiting;
 use super::{DeclarationId, Graph, Name, ScopeId};
 use crate::Result;
 use crate::rules::functions::Function;
 use crate::rules::matching::{Matcher, Mismatch, Place, TOO_MUCH_WORK, limit_work, no_case};
 use crate::rules::{Action, Author, Callee, Expr, Form, RuleId, Rules};
-use crate::term::{Shape, Symbol, Term, Terms};
+use crate::term::{Few, Shape, Symbol, Term, Terms};
 
 #[derive(Clone, Copy)]
 pub(super) enum Task {
@@ -35,8 +37,8 @@ struct Environment {
 pub(super) struct Goal<'a> {
     pub task: Task,
     /// The rules in brackets.
-    parameters: Vec<Term>,
-    pub arguments: Vec<Term>,
+    parameters: Few,
+    pub arguments: Few,
     pub result: Term,
     pub place: Place,
     otherwise: Option<(&'a Expr, Environment)>,
@@ -48,9 +50,11 @@ pub(super) struct Solver<'a> {
     sources: &'a Sources,
     pub graph: Graph,
     variables: Vec<Term>,
+    /// Where a case's variables are put while it is being chosen.
+    matched: Vec<Option<Term>>,
     /// The last runs next.
     ready: Vec<Goal<'a>>,
-    waiting: FxHashMap<Term, Vec<Goal<'a>>>,
+    waiting: Waiting<Goal<'a>>,
     lookups: VecDeque<Goal<'a>>,
     missing: Vec<Option<Goal<'a>>>,
     missing_by_name: FxHashMap<Name, Vec<usize>>,
@@ -76,8 +80,9 @@ pub fn solve(
         sources,
         graph: Graph::default(),
         variables: Vec::new(),
+        matched: Vec::new(),
         ready: Vec::new(),
-        waiting: FxHashMap::default(),
+        waiting: Waiting::default(),
         lookups: VecDeque::new(),
         missing: Vec::new(),
         missing_by_name: FxHashMap::default(),
@@ -86,7 +91,11 @@ pub fn solve(
         declared_late: false,
         errors: Vec::new(),
     };
-    solver.spawn(Task::Rule(entry), vec![program], Place { program: span, definition: rules.root });
+    solver.spawn(
+        Task::Rule(entry),
+        smallvec![program],
+        Place { program: span, definition: rules.root },
+    );
     let outcome = solver.run();
     // A cause ends before its consequences do, and before anything that contains it.
     if let Some((span, parts)) = solver.errors.iter().min_by_key(|(span, _)| span.end) {
@@ -124,7 +133,7 @@ impl<'a> Solver<'a> {
     }
 
     fn verify(&mut self) -> Result<()> {
-        let stuck = self.waiting.values().flatten().min_by_key(|goal| goal.place.program.end);
+        let stuck = self.waiting.all().min_by_key(|goal| goal.place.program.end);
         if let Some(Goal { place, .. }) = stuck {
             let rule = self.sources.locate(place.definition);
             let message = format!("too little is known to check this (the rule at {rule} waits)");
@@ -150,7 +159,7 @@ impl<'a> Solver<'a> {
         }
         match outcome {
             Ok(()) => {}
-            Err(Halt::Wait(unknown)) => self.waiting.entry(unknown).or_default().push(goal),
+            Err(Halt::Wait(unknown)) => self.waiting.add(unknown, goal),
             Err(Halt::Missing(name)) => {
                 self.missing_by_name.entry(name).or_default().push(self.missing.len());
                 self.missing.push(Some(goal));
@@ -171,7 +180,7 @@ impl<'a> Solver<'a> {
         };
         let first = self.ready.len();
         let value = self.evaluate(otherwise, environment);
-        self.spawn(Task::Primitive(Primitive::Equate), vec![goal.result, value], goal.place);
+        self.spawn(Task::Primitive(Primitive::Equate), smallvec![goal.result, value], goal.place);
         self.ready[first..].reverse();
     }
 
@@ -186,7 +195,7 @@ impl<'a> Solver<'a> {
         for (lead, term) in [("expected ", expected), (", found ", found)] {
             message.push(self.terms.text(lead));
             message.push(match self.rules.cases_of(show).next() {
-                Some(_) => self.spawn(Task::Rule(show), vec![term], place),
+                Some(_) => self.spawn(Task::Rule(show), smallvec![term], place),
                 None => term,
             });
         }
@@ -194,12 +203,12 @@ impl<'a> Solver<'a> {
     }
 
     pub fn unify(&mut self, expected: Term, found: Term) -> Result<(), Halt> {
-        let mut solved = Vec::new();
+        let mut solved = Few::new();
         if !self.terms.unify(expected, found, &mut solved) {
             return Err(Halt::Mismatch(expected, found));
         }
         for unknown in solved {
-            self.ready.extend(self.waiting.remove(&unknown).into_iter().flatten().rev());
+            self.waiting.wake(unknown, &mut self.ready);
         }
         Ok(())
     }
@@ -213,13 +222,9 @@ impl<'a> Solver<'a> {
     }
 
     fn apply(&mut self, rule: RuleId, goal: &Goal<'a>) -> Result<(), Halt> {
-        let mut bound = Vec::new();
-        let mut matcher = Matcher {
-            terms: self.terms,
-            graph: &self.graph,
-            can_wait: true,
-            variables: &mut bound,
-        };
+        self.matched.clear();
+        let (terms, graph, variables) = (&mut *self.terms, &self.graph, &mut self.matched);
+        let mut matcher = Matcher { terms, graph, can_wait: true, variables };
         let case = match matcher.choose(self.rules, rule, &goal.parameters, &goal.arguments) {
             Ok(case) => case,
             Err(Mismatch::Undecided(unknown)) => return Err(Halt::Wait(unknown)),
@@ -229,7 +234,7 @@ impl<'a> Solver<'a> {
         };
         let environment = Environment { base: self.variables.len(), program: goal.place.program };
         let fill = |term: Option<Term>| term.unwrap_or_else(|| self.terms.add(Shape::Unknown));
-        self.variables.extend(bound.into_iter().map(fill));
+        self.variables.extend(self.matched.drain(..).map(fill));
 
         let first = self.ready.len();
         let mut value = None;
@@ -243,8 +248,11 @@ impl<'a> Solver<'a> {
                 Action::Equate(left, right) => {
                     let left = self.evaluate(left, environment);
                     let right = self.evaluate_or(right, environment, otherwise);
-                    let goal =
-                        self.goal(Task::Primitive(Primitive::Equate), vec![left, right], place);
+                    let goal = self.goal(
+                        Task::Primitive(Primitive::Equate),
+                        smallvec![left, right],
+                        place,
+                    );
                     self.ready.push(Goal { otherwise, place, ..goal });
                     value = None;
                 }
@@ -260,17 +268,17 @@ impl<'a> Solver<'a> {
         outcome
     }
 
-    fn goal(&mut self, task: Task, arguments: Vec<Term>, place: Place) -> Goal<'a> {
+    fn goal(&mut self, task: Task, arguments: Few, place: Place) -> Goal<'a> {
         let place = match task {
             Task::Primitive(Primitive::Equate) => place,
             _ => place.narrowed_to(&arguments, self.terms),
         };
         let result = self.terms.add(Shape::Unknown);
-        Goal { task, parameters: Vec::new(), arguments, result, place, otherwise: None }
+        Goal { task, parameters: Few::new(), arguments, result, place, otherwise: None }
     }
 
     /// Adds a goal, and returns its result.
-    fn spawn(&mut self, task: Task, arguments: Vec<Term>, place: Place) -> Term {
+    fn spawn(&mut self, task: Task, arguments: Few, place: Place) -> Term {
         let goal = self.goal(task, arguments, place);
         let result = goal.result;
         self.ready.push(goal);
@@ -294,7 +302,7 @@ impl<'a> Solver<'a> {
 
     /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result.
     fn evaluate(&mut self, expression: &'a Expr, environment: Environment) -> Term {
-        let mut parts: Vec<_> =
+        let mut parts: Few =
             expression.children().map(|child| self.evaluate(child, environment)).collect();
         let place = Place { program: environment.program, definition: expression.span };
         let primitive = match &expression.form {

@@ -1,0 +1,36 @@
+//! A map for keys that are small numbers. Unlike a hash map, it keeps neighbours in a program
+//! close in memory, so a long program costs no more for each line than a short one.
+
+use std::marker::PhantomData;
+
+pub trait Key: Copy {
+    fn index(self) -> usize;
+}
+
+pub struct DenseMap<K, V> {
+    values: Vec<Option<V>>,
+    key: PhantomData<K>,
+}
+
+impl<K, V> Default for DenseMap<K, V> {
+    fn default() -> Self {
+        DenseMap { values: Vec::new(), key: PhantomData }
+    }
+}
+
+impl<K: Key, V> DenseMap<K, V> {
+    pub fn get(&self, key: K) -> Option<&V> {
+        self.values.get(key.index())?.as_ref()
+    }
+
+    pub fn entry(&mut self, key: K) -> &mut Option<V> {
+        if self.values.len() <= key.index() {
+            self.values.resize_with(key.index() + 1, || None);
+        }
+        &mut self.values[key.index()]
+    }
+
+    pub fn remove(&mut self, key: K) -> Option<V> {
+        self.values.get_mut(key.index())?.take()
+    }
+}

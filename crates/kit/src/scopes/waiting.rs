@@ -1,0 +1,47 @@
+//! The goals that wait for unknowns. Much of a program waits at once, so they share one vector.
+
+use crate::dense::DenseMap;
+use crate::term::Term;
+
+struct Seat<G> {
+    goal: Option<G>,
+    /// The one that came before it for the same unknown, or the next free seat.
+    next: Option<u32>,
+}
+
+pub struct Waiting<G> {
+    seats: Vec<Seat<G>>,
+    latest: DenseMap<Term, u32>,
+    free: Option<u32>,
+}
+
+impl<G> Default for Waiting<G> {
+    fn default() -> Self {
+        Waiting { seats: Vec::new(), latest: DenseMap::default(), free: None }
+    }
+}
+
+impl<G> Waiting<G> {
+    pub fn add(&mut self, unknown: Term, goal: G) {
+        let index = self.free.unwrap_or_else(|| {
+            self.seats.push(Seat { goal: None, next: None });
+            self.seats.len() as u32 - 1
+        });
+        let seat = Seat { goal: Some(goal), next: self.latest.entry(unknown).replace(index) };
+        self.free = std::mem::replace(&mut self.seats[index as usize], seat).next;
+    }
+
+    /// Pushes the goals that wait for `unknown`, the earliest last.
+    pub fn wake(&mut self, unknown: Term, ready: &mut Vec<G>) {
+        let mut next = self.latest.remove(unknown);
+        while let Some(index) = next {
+            let seat = &mut self.seats[index as usize];
+            ready.extend(seat.goal.take());
+            next = std::mem::replace(&mut seat.next, self.free.replace(index));
+        }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &G> {
+        self.seats.iter().filter_map(|seat| seat.goal.as_ref())
+    }
+}
