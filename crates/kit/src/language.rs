@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use tenter_roger::ast::Program;
 use tenter_source::{Diagnostic, SourceFile, Sources, Span};
+use tenter_vm::{ProcId, Runtime};
 
 use crate::dynamix::{self, Layout};
 use crate::folder::{has_extension, read_file};
@@ -116,6 +117,21 @@ impl Language {
         sources: &Sources,
     ) -> Result<Program> {
         self.parse(file)?.check(sources)?.expand(options, sources)
+    }
+
+    /// Returns a procedure without parameters that runs the program. With [`Ending::Value`], it
+    /// returns what the rule `eval` gives, or null.
+    ///
+    /// [`Ending::Value`]: tenter_roger::Ending::Value
+    pub fn load(
+        &self,
+        runtime: &mut Runtime,
+        file: &SourceFile,
+        options: &Options,
+        lowering: &tenter_roger::Options,
+    ) -> Result<ProcId> {
+        let program = self.compile(file, options, &runtime.sources)?;
+        tenter_roger::load(runtime, &program, lowering)
     }
 }
 

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use tenter_kit::{Bundled, Faults, Language};
+use tenter_roger::Ending;
 use tenter_source::{SourceFile, Sources};
 use tenter_vm::{RunError, Vm};
 
@@ -124,8 +125,12 @@ pub fn run(
     }
     let options = tenter_kit::Options { print_result: arguments.kit.print_result };
     let program = checked.expand(&options, sources)?;
-    if arguments.engine.dumps(Stage::Roger) {
+    let explain = arguments.engine.dumps(Stage::Roger);
+    if explain {
         report(&program.to_string());
     }
-    Ok(())
+    let lowering = tenter_roger::Options { ending: Ending::Value, explain, ..Default::default() };
+    let main = tenter_roger::load(&mut vm.runtime, &program, &lowering)?;
+    drop(program);
+    vm.run(main).map(drop)
 }

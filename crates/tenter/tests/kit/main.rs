@@ -1,0 +1,12 @@
+//! The language kit and its bundled languages, through the command.
+
+mod checker;
+mod commands;
+mod dynamix;
+mod generated;
+mod grammars;
+mod harness;
+mod limits;
+mod scope_rules;
+mod tiger;
+mod tiger_errors;
