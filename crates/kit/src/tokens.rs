@@ -20,7 +20,7 @@ pub enum Kind {
     Regex,
     #[regex(r"<-|\|\||[-+*?.,;:=@~!&$|<>(){}\[\]]")]
     Mark,
-    #[regex("_([A-Za-z0-9_]*_)?")]
+    #[regex("_[A-Za-z0-9_]*")]
     Wildcard,
     #[token("/*", skip_comment)]
     End,

@@ -39,9 +39,17 @@ pub fn check(
         for case in &rules.cases {
             let stages = vec![None; case.variables.len()];
             let (checker, results, syntax) = (&mut checker, &results, &syntax);
-            let gives =
-                Staging { checker, layout, results, syntax, case, stages, quotes: Vec::new() }
-                    .case();
+            let gives = Staging {
+                checker,
+                layout,
+                results,
+                syntax,
+                case,
+                stages,
+                quotes: Vec::new(),
+                level: 0,
+            }
+            .case();
             learnt.entry((case.name, case.author)).or_default().push(gives);
         }
         results = learnt.into_iter().map(|(rule, all)| (rule, agreed(all))).collect();
@@ -80,7 +88,10 @@ struct Staging<'a, 'b> {
     case: &'a Case,
     /// What each variable holds, once it is bound.
     stages: Vec<Option<Gives>>,
-    quotes: Vec<(&'a [Statement], Span)>,
+    /// The blocks that are left to check, each with its level.
+    quotes: Vec<(&'a [Statement], Span, usize)>,
+    /// How many quoted blocks are around the body that is being checked.
+    level: usize,
 }
 
 impl<'a> Staging<'a, '_> {
@@ -96,7 +107,8 @@ impl<'a> Staging<'a, '_> {
         if let Some((_, result)) = &case.continuation {
             gives = result.as_ref().map_or(Gives::Nothing, |result| self.expression(result));
         }
-        while let Some((body, span)) = self.quotes.pop() {
+        while let Some((body, span, level)) = self.quotes.pop() {
+            self.level = level;
             let is_rule = |last: &Statement| {
                 matches!(&last.action, Action::Evaluate(Expr { form: Form::Call(call), .. })
                     if self.primitive(call).is_none())
@@ -147,8 +159,7 @@ impl<'a> Staging<'a, '_> {
         for statement in body {
             if let Some((slot, body, span)) = statement.named_quote() {
                 self.bind(slot, Gives::Label, statement.span);
-                self.require_unassigned(slot, statement.span);
-                self.quotes.push((body, span));
+                self.quotes.push((body, span, self.level + 1));
             } else if let Action::Declare(slot) = statement.action {
                 self.bind(slot, Gives::Value, statement.span);
             }
@@ -188,8 +199,16 @@ impl<'a> Staging<'a, '_> {
             Gives::Nothing => self.checker.fault(source.span, "this gives no value"),
             _ => {}
         }
-        if self.stages[slot.0].replace(Gives::Value).is_some_and(|it| it == Gives::Label) {
-            self.require_unassigned(slot, span);
+        let is_outer = self.case.variables[slot.0].level < self.level;
+        match self.stages[slot.0].replace(Gives::Value) {
+            None if self.case.parameters.contains(&slot) => self.require_unassigned(slot, span),
+            None if is_outer => {
+                let name = self.name(slot);
+                self.checker
+                    .fault(span, format!("`{name}` is not bound; declare it with `!{name}`"));
+            }
+            Some(Gives::Label) => self.require_unassigned(slot, span),
+            _ => {}
         }
     }
 
@@ -218,7 +237,7 @@ impl<'a> Staging<'a, '_> {
             &Form::Variable(slot) => return self.variable(slot, span),
             Form::Call(call) => return self.call(call),
             Form::Quote(body) => {
-                self.quotes.push((body, span));
+                self.quotes.push((body, span, self.level + 1));
                 return Gives::Label;
             }
             Form::Wildcard | Form::Last(_) | Form::Typed(_) => {

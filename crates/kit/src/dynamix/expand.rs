@@ -173,12 +173,11 @@ impl<'a> Expander<'a> {
     fn run_cases(&mut self, mut application: Application) -> Result<Term> {
         loop {
             self.terms.charge(WORK_PER_CALL);
-            if self.terms.exhausted() {
-                return Err(self.fault(application.place, TOO_MUCH_WORK));
-            }
             if self.input.rules.cases_of(application.rule).next().is_none() {
-                return self.primitive(&application);
+                let result = self.primitive(&application);
+                return self.require_work_left(application.place).and(result);
             }
+            self.require_work_left(application.place)?;
             let environment = self.enter(&application)?;
             let Case { body, continuation, .. } = environment.case;
             if let Some((label, result)) = continuation {
@@ -190,6 +189,10 @@ impl<'a> Expander<'a> {
             self.body(&body[..body.len() - 1], environment)?;
             application = self.application(call, span, environment)?;
         }
+    }
+
+    fn require_work_left(&self, place: Place) -> Result<()> {
+        if self.terms.exhausted() { Err(self.fault(place, TOO_MUCH_WORK)) } else { Ok(()) }
     }
 
     fn tail_call(&self, last: &'a Statement) -> Option<(&'a Call, Span)> {

@@ -64,6 +64,8 @@ pub(super) struct Solver<'a> {
     declared_late: bool,
     /// The program's faults, each with the parts of its message.
     pub errors: Vec<(Span, Vec<Term>)>,
+    /// For each result of `show` in a message, the term to write if that rule gives none.
+    shown: FxHashMap<Term, Term>,
 }
 
 pub fn solve(
@@ -90,6 +92,7 @@ pub fn solve(
         answers: Vec::new(),
         declared_late: false,
         errors: Vec::new(),
+        shown: FxHashMap::default(),
     };
     solver.spawn(
         Task::Rule(entry),
@@ -99,7 +102,12 @@ pub fn solve(
     let outcome = solver.run();
     // A cause ends before its consequences do, and before anything that contains it.
     if let Some((span, parts)) = solver.errors.iter().min_by_key(|(span, _)| span.end) {
-        return Err(Diagnostic::at(*span, solver.terms.join(parts)));
+        let spelt = |part: &Term| match (solver.terms.shape(*part), solver.shown.get(part)) {
+            (Shape::Unknown, Some(&original)) => original,
+            _ => *part,
+        };
+        let parts: Vec<_> = parts.iter().map(spelt).collect();
+        return Err(Diagnostic::at(*span, solver.terms.join(&parts)));
     }
     outcome.and_then(|()| solver.verify())?;
     Ok(solver.graph)
@@ -194,10 +202,12 @@ impl<'a> Solver<'a> {
         let mut message = Vec::new();
         for (lead, term) in [("expected ", expected), (", found ", found)] {
             message.push(self.terms.text(lead));
-            message.push(match self.rules.cases_of(show).next() {
-                Some(_) => self.spawn(Task::Rule(show), smallvec![term], place),
-                None => term,
-            });
+            let mut part = term;
+            if self.rules.cases_of(show).next().is_some() {
+                part = self.spawn(Task::Rule(show), smallvec![term], place);
+                self.shown.insert(part, term);
+            }
+            message.push(part);
         }
         self.errors.push((place.program, message));
     }

@@ -32,7 +32,7 @@ fn types_are_inferred_and_defaulted() {
     assert_eq!(folder.run("fn x => x").output(), "FUN(INT(), INT())");
     assert_eq!(folder.run("1 + (fn x => x + 1)").error().0, "expected int, found (int -> int)");
     assert_eq!(folder.run("fn x => y").error(), ("`y` is not declared", "y"));
-    folder.run("fn x => x(x)").assert_fault(&["expected", "test.x:1:"]);
+    folder.run("fn x => x(x)").assert_fault(&["expected FUN(_, _), found _", "test.x:1:"]);
 }
 
 #[test]
