@@ -228,3 +228,9 @@ fn the_benchmarks_match_their_twins() {
         assert_eq!(twin.output(), original.output(), "{name}");
     }
 }
+
+#[test]
+fn the_example_counts_queens() {
+    let program = fs::read_to_string(repository().join("examples/eight_queens.tig")).unwrap();
+    assert_compiled(&program, "92 solutions\n");
+}
