@@ -98,8 +98,8 @@ fn start(library: &mut Library, shared: &Shared, name: &str) -> Result<ProcId, C
     let (procedure, ends) = (library.runtime.declare(signature)?, [library.end, End::Uncaught]);
     let mut out = Emitter::new(library, Reg(1));
     let new = |out: &mut Emitter, shape, elements: &[Source]| {
-        let ((first, count), to) = (out.run(elements), out.scratch());
-        out.emit(Instr::New { to, shape, first, count });
+        let to = out.scratch();
+        out.new_object(to, shape, elements);
         Source::In(to)
     };
     let (frame, size) = (out.scratch(), Source::int(program.initial_slots as i32));

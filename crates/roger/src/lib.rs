@@ -7,6 +7,7 @@
 
 pub mod ast;
 mod emit;
+mod fast;
 mod general;
 mod operator;
 mod primitives;
@@ -52,6 +53,29 @@ pub fn load(
 ) -> Result<ProcId, Diagnostic> {
     let survey = survey::Survey::of(program)?;
     let mut library = emit::Library::new(runtime, &survey, options)?;
-    let procedure = general::lower(&mut library, program, &survey)?;
+    let lowered = match options.general {
+        true => Err(fast::Obstacle { reason: "that has been asked for", span: None }),
+        false => fast::lower(&mut library, program, &survey),
+    };
+    if options.explain {
+        explain(library.runtime, &lowered);
+    }
+    let procedure = match lowered {
+        Ok(lowered) => lowered.procedure,
+        Err(_) => general::lower(&mut library, program, &survey)?,
+    };
     library.check_constants().map(|()| procedure)
+}
+
+fn explain(runtime: &mut Runtime, lowered: &Result<fast::Lowered, fast::Obstacle>) {
+    let verdict = match lowered {
+        Ok(lowered) if lowered.returns_on_heap => "fast, but with returns on the heap".to_owned(),
+        Ok(_) => "fast".to_owned(),
+        Err(fast::Obstacle { reason, span }) => {
+            let place = span.map(|span| format!(" ({})", runtime.sources.locate(span)));
+            format!("general, since {reason}{}", place.unwrap_or_default())
+        }
+    };
+    // If standard error is closed, there is nobody left to tell.
+    let _ = writeln!(runtime.output.errors, "// lowering: {verdict}");
 }

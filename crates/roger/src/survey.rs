@@ -24,7 +24,6 @@ pub struct Uses {
 }
 
 impl Uses {
-    #[expect(dead_code)]
     pub fn total(self) -> u32 {
         self.jumps + self.branches + self.continuations + self.calls + self.values
     }

@@ -44,7 +44,7 @@ impl Emitter<'_, '_> {
     }
 
     pub fn expect_frame(&mut self, value: Source, shape: Shape) {
-        self.expect(value, "a frame", |value| Condition::HasShape(value, shape));
+        self.expect(value, faults::A_FRAME, |value| Condition::HasShape(value, shape));
     }
 
     /// Adds the number of links to an int that must not be negative. `wrong` is a jump if there are any.

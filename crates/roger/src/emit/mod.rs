@@ -4,7 +4,7 @@ mod frames;
 mod library;
 mod operators;
 
-use tenter_heap::{Class, Value};
+use tenter_heap::{Class, Shape, Value};
 use tenter_source::Span;
 use tenter_vm::{
     Builder, CodeError, Condition, ConstantId, Fallback, Instr, Label, Primitive, PrimitiveId,
@@ -126,6 +126,11 @@ impl<'e, 'r> Emitter<'e, 'r> {
             self.copy(to, source);
         }
         (first, count)
+    }
+
+    pub fn new_object(&mut self, to: Reg, shape: Shape, elements: &[Source]) {
+        let (first, count) = self.run(elements);
+        self.emit(Instr::New { to, shape, first, count });
     }
 
     pub fn call_by_id(&mut self, to: Reg, primitive: PrimitiveId, operands: &[Source]) {

@@ -12,7 +12,6 @@ use crate::primitives;
 use crate::value::{BIG_INTEGER, CONTINUATION, CONTROL_FRAME, TEXT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(dead_code)]
 pub enum Test {
     /// Any but `frame?`.
     Operator(Operator),

@@ -6,6 +6,8 @@ use tenter_vm::{Fault, Primitive};
 use super::{End, Outcome, index, int, reading};
 use crate::value::{as_frame, as_text, describe};
 
+/// Says what a frame is to someone who uses a language that compiles to Roger.
+pub const A_FRAME: &str = "a frame, such as a record or an array";
 pub const UNSET_REGISTER: &str = "this register has not been set";
 const EMPTY_STACK: &str = "the return stack is empty";
 
@@ -15,7 +17,7 @@ pub fn expected(wanted: &str, value: Value) -> Fault {
 }
 
 pub fn outside(slot: i32, size: usize) -> String {
-    format!("there is no slot {slot} in a frame of size {size}")
+    format!("index {slot} is out of range: the size is {size}")
 }
 
 pub fn unset_continuation(name: &str) -> String {
@@ -31,7 +33,7 @@ pub fn second_link(name: &str) -> String {
 }
 
 fn no_slot(frame: Value, slot: Value, links: usize) -> Outcome {
-    let frame = as_frame(frame).ok_or_else(|| expected("a frame", frame))?;
+    let frame = as_frame(frame).ok_or_else(|| expected(A_FRAME, frame))?;
     Err(Fault::error(outside(int(slot)?, frame.len() - links)))
 }
 
@@ -46,7 +48,8 @@ pub fn end(end: Value, top: Option<Value>) -> Outcome {
         return Ok(top.unwrap_or(Value::NIL));
     }
     if end == End::Uncaught.to_value() {
-        let what = top.map_or(String::new(), |value| format!(": {}", describe(value)));
+        let shown = |it: Value| it.as_int32().map_or_else(|| describe(it), |int| int.to_string());
+        let what = top.map_or(String::new(), |value| format!(": {}", shown(value)));
         return Err(Fault::error(format!("uncaught exception{what}")));
     }
     match status(top.ok_or_else(|| Fault::error(format!("no exit status: {EMPTY_STACK}")))?)? {
@@ -55,7 +58,6 @@ pub fn end(end: Value, top: Option<Value>) -> Outcome {
     }
 }
 
-#[expect(dead_code)]
 pub const END: Primitive = reading("end", 2, |_, all| end(all[0], Some(all[1])));
 pub const EXIT: Primitive = reading("exit", 1, |_, all| Err(Fault::Exit(status(all[0])?)));
 pub const FAIL: Primitive = reading("fail", 1, |_, all| {
@@ -68,14 +70,13 @@ pub const UNEXPECTED: Primitive =
     reading("unexpected", 2, |_, all| Err(expected(&as_text(all[0]).unwrap_or_default(), all[1])));
 
 // These are fallbacks, and ignore all operands but those that they name.
-pub const NOT_A_FRAME: Primitive =
-    reading("no frame", 1, |_, all| Err(expected("a frame", all[0])));
+pub const NOT_A_FRAME: Primitive = reading("no frame", 1, |_, all| Err(expected(A_FRAME, all[0])));
 pub const NOT_A_CONTINUATION: Primitive =
     reading("no continuation", 1, |_, all| Err(expected("a continuation", all[0])));
 pub const NOT_A_CONTROL_FRAME: Primitive =
     reading("no control frame", 1, |_, all| Err(expected("a control frame", all[0])));
 pub const BAD_SIZE: Primitive =
-    reading("bad size", 1, |_, all| Err(expected("a size, as an int from 0 up", all[0])));
+    reading("bad size", 1, |_, all| Err(expected("a size of 0 or more", all[0])));
 pub const NO_SLOT: Primitive = reading("no slot", 2, |_, all| no_slot(all[0], all[1], 0));
 /// Also takes the number of links that come before the slots.
 pub const NO_SLOT_AFTER_LINKS: Primitive =

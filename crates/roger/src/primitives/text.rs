@@ -33,7 +33,7 @@ pub fn size(_: &mut Runtime, all: &[Value]) -> Outcome {
 
 pub fn at(_: &mut Runtime, all: &[Value]) -> Outcome {
     let (text, index) = (text_object(all[0])?, int(all[1])?);
-    let outside = || format!("there is no index {index} in a text of size {}", text.len());
+    let outside = || format!("index {index} is out of range: the size is {}", text.len());
     let found = text.chars().get(index as usize).ok_or_else(|| Fault::error(outside()))?;
     Ok(Value::int32(*found as i32))
 }

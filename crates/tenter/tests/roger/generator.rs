@@ -1,0 +1,481 @@
+//! Random programs, as a compiler might write them: nested scopes, procedures and closures, loops,
+//! records and arrays, exceptions, generators, and continuations that are called again.
+
+use fastrand::Rng;
+
+const HEADER: &str = "#cont $break -> 3\n#cont $yield -> 4\n";
+const FUEL: &str = "r0 <- host(\"fuel\")";
+const ARRAY_SIZE: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sort {
+    Int,
+    /// Null, or a frame of an int and a list.
+    List,
+    Array,
+    /// A frame of a scope and a label that takes one int.
+    Closure,
+    /// Null, or a continuation that pops an int.
+    Saved,
+}
+
+#[derive(Clone)]
+struct Procedure {
+    label: String,
+    /// How many scopes are around it.
+    level: usize,
+    parameters: usize,
+}
+
+#[derive(Clone, Default)]
+struct Context {
+    scopes: Vec<Vec<Sort>>,
+    procedures: Vec<Procedure>,
+    may_break: bool,
+    may_return: bool,
+    may_yield: bool,
+    may_throw: bool,
+}
+
+struct Generator {
+    rng: Rng,
+    text: String,
+    names: usize,
+    context: Context,
+    /// Programs without the heavier kinds of control are optimised differently.
+    statement_kinds: usize,
+}
+
+macro_rules! emit {
+    ($generator:expr, $($format:tt)*) => {{
+        let line = format!($($format)*);
+        $generator.text += &format!("  {line}\n");
+    }};
+}
+
+pub fn program(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let (statement_kinds, text) = ([14, 16, 20][rng.usize(..3)], format!("{HEADER}MAIN:\n"));
+    let mut this = Generator { rng, text, names: 0, context: Context::default(), statement_kinds };
+    this.scope(|this| {
+        this.statements(3);
+        this.counted_loop(90, 2);
+        this.statements(2);
+        for slot in this.places(Sort::Int) {
+            emit!(this, "print(get({slot}))");
+        }
+    });
+    this.text + "  return(iload(0))\n"
+}
+
+/// Drops an instruction, or changes a register, a path or a size. Loops still burn fuel.
+pub fn damaged(source: &str, seed: u64) -> String {
+    let (mut rng, mut lines) =
+        (Rng::with_seed(seed), source.lines().map(String::from).collect::<Vec<_>>());
+    for _ in 0..rng.usize(1..6) {
+        let at = rng.usize(3..lines.len() - 1);
+        let starts = lines[at].match_indices(['r', '[', '(', ' ']).map(|(before, _)| before + 1);
+        let digits = starts.filter(|&start| lines[at][start..].starts_with(char::is_numeric));
+        let digit = rng.choice(digits.collect::<Vec<_>>());
+        if lines[at].ends_with(':') || lines[at].contains(FUEL) {
+            continue;
+        }
+        match (rng.usize(..4), digit) {
+            (0, _) if !lines[at + 1].ends_with(':') => _ = lines.remove(at),
+            (1, _) => lines[at] = lines[at].replacen("[P, ", "[", 1),
+            (_, Some(digit)) => lines[at].replace_range(digit..=digit, &rng.digit(4).to_string()),
+            _ => {
+                lines[at] =
+                    lines[at].replacen("$c", "$x", 1).replacen("getcurrent()", "get([P])", 1)
+            }
+        }
+    }
+    lines.join("\n")
+}
+
+impl Generator {
+    fn label(&mut self) -> String {
+        self.names += 1;
+        format!("L{}", self.names)
+    }
+
+    fn start(&mut self, label: &str) {
+        self.text += &format!("{label}:\n");
+    }
+
+    /// For a label that a cycle may pass.
+    fn start_with_fuel(&mut self, label: &str) {
+        self.start(label);
+        emit!(self, "{FUEL}");
+    }
+
+    fn hold(&mut self, value: &str) -> String {
+        self.names += 1;
+        emit!(self, "r{} <- {value}", self.names);
+        format!("r{}", self.names)
+    }
+
+    fn places(&self, sort: Sort) -> Vec<String> {
+        let scopes = self.context.scopes.iter().rev().enumerate();
+        let slots = scopes
+            .flat_map(|(up, scope)| (0..scope.len()).map(move |slot| (up, slot, scope[slot])));
+        slots
+            .filter(|it| it.2 == sort)
+            .map(|(up, slot, _)| format!("[{}{slot}]", "P, ".repeat(up)))
+            .collect()
+    }
+
+    /// The outermost scope has one of each sort. Inner ones are preferred.
+    fn place(&mut self, sort: Sort) -> String {
+        let mut places = self.places(sort);
+        places.swap_remove(self.rng.usize(..places.len()).min(self.rng.usize(..places.len())))
+    }
+
+    fn within(&mut self, change: impl FnOnce(&mut Context), body: impl FnOnce(&mut Self)) {
+        let outer = self.context.clone();
+        change(&mut self.context);
+        body(self);
+        self.context = outer;
+    }
+
+    fn scope(&mut self, body: impl FnOnce(&mut Self)) {
+        let mut sorts =
+            vec![Sort::Int, Sort::List, Sort::Array, Sort::Saved, Sort::Int, Sort::Closure];
+        let is_outermost = self.context.scopes.is_empty();
+        sorts.retain(|_| is_outermost || self.rng.bool());
+        emit!(self, "newscope(new({}), P)", sorts.len());
+        self.within(
+            |context| context.scopes.push(Vec::new()),
+            |this| {
+                for (slot, &sort) in sorts.iter().enumerate() {
+                    let value = match sort {
+                        Sort::Int if is_outermost => format!("iload({})", this.rng.i32(-9..99)),
+                        Sort::Int => this.int(2),
+                        Sort::List | Sort::Saved => "nload()".to_owned(),
+                        Sort::Array => format!("newfilled(iload({ARRAY_SIZE}), iload({slot}))"),
+                        Sort::Closure => {
+                            format!("new{{getcurrent(), {}}}", this.procedure(1, 0, false))
+                        }
+                    };
+                    emit!(this, "set([{slot}], {value})");
+                    this.context.scopes.last_mut().unwrap().push(sort);
+                }
+                body(this)
+            },
+        );
+        emit!(self, "exitscope([P])");
+    }
+
+    /// Writes it out of the way, and returns its label.
+    fn procedure(&mut self, parameters: usize, depth: usize, is_generator: bool) -> String {
+        let (label, after, level) = (self.label(), self.label(), self.context.scopes.len());
+        emit!(self, "jump({after})");
+        self.start_with_fuel(&label);
+        let enter = |context: &mut Context| {
+            context.scopes.push(vec![Sort::Int; parameters]);
+            (context.may_break, context.may_return, context.may_yield) =
+                (false, true, is_generator);
+        };
+        self.within(enter, |this| {
+            if is_generator {
+                let body = this.label();
+                emit!(this, "return(curC({body}))");
+                this.start_with_fuel(&body);
+                this.yield_value();
+            }
+            (0..depth.min(1)).for_each(|_| this.statements(depth - 1));
+            if !is_generator && depth > 0 && this.rng.bool() {
+                this.recurse(Procedure { label: label.clone(), level, parameters });
+            }
+            let result = this.int(depth.min(2));
+            emit!(this, "return({result})");
+        });
+        self.start(&after);
+        label
+    }
+
+    fn recurse(&mut self, own: Procedure) {
+        let smaller = self.hold("subi(andi(get([0]), iload(3)), iload(1))");
+        self.when(&format!("geqi({smaller}, iload(0))"), |this| {
+            let others = ", get([0])".repeat(own.parameters - 1);
+            let frame = this.hold(&format!("new{{{smaller}{others}}}"));
+            emit!(this, "link({frame}, [P], P)");
+            if this.rng.bool() {
+                this.leave(&format!("tailcall({frame}, {})", own.label));
+            } else {
+                let result = this.call(&frame, &own.label);
+                emit!(this, "set([0], addi(get([0]), {result}))");
+            }
+        });
+    }
+
+    fn call(&mut self, frame: &str, code: &str) -> String {
+        let after = self.label();
+        emit!(self, "call({frame}, {code}, {after})");
+        self.start_with_fuel(&after);
+        self.hold("rget()")
+    }
+
+    fn frame_for(&mut self, callee: &Procedure, depth: usize) -> String {
+        let arguments: Vec<String> = (0..callee.parameters).map(|_| self.int(depth)).collect();
+        let frame = self.hold(&format!("new{{{}}}", arguments.join(", ")));
+        let path = vec!["P"; self.context.scopes.len() - callee.level].join(", ");
+        emit!(self, "link({frame}, [{path}], P)");
+        frame
+    }
+
+    /// Ends the block, and starts one that nothing leads to.
+    fn leave(&mut self, control: &str) {
+        let unreachable = self.label();
+        emit!(self, "{control}");
+        self.start(&unreachable);
+    }
+
+    fn either(&mut self, test: &str, mut branch: impl FnMut(&mut Self, bool)) {
+        let [yes, no, join] = [(); 3].map(|()| self.label());
+        emit!(self, "jumpz({test}, {no}, {yes})");
+        for (label, holds) in [(yes, true), (no, false)] {
+            self.start(&label);
+            branch(self, holds);
+            emit!(self, "jump({join})");
+        }
+        self.start(&join);
+    }
+
+    fn when(&mut self, test: &str, body: impl FnOnce(&mut Self)) {
+        let mut body = Some(body);
+        self.either(test, |this, _| body.take().into_iter().for_each(|body| body(this)));
+    }
+
+    fn test(&mut self, depth: usize) -> String {
+        let (a, b, list) = (self.int(depth), self.int(0), self.place(Sort::List));
+        match self.rng.usize(..7) {
+            0 => format!("frame?(get({list}))"),
+            1 => format!("eqr(get({list}), get({}))", self.place(Sort::List)),
+            2 => format!("eqi(lti({a}, {b}), iload(0))"),
+            3 => {
+                let truth = self.hold("iload(0)");
+                self.when(&format!("gti({a}, {b})"), |this| {
+                    let second = this.test(0);
+                    emit!(this, "{truth} <- {second}");
+                });
+                truth
+            }
+            4 => format!("ltn(tofloat({a}), tointeger({b}))"),
+            _ => format!("eqi(andi({a}, iload(3)), andi({b}, iload(3)))"),
+        }
+    }
+
+    fn element(&mut self) -> String {
+        let (array, index) = (self.place(Sort::Array), self.int(0));
+        format!("get({array}), modi(andi({index}, iload(255)), size(get({array})))")
+    }
+
+    fn int(&mut self, depth: usize) -> String {
+        let value = match self.rng.usize(..if depth == 0 { 3 } else { 14 }) {
+            0 => {
+                return format!(
+                    "iload({})",
+                    [self.rng.i32(-3..20), self.rng.i32(..)][self.rng.usize(..5) / 4]
+                );
+            }
+            1 | 2 => format!("get({})", self.place(Sort::Int)),
+            3..6 => {
+                let operators =
+                    ["addi", "subi", "muli", "xori", "ori", "shli", "shri", "lti", "eqr"];
+                let operator = self.rng.choice(operators).unwrap();
+                format!("{operator}({}, {})", self.int(depth - 1), self.int(depth - 1))
+            }
+            6 => {
+                let operator = self.rng.choice(["divi", "modi"]).unwrap();
+                format!("{operator}({}, ori({}, iload(1)))", self.int(depth - 1), self.int(0))
+            }
+            7 => format!("get({})", self.element()),
+            8 => {
+                let (list, head) = (self.place(Sort::List), self.hold("iload(0)"));
+                let read = |this: &mut Self| emit!(this, "{head} <- get(get({list}), [0])");
+                self.when(&format!("xori(NULL?(get({list})), iload(1))"), read);
+                return head;
+            }
+            9 if !self.places(Sort::Closure).is_empty() => {
+                let (closure, argument) = (self.place(Sort::Closure), self.int(depth - 1));
+                let frame = self.hold(&format!("new{{{argument}}}"));
+                emit!(self, "link({frame}, get(get({closure}), [0]), P)");
+                return self.call(&frame, &format!("get(get({closure}), [1])"));
+            }
+            10 => {
+                let (a, b) = (self.int(depth - 1), self.int(0));
+                format!("toint(muln(muln(tointeger({a}), tointeger({b})), zload(1000000007)))")
+            }
+            11 => format!("textat(textjoin(totext({}), tload(\"xy\")), iload(2))", self.int(0)),
+            _ => {
+                let Some(callee) = self.rng.choice(&self.context.procedures).cloned() else {
+                    return self.int(0);
+                };
+                let frame = self.frame_for(&callee, depth - 1);
+                return self.call(&frame, &callee.label);
+            }
+        };
+        self.hold(&value)
+    }
+
+    fn statements(&mut self, depth: usize) {
+        (0..self.rng.usize(1..=depth + 2)).for_each(|_| self.statement(depth));
+    }
+
+    /// Procedures that are declared in it are forgotten after it.
+    fn branch(&mut self, depth: usize) {
+        self.within(|_| {}, |this| this.statements(depth));
+    }
+
+    fn statement(&mut self, depth: usize) {
+        let (kind, inner) = (self.rng.usize(..self.statement_kinds), depth.saturating_sub(1));
+        let value = self.int(2);
+        match kind {
+            1 => emit!(self, "print({value})"),
+            2 => emit!(self, "set({}, {value})", self.element()),
+            3 => emit!(
+                self,
+                "set({}, new{{{value}, get({})}})",
+                self.place(Sort::List),
+                self.place(Sort::List)
+            ),
+            4 => {
+                let list = self.place(Sort::List);
+                self.when(&format!("frame?(get({list}))"), |this| {
+                    emit!(this, "set(get({list}), [0], {value})");
+                    emit!(this, "set({list}, get(get({list}), [1]))");
+                });
+            }
+            5 | 6 => self.escape(&value),
+            _ if depth == 0 => emit!(self, "set({}, {value})", self.place(Sort::Int)),
+            7 => {
+                let test = self.test(1);
+                self.either(&test, |this, _| this.branch(inner));
+            }
+            8 => self.counted_loop(4, inner),
+            9 | 10 => self.scope(|this| this.statements(inner)),
+            11 | 12 => {
+                let (parameters, level) = (self.rng.usize(1..4), self.context.scopes.len());
+                let label = self.procedure(parameters, depth, false);
+                self.context.procedures.push(Procedure { label, level, parameters });
+            }
+            13 => {
+                let label = self.procedure(1, inner, false);
+                emit!(self, "set({}, new{{getcurrent(), {label}}})", self.place(Sort::Closure));
+            }
+            14 | 15 => self.try_catch(inner),
+            16 | 17 => self.for_in(depth),
+            18 | 19 => self.save_continuation(&value),
+            _ => emit!(self, "set({}, {value})", self.place(Sort::Int)),
+        }
+    }
+
+    fn escape(&mut self, value: &str) {
+        let Context { may_break, may_return, may_yield, may_throw, .. } = self.context;
+        let (test, saved) = (self.test(0), self.place(Sort::Saved));
+        self.when(&test, |this| match this.rng.usize(..5) {
+            0 | 1 if may_throw => this.leave(&format!("throw({value})")),
+            0..3 if may_yield => this.yield_value(),
+            1 | 2 if may_break => this.leave("callC(getC($break), nload())"),
+            3 if may_return => this.leave(&format!("return({value})")),
+            _ => this.when(&format!("cont?(get({saved}))"), |this| {
+                let continuation = this.hold(&format!("get({saved})"));
+                emit!(this, "set({saved}, nload())");
+                this.leave(&format!("callC({continuation}, {value})"));
+            }),
+        });
+    }
+
+    fn counted_loop(&mut self, count: usize, depth: usize) {
+        let [head, body, done, after] = [(); 4].map(|()| self.label());
+        let counter = self.hold("new{iload(0)}");
+        emit!(self, "link({counter}, [], P)");
+        if self.rng.bool() {
+            let control = self.hold(&format!("newCF({counter})"));
+            emit!(self, "setC({control}, $break, curC({after}))");
+            emit!(self, "callCF({control}, {head})");
+        } else {
+            emit!(self, "setC($break, curC({after}))");
+            emit!(self, "set([], {counter})");
+            emit!(self, "jump({head})");
+        }
+        self.start_with_fuel(&head);
+        emit!(self, "jumpz(lti(get([0]), iload({count})), {done}, {body})");
+        self.start(&body);
+        emit!(self, "set([0], addi(get([0]), iload(1)))");
+        emit!(self, "newscope(new{{get([0])}}, P)");
+        let may_break = count < 10;
+        let enter = |context: &mut Context| {
+            context.scopes.extend([Vec::new(), vec![Sort::Int]]);
+            context.may_break = may_break;
+        };
+        self.within(enter, |this| this.statements(depth));
+        emit!(self, "exitscope([P], {head})");
+        self.start(&done);
+        emit!(self, "callC(getC($break), nload())");
+        self.start_with_fuel(&after);
+    }
+
+    fn try_catch(&mut self, depth: usize) {
+        let [body, handler, after] = [(); 3].map(|()| self.label());
+        let is_sugar = self.rng.bool();
+        let outer = self.hold("getC($x)");
+        if is_sugar {
+            emit!(self, "try(getcurrent(), {body}, getcurrent(), {handler}, {after})");
+        } else {
+            emit!(self, "setC($x, curC({handler}))");
+            emit!(self, "jump({body})");
+        }
+        for (label, is_body) in [(body, true), (handler, false)] {
+            self.start_with_fuel(&label);
+            if !is_body {
+                emit!(self, "set({}, rget())", self.place(Sort::Int));
+            }
+            self.within(|context| context.may_throw |= is_body, |this| this.statements(depth));
+            if is_sugar {
+                emit!(self, "callC(getC($n))");
+            } else {
+                emit!(self, "setC($x, {outer})");
+                emit!(self, "jump({after})");
+            }
+        }
+        self.start_with_fuel(&after);
+    }
+
+    fn yield_value(&mut self) {
+        let (value, resume) = (self.int(1), self.label());
+        emit!(self, "callC(getC($yield), {value}, curC({resume}))");
+        self.start_with_fuel(&resume);
+    }
+
+    fn for_in(&mut self, depth: usize) {
+        let (level, [body, after]) = (self.context.scopes.len(), [(); 2].map(|()| self.label()));
+        let callee = Procedure { label: self.procedure(1, depth, true), level, parameters: 1 };
+        let frame = self.frame_for(&callee, 0);
+        let generator = self.call(&frame, &callee.label);
+        let exit = self.hold(&format!("curC({after})"));
+        emit!(self, "setC($break, {exit})");
+        emit!(self, "setC(unpackC({generator}), $c, {exit})");
+        emit!(self, "setC(unpackC({generator}), $yield, curC({body}))");
+        emit!(self, "callC({generator})");
+        self.start_with_fuel(&body);
+        let resume = self.hold("rget()");
+        emit!(self, "set({}, rget())", self.place(Sort::Int));
+        self.within(|context| context.may_break = true, |this| this.statements(depth - 1));
+        emit!(self, "callC({resume})");
+        self.start_with_fuel(&after);
+    }
+
+    fn save_continuation(&mut self, value: &str) {
+        let (saved, after) = (self.place(Sort::Saved), self.label());
+        if self.context.may_return && !self.context.may_yield && self.rng.bool() {
+            return emit!(self, "set({saved}, getC($c))");
+        }
+        let continuation = self.hold(&format!("curC({after})"));
+        emit!(self, "set({saved}, {continuation})");
+        emit!(self, "callC({continuation}, {value})");
+        self.start_with_fuel(&after);
+        emit!(self, "set({}, rget())", self.place(Sort::Int));
+    }
+}
