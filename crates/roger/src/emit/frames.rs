@@ -44,7 +44,8 @@ impl Emitter<'_, '_> {
     }
 
     pub fn expect_frame(&mut self, value: Source, shape: Shape) {
-        self.expect(value, faults::A_FRAME, |value| Condition::HasShape(value, shape));
+        let (wrong, value) = (self.ending(faults::NOT_A_FRAME, &[value]), self.register(value));
+        self.jump_if(Condition::HasShape(value, shape), false, wrong);
     }
 
     /// Adds the number of links to an int that must not be negative. `wrong` is a jump if there are any.

@@ -174,7 +174,7 @@ impl<'e, 'r> Emitter<'e, 'r> {
         self.jump_if(condition, expected, target);
     }
 
-    /// Faults unless the condition holds for the value. `wanted` is such as "a frame".
+    /// Faults unless the condition holds for the value. `wanted` is such as "a continuation".
     pub fn expect(&mut self, value: Source, wanted: &str, holds: impl FnOnce(Reg) -> Condition) {
         let (value, wanted) = (self.register(value), self.library.text(wanted));
         let target = self.ending(faults::UNEXPECTED, &[wanted, Source::In(value)]);

@@ -31,7 +31,7 @@ fn copy(runtime: &mut Runtime, control: Object) -> Result<Object, Fault> {
 
 /// Takes the running control frame and a data frame.
 pub const NEW_CONTROL: Primitive = reading("newCF", 2, |runtime, all| {
-    as_frame(all[1]).ok_or_else(|| expected(faults::A_FRAME, all[1]))?;
+    as_frame(all[1]).ok_or_else(|| faults::not_a_frame(all[1]))?;
     let control = copy(runtime, control_frame(all[0])?)?;
     runtime.heap.set(control, FRAME, all[1]);
     runtime.heap.set(control, REGISTER_TABLE, Value::NIL);

@@ -6,14 +6,20 @@ use tenter_vm::{Fault, Primitive};
 use super::{End, Outcome, index, int, reading};
 use crate::value::{as_frame, as_text, describe};
 
-/// Says what a frame is to someone who uses a language that compiles to Roger.
-pub const A_FRAME: &str = "a frame, such as a record or an array";
 pub const UNSET_REGISTER: &str = "this register has not been set";
 const EMPTY_STACK: &str = "the return stack is empty";
 
 #[cold]
 pub fn expected(wanted: &str, value: Value) -> Fault {
     Fault::error(format!("expected {wanted}, but got {}", describe(value)))
+}
+
+/// Null is also what other languages' empty references become, so its message is in their terms.
+pub fn not_a_frame(value: Value) -> Fault {
+    match value {
+        Value::NIL => Fault::error("this is null, so it has no fields or elements"),
+        _ => expected("a frame", value),
+    }
 }
 
 pub fn outside(slot: i32, size: usize) -> String {
@@ -33,7 +39,7 @@ pub fn second_link(name: &str) -> String {
 }
 
 fn no_slot(frame: Value, slot: Value, links: usize) -> Outcome {
-    let frame = as_frame(frame).ok_or_else(|| expected(A_FRAME, frame))?;
+    let frame = as_frame(frame).ok_or_else(|| not_a_frame(frame))?;
     Err(Fault::error(outside(int(slot)?, frame.len() - links)))
 }
 
@@ -70,7 +76,7 @@ pub const UNEXPECTED: Primitive =
     reading("unexpected", 2, |_, all| Err(expected(&as_text(all[0]).unwrap_or_default(), all[1])));
 
 // These are fallbacks, and ignore all operands but those that they name.
-pub const NOT_A_FRAME: Primitive = reading("no frame", 1, |_, all| Err(expected(A_FRAME, all[0])));
+pub const NOT_A_FRAME: Primitive = reading("no frame", 1, |_, all| Err(not_a_frame(all[0])));
 pub const NOT_A_CONTINUATION: Primitive =
     reading("no continuation", 1, |_, all| Err(expected("a continuation", all[0])));
 pub const NOT_A_CONTROL_FRAME: Primitive =

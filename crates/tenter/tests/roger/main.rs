@@ -1,5 +1,11 @@
 //! Roger, under both lowerings and every setting of the engine.
 
+mod command;
+mod control;
+mod embedding;
+mod errors;
 mod generated;
 mod generator;
 mod harness;
+mod lowering;
+mod values;
