@@ -18,6 +18,8 @@ use crate::scopes::ScopeId;
 
 /// Characters of a term that a message shows.
 const BRIEF: usize = 100;
+/// Text counts as work too.
+const BYTES_PER_STEP: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
@@ -165,7 +167,7 @@ impl Terms {
     }
 
     pub fn text(&mut self, text: &str) -> Term {
-        self.charge(text.len() / 8);
+        self.charge(text.len() / BYTES_PER_STEP);
         let symbol = self.symbol(text);
         self.add(Shape::Text(symbol))
     }
@@ -346,10 +348,19 @@ impl Terms {
     }
 
     /// Joins terms into a message: strings as they are, and the rest as rules write them.
-    pub fn join(&self, parts: &[Term]) -> String {
+    pub fn message(&self, parts: &[Term]) -> String {
+        self.join(parts, BRIEF)
+    }
+
+    /// The same as a term, with nothing cut off while there is work left.
+    pub fn concat(&mut self, parts: &[Term]) -> Term {
+        self.text(&self.join(parts, self.work_left.saturating_mul(BYTES_PER_STEP)))
+    }
+
+    fn join(&self, parts: &[Term], limit: usize) -> String {
         let part = |&part: &Term| match self.shape(part) {
             Shape::Text(text) => self.name(text).to_owned(),
-            _ => self.brief(part),
+            _ => self.show(part, limit),
         };
         parts.iter().map(part).collect()
     }

@@ -10,7 +10,7 @@ use crate::rules::check::Checker;
 use crate::rules::{
     Action, Author, Call, Callee, Case, Expr, Form, RuleId, Rules, Slot, Statement,
 };
-use crate::term::{Symbol, Terms};
+use crate::term::{Shape, Symbol, Term, Terms};
 
 pub const OPEN_BLOCK: &str = "this block must end with a jump, a call, `exit` or `fail`";
 
@@ -232,7 +232,7 @@ impl<'a> Staging<'a, '_> {
     }
 
     fn expression(&mut self, expression: &'a Expr) -> Gives {
-        let (span, terms) = (expression.span, self.checker.terms);
+        let span = expression.span;
         match &expression.form {
             &Form::Variable(slot) => return self.variable(slot, span),
             Form::Call(call) => return self.call(call),
@@ -244,14 +244,7 @@ impl<'a> Staging<'a, '_> {
                 self.checker.fault(span, "this can only stand in a pattern");
                 return Gives::Unknown;
             }
-            &Form::Link(name) if self.layout.links.index(name).is_none() => {
-                let message = format!("the signature has no link label `{}`", terms.name(name));
-                self.checker.fault(span, message);
-            }
-            &Form::Continuation(name) if self.layout.continuations.index(name).is_none() => {
-                let message = format!("the signature has no continuation `{}`", terms.name(name));
-                self.checker.fault(span, message);
-            }
+            &Form::Constant(term) => self.constant(term, span),
             _ => {}
         }
         let computes = matches!(expression.form, Form::Add(_) | Form::Subtract(_) | Form::At(_));
@@ -259,6 +252,18 @@ impl<'a> Staging<'a, '_> {
             self.argument(child, if computes { Takes::Term } else { Takes::Anything });
         }
         if let Form::List(..) = expression.form { Gives::Path } else { Gives::Term }
+    }
+
+    fn constant(&mut self, term: Term, span: Span) {
+        let (numbering, kind, name) = match self.checker.terms.shape(term) {
+            Shape::Link(name) => (&self.layout.links, "link label", name),
+            Shape::Continuation(name) => (&self.layout.continuations, "continuation", name),
+            _ => return,
+        };
+        if numbering.index(name).is_none() {
+            let name = self.checker.terms.name(name);
+            self.checker.fault(span, format!("the signature has no {kind} `{name}`"));
+        }
     }
 
     fn variable(&mut self, slot: Slot, span: Span) -> Gives {
@@ -303,12 +308,17 @@ impl<'a> Staging<'a, '_> {
     }
 
     fn argument(&mut self, argument: &'a Expr, takes: Takes) {
-        let is_name =
-            matches!(argument.form, Form::Continuation(_) | Form::Variable(_) | Form::Call(_));
+        let may_fit = match argument.form {
+            Form::Variable(_) | Form::Call(_) => matches!(takes, Takes::Slot | Takes::Place),
+            Form::Constant(term) => {
+                takes == Takes::Slot
+                    && matches!(self.checker.terms.shape(term), Shape::Continuation(_))
+            }
+            _ => false,
+        };
         let message = match (takes, self.expression(argument)) {
             (_, Gives::Nothing | Gives::Control) => "this gives no value",
-            (Takes::Slot, Gives::Term) if is_name => return,
-            (Takes::Place, Gives::Term) if is_name => return,
+            (_, Gives::Term) if may_fit => return,
             (Takes::Place, Gives::Term) => {
                 "a path such as `[0]`, or a run-time index, is needed here"
             }

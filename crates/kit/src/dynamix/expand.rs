@@ -328,28 +328,22 @@ impl<'a> Expander<'a> {
     }
 
     fn evaluate(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
-        let shape = match &expression.form {
-            Form::Variable(slot) => {
-                let bound = self.variables[environment.base + slot.0];
-                let place = environment.place(expression.span);
-                return bound.ok_or_else(|| self.fault(place, "this is not bound yet"));
-            }
+        match &expression.form {
+            &Form::Constant(term) => Ok(term),
+            Form::Variable(slot) => self.variables[environment.base + slot.0].ok_or_else(|| {
+                self.fault(environment.place(expression.span), "this is not bound yet")
+            }),
             Form::Call(call) => {
                 let application = self.application(call, expression.span, environment)?;
-                return self.apply(application);
+                self.apply(application)
             }
             Form::Quote(body) => {
                 let label = self.code.label(None);
                 self.quotes.push(Quote { label, body, span: expression.span, environment });
-                Shape::Operand(Operand::Label(label))
+                Ok(self.operand_term(Operand::Label(label)))
             }
-            &Form::Int(value) => Shape::Int(value),
-            &Form::Text(text) => Shape::Text(text),
-            &Form::Link(label) => Shape::Link(label),
-            &Form::Continuation(name) => Shape::Continuation(name),
-            _ => return self.construct(expression, environment),
-        };
-        Ok(self.terms.add(shape))
+            _ => self.construct(expression, environment),
+        }
     }
 
     fn construct(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {

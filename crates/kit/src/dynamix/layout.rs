@@ -5,7 +5,7 @@ use tenter_source::{Diagnostic, Span};
 
 use crate::Result;
 use crate::rules::{Form, Positions, Rules};
-use crate::term::{Symbol, Terms};
+use crate::term::{Shape, Symbol, Terms};
 
 /// The library's names need no declaration.
 const LIBRARY_LINKS: [&str; 1] = ["P"];
@@ -61,11 +61,13 @@ impl Layout {
         }
         continuations.supply(ex, EXCEPTION_SLOT);
         for expression in rules.cases.iter().flat_map(|case| case.expressions()) {
-            expression.walk(&mut |inner| match inner.form {
-                Form::Continuation(name) if others.contains(&name) => {
+            expression.walk(&mut |inner| {
+                if let Form::Constant(term) = inner.form
+                    && let Shape::Continuation(name) = terms.shape(term)
+                    && others.contains(&name)
+                {
                     continuations.supply(name, EXCEPTION_SLOT + 1);
                 }
-                _ => {}
             });
         }
         for numbering in [&links, &continuations] {

@@ -27,7 +27,7 @@ impl Expander<'_> {
             }
             Query::Error => {
                 let span = self.terms.span(all[0]).unwrap_or(place.program);
-                return Err(Diagnostic::at(span, self.terms.join(&all[1..])));
+                return Err(Diagnostic::at(span, self.terms.message(&all[1..])));
             }
             Query::Function(function) => {
                 function.apply(all, self.terms).map_err(|misuse| self.refuse(misuse, place))?

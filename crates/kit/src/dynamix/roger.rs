@@ -102,25 +102,40 @@ impl Writer<'_> {
     fn operands(&mut self, operands: &[Operand]) -> (Vec<Expr>, usize) {
         let mut deepest = 0;
         let mut expressions: Vec<Expr> = Vec::with_capacity(operands.len());
-        for &operand in operands.iter().rev() {
-            expressions.push(match operand {
-                Operand::Null => ExprKind::Literal(Literal::Null).into(),
-                Operand::Int(value) => ExprKind::int(value).into(),
-                Operand::Label(label) => {
-                    ExprKind::Label(self.block_ids[label.0 as usize].expect("it was surveyed"))
-                        .into()
-                }
-                Operand::Register(register) => match self.take_back(register) {
-                    Some((value, depth)) => {
-                        deepest = deepest.max(depth);
-                        value
-                    }
-                    None => ExprKind::Register(ast::Register(register.0)).into(),
-                },
-            });
+        // No expression changes the current frame, so it can be read before the others.
+        let ends_with_current = self.body.last().is_some_and(|(last, _)| {
+            matches!(
+                last.kind,
+                InstructionKind::Assign(_, Expr { kind: ExprKind::CurrentFrame, .. })
+            )
+        });
+        let current = match operands.first() {
+            Some(&Operand::Register(first)) if ends_with_current => self.take_back(first),
+            _ => None,
+        };
+        for &operand in operands[usize::from(current.is_some())..].iter().rev() {
+            let (expression, depth) = self.operand(operand);
+            deepest = deepest.max(depth);
+            expressions.push(expression);
         }
+        expressions.extend(current.map(|(expression, _)| expression));
         expressions.reverse();
         (expressions, deepest)
+    }
+
+    fn operand(&mut self, operand: Operand) -> (Expr, usize) {
+        let kind = match operand {
+            Operand::Null => ExprKind::Literal(Literal::Null),
+            Operand::Int(value) => ExprKind::int(value),
+            Operand::Label(Label(index)) => {
+                ExprKind::Label(self.block_ids[index as usize].expect("it was surveyed"))
+            }
+            Operand::Register(register) => match self.take_back(register) {
+                Some(nested) => return nested,
+                None => ExprKind::Register(ast::Register(register.0)),
+            },
+        };
+        (kind.into(), 0)
     }
 
     /// Removes the last instruction, if all it does is compute this use of `register`.

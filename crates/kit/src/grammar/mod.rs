@@ -85,6 +85,7 @@ struct Attributes {
     /// A higher level binds tighter.
     precedence: Option<(u32, Associativity)>,
     longest: bool,
+    prefer: bool,
     fork: bool,
 }
 

@@ -348,12 +348,13 @@ fn attributes(cursor: &mut Cursor) -> Result<Attributes> {
         return Ok(attributes);
     }
     loop {
-        let unknown = cursor.expected("`left`, `right`, `nonassoc`, `longest` or `fork`");
+        let unknown = cursor.expected("`left`, `right`, `nonassoc`, `longest`, `prefer` or `fork`");
         match cursor.advance().text {
             "left" => attributes.precedence = Some((cursor.number()?, Associativity::Left)),
             "right" => attributes.precedence = Some((cursor.number()?, Associativity::Right)),
             "nonassoc" => attributes.precedence = Some((cursor.number()?, Associativity::Neither)),
             "longest" => attributes.longest = true,
+            "prefer" => attributes.prefer = true,
             "fork" => attributes.fork = true,
             _ => return Err(unknown),
         }

@@ -97,6 +97,13 @@ impl Conflict<'_> {
                 matches!(agreed, None | Some(Winner::Reduce))
             });
         }
+        let is_preferred = |&choice: &Action| {
+            matches!(choice, Action::Reduce { production }
+                if self.grammar.productions[production].attributes.prefer)
+        };
+        if choices.iter().any(is_preferred) {
+            choices.retain(is_preferred);
+        }
         let items: Vec<_> = choices.iter().flat_map(|&choice| self.items(choice)).collect();
         if choices.len() < 2 || items.iter().any(|item| attributes(item).fork) {
             return Ok(());
@@ -144,8 +151,8 @@ impl Conflict<'_> {
                 sources.locate(production.span)
             );
         }
-        message += "\ngive each a level such as [left 5], or mark the one that finishes [longest], \
-                    or mark one [fork] if later text decides";
+        message += "\ngive each a level such as [left 5], or mark the one that finishes [longest] or \
+                    [prefer], or mark one [fork] if later text decides";
         Diagnostic::at(grammar.productions[self.items(choices[0])[0].production].span, message)
     }
 }

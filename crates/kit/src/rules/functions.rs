@@ -85,7 +85,7 @@ impl Function {
                 let length = terms.length(all[0]);
                 terms.count(length.ok_or_else(|| wrong("a list, a tuple or a string"))?)
             }
-            Function::Concat => terms.text(&terms.join(all)),
+            Function::Concat => terms.concat(all),
             Function::Same => {
                 let is_same = terms.equal(all[0], all[1]);
                 terms.truth(is_same)

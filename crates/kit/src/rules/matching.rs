@@ -88,10 +88,7 @@ impl Matcher<'_> {
                 self.matches(&pair[1], known.ok_or(Mismatch::Differs)?)
             }
             (_, Shape::Unknown) => Err(self.undecided(term)),
-            (&Form::Int(wanted), shape) => require(shape == Shape::Int(wanted)),
-            (&Form::Text(wanted), shape) => require(shape == Shape::Text(wanted)),
-            (&Form::Link(wanted), shape) => require(shape == Shape::Link(wanted)),
-            (&Form::Continuation(wanted), shape) => require(shape == Shape::Continuation(wanted)),
+            (&Form::Constant(wanted), shape) => require(shape == self.terms.shape(wanted)),
             (Form::Apply(wanted, patterns), Shape::Apply(name, children)) if *wanted == name => {
                 let children = Few::from_slice(self.terms.children(children));
                 require(children.len() == patterns.len())?;

@@ -66,10 +66,8 @@ pub struct Expr {
 pub enum Form {
     Wildcard,
     Variable(Slot),
-    Int(i64),
-    Text(Symbol),
-    Link(Symbol),
-    Continuation(Symbol),
+    /// A number, a string, a link label or a continuation's name.
+    Constant(Term),
     Apply(Symbol, Vec<Expr>),
     /// `[a, b]` or `[a, b | tail]`
     List(Vec<Expr>, Option<Box<Expr>>),

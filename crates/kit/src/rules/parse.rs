@@ -8,7 +8,7 @@ use super::{
     Statement, Variable,
 };
 use crate::Result;
-use crate::term::{Symbol, Terms};
+use crate::term::{Shape, Symbol, Terms};
 use crate::tokens::{Cursor, Kind};
 
 const MAX_NESTING: usize = 100;
@@ -251,8 +251,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Result<Expr> {
         let first = self.cursor.peek();
         let form = match first.kind {
-            Kind::Int => Form::Int(self.cursor.number()?),
-            Kind::Text => Form::Text(self.terms.symbol(&self.cursor.string()?)),
+            Kind::Int | Kind::Text => self.constant()?,
             Kind::Upper => {
                 let name = self.name("a constructor")?;
                 self.cursor.expect("(")?;
@@ -263,9 +262,7 @@ impl Parser<'_> {
                 self.cursor.advance();
                 Form::Wildcard
             }
-            _ if self.cursor.eat("-") => Form::Int(-self.cursor.number::<i64>()?),
-            _ if self.cursor.eat("&") => Form::Link(self.name("a link label")?),
-            _ if self.cursor.eat("$") => Form::Continuation(self.name("a continuation's name")?),
+            _ if ["-", "&", "$"].contains(&first.text) => self.constant()?,
             _ if self.cursor.eat("[") => self.list()?,
             _ if self.cursor.eat("(") => {
                 let mut items = self.separated(")", Self::expression)?;
@@ -284,6 +281,17 @@ impl Parser<'_> {
             _ => return Err(self.cursor.expected("an expression")),
         };
         Ok(Expr { form, span: self.cursor.since(first.span) })
+    }
+
+    fn constant(&mut self) -> Result<Form> {
+        let shape = match self.cursor.peek().kind {
+            Kind::Text => Shape::Text(self.terms.symbol(&self.cursor.string()?)),
+            _ if self.cursor.eat("&") => Shape::Link(self.name("a link label")?),
+            _ if self.cursor.eat("$") => Shape::Continuation(self.name("a continuation's name")?),
+            _ if self.cursor.eat("-") => Shape::Int(-self.cursor.number::<i64>()?),
+            _ => Shape::Int(self.cursor.number()?),
+        };
+        Ok(Form::Constant(self.terms.add(shape)))
     }
 
     fn variable_or_call(&mut self) -> Result<Form> {

@@ -58,6 +58,8 @@ pub(super) struct Solver<'a> {
     lookups: VecDeque<Goal<'a>>,
     missing: Vec<Option<Goal<'a>>>,
     missing_by_name: FxHashMap<Name, Vec<usize>>,
+    /// Whether a missing name is having its last try, or its `else`.
+    giving_up: bool,
     defaults: VecDeque<Goal<'a>>,
     pub answers: Vec<(ScopeId, Name, DeclarationId, Place)>,
     /// Whether a declaration was made after a lookup had been answered.
@@ -88,6 +90,7 @@ pub fn solve(
         lookups: VecDeque::new(),
         missing: Vec::new(),
         missing_by_name: FxHashMap::default(),
+        giving_up: false,
         defaults: VecDeque::new(),
         answers: Vec::new(),
         declared_late: false,
@@ -107,7 +110,7 @@ pub fn solve(
             _ => *part,
         };
         let parts: Vec<_> = parts.iter().map(spelt).collect();
-        return Err(Diagnostic::at(*span, solver.terms.join(&parts)));
+        return Err(Diagnostic::at(*span, solver.terms.message(&parts)));
     }
     outcome.and_then(|()| solver.verify())?;
     Ok(solver.graph)
@@ -124,12 +127,13 @@ impl<'a> Solver<'a> {
                     _ => self.attempt(goal)?,
                 }
             } else if let Some(goal) = self.lookups.pop_front() {
+                self.giving_up = false;
                 self.attempt(goal)?;
             } else if let Some(slot) = self.missing.get_mut(given_up) {
                 given_up += 1;
                 if let Some(goal) = slot.take() {
-                    let message = self.about_name(goal.arguments[2], "` is not declared");
-                    self.fail(&goal, message);
+                    self.giving_up = true;
+                    self.attempt(goal)?;
                 }
             } else if let Some(goal) = self.defaults.pop_front().filter(|_| self.errors.is_empty())
             {
@@ -168,6 +172,10 @@ impl<'a> Solver<'a> {
         match outcome {
             Ok(()) => {}
             Err(Halt::Wait(unknown)) => self.waiting.add(unknown, goal),
+            Err(Halt::Missing(_)) if self.giving_up => {
+                let message = self.about_name(goal.arguments[2], "` is not declared");
+                self.fail(&goal, message);
+            }
             Err(Halt::Missing(name)) => {
                 self.missing_by_name.entry(name).or_default().push(self.missing.len());
                 self.missing.push(Some(goal));
@@ -226,6 +234,10 @@ impl<'a> Solver<'a> {
     /// Tries again the lookups that found nothing of this name.
     pub fn note_declaration(&mut self, name: Name) {
         self.declared_late |= !self.answers.is_empty();
+        // Where a first use declares a name, waking all its uses each time would be quadratic.
+        if self.giving_up {
+            return;
+        }
         for index in self.missing_by_name.remove(&name).into_iter().flatten() {
             self.lookups.extend(self.missing[index].take());
         }
@@ -318,10 +330,7 @@ impl<'a> Solver<'a> {
         let primitive = match &expression.form {
             Form::Wildcard => return self.terms.add(Shape::Unknown),
             Form::Variable(slot) => return self.variables[environment.base + slot.0],
-            &Form::Int(value) => return self.terms.add(Shape::Int(value)),
-            &Form::Text(text) => return self.terms.add(Shape::Text(text)),
-            &Form::Link(label) => return self.terms.add(Shape::Link(label)),
-            &Form::Continuation(name) => return self.terms.add(Shape::Continuation(name)),
+            &Form::Constant(term) => return term,
             &Form::Apply(name, _) => return self.terms.apply(name, &parts),
             Form::List(_, tail) => {
                 let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);

@@ -26,6 +26,12 @@ fn patterns() {
 }
 
 #[test]
+fn concat_cuts_nothing_off() {
+    let run = run("rules eval(P(words)) = write(concat(length(concat(words))))", &"a ".repeat(100));
+    assert_eq!(run.output(), "500");
+}
+
+#[test]
 fn effects_happen_where_they_are_written() {
     assert_prints(
         "eval(_) = f <- frame-of([int(1)]); twice(get(f, [0]), bump(f)); print(isub(get(f, [0]), bump(f)))

@@ -52,6 +52,13 @@ fn a_fork_waits_for_later_text() {
 }
 
 #[test]
+fn a_preferred_production_ends_early() {
+    let grammar = r#"start P P.P = S* S.Alone = B [prefer] S.Ended = E ";" B.B = "{}"
+        E = B E.X = "x" E.Neg = "-" E [right 2] E.Sub = E "-" E [left 1]"#;
+    assert_term(grammar, "{} - x - {};", "P([Alone(B()), Ended(Sub(Neg(X()), B()))])");
+}
+
+#[test]
 fn a_syntax_error_says_what_could_follow() {
     let run = parse(r#"start S S.S = "a" ("b" | "c") "d""#, "a d");
     assert_eq!(run.error(), ("unexpected `d`; expected `b` or `c`", "d"));

@@ -62,6 +62,19 @@ fn names_can_be_declared_by_use() {
 }
 
 #[test]
+fn many_scopes_can_declare_one_name_by_use() {
+    let folder = Folder::with_language(
+        r#"start P token N = /[a-z]/ P.P = C* C.C = N* ".""#,
+        r#"imports kit/lists rules check(P(clauses)) = each[clause]((), clauses)
+           clause(_, c@C(names)) = each[use](frame(c), names)
+           use(s, name) = lookup(s, "Var", name) else declare(s, "Var", name, ())"#,
+        r#"imports kit/strings rules
+           eval(P([_ || C([name | _])])) = write(concat(length(occurrences(name, "Var"))))"#,
+    );
+    assert_eq!(folder.run(&"xx.".repeat(10_000)).output(), "2");
+}
+
+#[test]
 fn a_rule_that_waits_for_ever_is_reported() {
     let scopes = "rules check(P(e)) = decide(e, _) decide(_, Yes()) = Yes()";
     let folder = Folder::with_language(GRAMMAR, scopes, "rules eval(_) = nop()");
