@@ -176,8 +176,14 @@ impl Parser {
     }
 
     /// The constructors of a constructor's sort, and of the sorts that it passes on unchanged.
-    pub fn alternatives_to(&self, constructor: &Constructor) -> Vec<&Constructor> {
-        let mut sorts = vec![constructor.sort];
+    /// There are none if several sorts have the name.
+    pub fn alternatives_to(&self, name: Symbol) -> Vec<&Constructor> {
+        let named = self.constructors().iter().filter(|constructor| constructor.name == name);
+        let mut sorts: Vec<_> = named.map(|constructor| constructor.sort).collect();
+        sorts.dedup();
+        if sorts.len() > 1 {
+            return Vec::new();
+        }
         let mut next = 0;
         while let Some(&sort) = sorts.get(next) {
             for production in self.grammar.productions.iter().filter(|it| it.sort == sort) {

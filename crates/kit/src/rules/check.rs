@@ -176,9 +176,7 @@ impl Checker<'_> {
             if open.contains(&argument) || !examined.insert(name) {
                 continue;
             }
-            let mut same_name = parser.constructors().iter().filter(|it| it.name == name);
-            let (Some(constructor), None) = (same_name.next(), same_name.next()) else { continue };
-            for other in parser.alternatives_to(constructor) {
+            for other in parser.alternatives_to(name) {
                 if mentioned.insert(other.name) {
                     let (rule, missing) =
                         (self.terms.name(argument.0), self.terms.name(other.name));

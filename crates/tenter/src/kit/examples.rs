@@ -1,12 +1,14 @@
 //! `tenter test`: runs each example in a process of its own.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use tenter_kit::EXAMPLES;
 use tenter_source::{Diagnostic, LoadError, Sources, read_limited};
+
+const SPARE_OUTPUT_BYTES: usize = 1000;
 
 pub fn test(folder: &Path, extension: &str, jit: &str) -> Result<(), Diagnostic> {
     let examples = folder.join(EXAMPLES);
@@ -58,13 +60,26 @@ fn expectation(program: &Path, extension: &str) -> Result<Option<String>, String
     companion(program, extension).map(read).transpose()
 }
 
-fn run(folder: &Path, program: &Path, jit: &str) -> io::Result<Output> {
+/// Output is cut off at `limit` bytes, which ends a program that would print for ever.
+fn run(folder: &Path, program: &Path, jit: &str, limit: usize) -> io::Result<Output> {
     let input = companion(program, "in").map(File::open).transpose()?;
     // The dot keeps a folder from being taken for a bundled language or an option.
     let [folder, program] = [folder, program].map(|path| Path::new(".").join(path));
-    let mut command = Command::new(std::env::current_exe()?);
-    command.args(["run", "--jit", jit, "--lang"]).args([folder, program]);
-    command.stdin(input.map_or(Stdio::null(), Stdio::from)).output()
+    let mut errors = tempfile::tempfile()?;
+    let mut child = Command::new(std::env::current_exe()?)
+        .args(["run", "--jit", jit, "--lang"])
+        .args([folder, program])
+        .stdin(input.map_or(Stdio::null(), Stdio::from))
+        .stdout(Stdio::piped())
+        .stderr(errors.try_clone()?)
+        .spawn()?;
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let read = child.stdout.take().map(|pipe| pipe.take(limit as u64).read_to_end(&mut stdout));
+    let status = child.wait()?;
+    read.transpose()?;
+    errors.rewind()?;
+    errors.read_to_end(&mut stderr)?;
+    Ok(Output { status, stdout, stderr })
 }
 
 fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
@@ -72,7 +87,9 @@ fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
     if output.is_none() && error.is_none() {
         return Err("it has neither a .out nor a .err file".to_owned());
     }
-    let run = run(folder, program, jit).map_err(|error| format!("cannot run it: {error}"))?;
+    let limit = 2 * output.as_ref().map_or(0, String::len) + SPARE_OUTPUT_BYTES;
+    let run =
+        run(folder, program, jit, limit).map_err(|error| format!("cannot run it: {error}"))?;
     let (stdout, stderr) =
         (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
     match error {

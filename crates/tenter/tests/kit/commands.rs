@@ -84,13 +84,16 @@ fn test_names_each_failure() {
     folder.write("toy/examples/primes.out", "1230\n");
     folder.write("toy/examples/unknown.err", "something else");
     folder.write("toy/examples/bare.toy", "");
+    folder.write("toy/examples/endless.toy", "while 1 { print 7; }");
+    folder.write("toy/examples/endless.out", "7\n");
     let run = folder.tenter(&["test", "toy"]);
     assert_eq!(run.status, 1);
     for part in [
         "expected \"1230\", found \"1229\"",
         "lacks \"something else\"",
         "neither",
-        "0 of 3 passed",
+        "line 2: expected nothing, found \"7\"",
+        "0 of 4 passed",
     ] {
         assert!(run.stdout.contains(part), "{}", run.stdout);
     }

@@ -173,7 +173,7 @@ function at(i : int) : int = v[i]
 in for i := 0 to 3000 do v[0] := at(i) end";
     let run = Folder::new().compiled("tiger", program);
     assert_eq!(run.error().1, "v[i]");
-    run.assert_fault(&["3000", "at at test.x:2:30"]);
+    run.assert_fault(&["3000", "at at test.x:2:30", "top level at test.x:3:34"]);
 }
 
 #[test]
@@ -197,7 +197,9 @@ fn run_time_faults() {
 fn runaway_recursion_is_a_fault() {
     let program = "let function f(n : int) : int = 1 + f(n) in f(0) end";
     let options = ["--max-stack=4M", "--max-heap=32M"];
-    Folder::new().run_as("tiger", &options, program).assert_fault(&["f at test.x:1:"]);
+    Folder::new()
+        .run_as("tiger", &options, program)
+        .assert_fault(&["stack overflow", "f at test.x:1:37"]);
 }
 
 /// With one repeat, the twins must agree with their FML originals.
