@@ -46,8 +46,6 @@ pub struct Linklet {
 struct Export {
     outside: Rc<str>,
     variable: Variable,
-    /// Whether the linklet defines it and has no assignment to it.
-    is_constant: bool,
 }
 
 #[derive(Default)]
@@ -58,7 +56,19 @@ pub struct Instance {
 #[derive(Clone, Copy)]
 struct InstanceVariable {
     global: GlobalId,
-    is_constant: bool,
+    /// True once the variable is constant.
+    lock: GlobalId,
+}
+
+impl InstanceVariable {
+    fn new(runtime: &mut Runtime, name: &str, is_constant: bool) -> Result<InstanceVariable> {
+        let (global, lock) = (
+            runtime.add_global(name, Value::UNSET)?,
+            runtime.add_global("constant?", Value::UNSET)?,
+        );
+        runtime.set_global(lock, Value::boolean(is_constant));
+        Ok(InstanceVariable { global, lock })
+    }
 }
 
 impl Instance {
@@ -122,7 +132,7 @@ impl Linklet {
             if exports.iter().any(|other| other.outside == outside) {
                 return Err(entry.error(format!("two exports are called `{outside}`")));
             }
-            exports.push(Export { outside, variable, is_constant: false });
+            exports.push(Export { outside, variable });
         }
 
         let steps = expander.top_level(body, &scope)?;
@@ -133,8 +143,8 @@ impl Linklet {
             return Err(form.error(format!("`{}` is assigned but not defined", free.name)));
         }
         // Another linklet may assign a shared variable, so the order of reading it matters.
-        for Export { variable, is_constant, .. } in &mut exports {
-            *is_constant = !variable.is_assigned.replace(true) && variable.is_defined.get();
+        for Export { variable, .. } in &exports {
+            variable.is_constant.set(!variable.is_assigned.replace(true));
         }
         imports.iter().flatten().for_each(|(_, variable)| variable.is_assigned.set(true));
         let body = Expr::sequence(steps).at(form.span);
@@ -157,14 +167,13 @@ impl Linklet {
             }
         }
         let target = &mut it.world.instances[target];
-        for Export { outside, variable, is_constant } in &self.exports {
+        for Export { outside, variable } in &self.exports {
             let old = target.variables.get(outside).copied();
-            let is_locked = old.is_some_and(|old| old.is_constant)
-                && target.initialised(outside, it.runtime).is_some();
-            variable.link.set(old.map(|old| old.global));
-            variable.is_locked.set(is_locked);
-            let (global, is_constant) = (variable.global(it.runtime)?, *is_constant || is_locked);
-            target.variables.insert(outside.clone(), InstanceVariable { global, is_constant });
+            let shared =
+                old.map_or_else(|| InstanceVariable::new(it.runtime, &variable.name, false), Ok)?;
+            variable.link.set(Some(shared.global));
+            variable.lock.set(Some(shared.lock));
+            target.variables.insert(outside.clone(), shared);
         }
         // Not left to be linked later, when one that hides a built-in would start with its value.
         for variable in &self.private {
@@ -233,10 +242,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("%instance-add!", 4, Exclusive, |runtime, arguments| {
         at_run_time(runtime, |expander| {
             let (name, is_constant) = (variable_name(arguments[1])?, arguments[3] != Value::FALSE);
-            let global = expander.runtime.add_global(&name, Value::UNSET)?;
-            expander.runtime.set_global(global, arguments[2]);
+            let variable = InstanceVariable::new(expander.runtime, &name, is_constant)?;
+            expander.runtime.set_global(variable.global, arguments[2]);
             let instance = &mut expander.world.instances[position(arguments[0])];
-            instance.variables.insert(name, InstanceVariable { global, is_constant });
+            instance.variables.insert(name, variable);
             Ok(Value::VOID)
         })
     }),

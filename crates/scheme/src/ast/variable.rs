@@ -93,8 +93,10 @@ pub struct VariableData {
     pub name: Rc<str>,
     pub is_defined: Cell<bool>,
     pub is_assigned: Cell<bool>,
-    /// Whether it is linked to another linklet's constant, so that writing it is an error.
-    pub is_locked: Cell<bool>,
+    /// For an instance's variable: a global that is true once writing it is an error.
+    pub lock: Cell<Option<GlobalId>>,
+    /// Whether its definition sets the lock.
+    pub is_constant: Cell<bool>,
     pub link: Cell<Option<GlobalId>>,
 }
 
@@ -104,7 +106,8 @@ impl Variable {
             name,
             is_defined: Cell::new(false),
             is_assigned: Cell::new(false),
-            is_locked: Cell::new(false),
+            lock: Cell::new(None),
+            is_constant: Cell::new(false),
             link: Cell::new(None),
         }))
     }

@@ -210,8 +210,16 @@ impl Generator<'_> {
         target: Target,
     ) -> Result<()> {
         let (from, global) = (self.register(value)?, variable.global(self.runtime)?);
-        if variable.is_locked.get() {
-            return self.fail_about("%constant-written", &variable.name);
+        // A later linklet can make the variable constant, so this is looked at each time.
+        let lock = variable.lock.get().zip(Some(self.reserve(1)?));
+        if let Some((global, to)) = lock {
+            let code = &mut self.frame.code;
+            let (open, locked) = (code.label(), code.label());
+            code.emit(Instr::GetGlobal { to, global });
+            code.branch(Condition::Is(to, Kinds::FALSE), Fallback::Fault, open, locked);
+            code.bind(locked);
+            self.fail_about("%constant-written", &variable.name)?;
+            self.frame.code.bind(open);
         }
         if is_assignment {
             self.runtime.note_assigned(global);
@@ -221,6 +229,10 @@ impl Generator<'_> {
             }
         }
         self.frame.code.emit(Instr::SetGlobal { global, from });
+        if let Some((global, to)) = lock.filter(|_| variable.is_constant.get()) {
+            self.frame.code.emit(Instr::Immediate { to, value: Value::TRUE });
+            self.frame.code.emit(Instr::SetGlobal { global, from: to });
+        }
         self.void(target)
     }
 

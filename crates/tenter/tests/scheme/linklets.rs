@@ -64,6 +64,13 @@ fn a_constant_cannot_be_written() {
 }
 
 #[test]
+fn a_definition_freezes_a_variable_for_earlier_closures_too() {
+    let setter = "(linklet () (v set) (define-values (v) 1) (define-values (set) (lambda () (set! v 2))) (set) (set))";
+    after(setter, "(linklet () (v set) (set) (define-values (v) 3) (set))").fails("is a constant");
+    after(setter, "(linklet () (v set) (set) (define-values (v) 3) v)").prints("3\n");
+}
+
+#[test]
 fn imports_are_renamed_and_must_have_values() {
     let user = "[b (linklet (((out in))) () (* in 3))]";
     let forms = "(let-inst i (instantiate a)) (instantiate b i #:target t)";
