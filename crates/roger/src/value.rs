@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Shape, Value};
 
-pub(crate) const TEXT: Shape = Shape::new(Class::Text, 40);
+pub const TEXT: Shape = Shape::new(Class::Text, 40);
 /// An integer that is no fixnum, in two's complement with the lowest byte first.
 pub(crate) const BIG_INTEGER: Shape = Shape::new(Class::Bytes, 40);
 /// Element 0 is the closure that goes on from there, or an [`End`](crate::primitives::End).

@@ -107,3 +107,7 @@ pub mod machine {
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/machines.md")]
 struct Tutorial;
+
+#[cfg(all(doctest, feature = "scheme"))]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Embedding;

@@ -43,8 +43,12 @@ const SCHEME: &str = "
 const FML: &str =
     r#"let i = 0; while i < 300 do begin print("~", keep(array(1, i))); i <- i + 1 end"#;
 
+const TIGER: &str = "let function f(n : int) = printi(n) in for i := 1 to 300 do f(i) end";
+
 fn use_engines() {
-    for (language, source) in [(Language::scheme(), SCHEME), (Language::fml(), FML)] {
+    for (language, source) in
+        [(Language::scheme(), SCHEME), (Language::fml(), FML), (Language::tiger(), TIGER)]
+    {
         let options = Options::default().time_limit(Duration::from_secs(600));
         let (mut engine, mut kept) = (Engine::new(language, options).unwrap(), Vec::new());
         let keep = move |arguments: &[_]| {

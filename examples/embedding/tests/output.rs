@@ -14,6 +14,10 @@ fn the_examples_run() {
     prints(env!("CARGO_BIN_EXE_call"), &["Int(832040)\nHello, world\n", "fib.fml:1:25"]);
     prints(env!("CARGO_BIN_EXE_host_function"), &["3\n1\ntake!: out of stock\n"]);
     prints(env!("CARGO_BIN_EXE_handle"), &[r#"[Int(2), Text("first")]"#]);
+    prints(
+        env!("CARGO_BIN_EXE_language_folder"),
+        &["Int(3628800)\nInt(105)\nprice: we do not sell that\n --> order:1:9"],
+    );
     let kinds = ["OutOfMemory", "StackOverflow", "TimeLimit", "does not allow", "Exit(7)"];
     prints(env!("CARGO_BIN_EXE_limits"), &kinds);
     prints(env!("CARGO_BIN_EXE_threads"), &["Err(Interrupted)\nErr(Interrupted)\n"]);

@@ -76,7 +76,7 @@ impl Options {
         self
     }
 
-    /// Adds a folder to search for Scheme libraries, which needs [`Options::allow_system`].
+    /// Adds a folder to search for Scheme libraries and Roger modules, which needs [`Options::allow_system`].
     pub fn library_folder(mut self, folder: impl Into<PathBuf>) -> Options {
         self.library_path.push(folder.into());
         self

@@ -109,7 +109,7 @@ impl fmt::Debug for Handle {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Numbers {
     Int32,
     /// Fixnums and floats.

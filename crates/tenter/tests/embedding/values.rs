@@ -162,3 +162,33 @@ fn the_dialects_load() {
     let program = "(program (use-linklets (l (linklet () () (+ 1 2)))) (instantiate l #:target (linklet-instance ())))";
     assert_eq!(engine(Language::linklet()).load("a", program).unwrap(), 3.into());
 }
+
+#[test]
+fn programs_that_compile_to_roger_give_their_values() {
+    under_each_setting(&Language::tiger(), |tiger| {
+        let sum = "let var s := 0 in for i := 1 to 1000 do s := s + i; printi(s); concat(\"a\", \"b\") end";
+        for _ in 0..2 {
+            assert_eq!(
+                (tiger.load("a", sum).unwrap(), tiger.take_output()),
+                ("ab".into(), "500500".into())
+            );
+        }
+        assert_eq!(tiger.load("b", "1 + \"a\"").unwrap_err().place(), Some(("b", 1, 5)));
+        assert_eq!(tiger.load("c", "exit(3)").unwrap_err().kind(), ErrorKind::Exit(3));
+        assert!(tiger.call("printi", &[]).is_err());
+    });
+    let mut roger = engine(Language::roger());
+    roger
+        .register("positive", |arguments| {
+            Ok(arguments[0].as_float().is_some_and(|it| it > 0.0).into())
+        })
+        .unwrap();
+    assert_eq!(
+        roger
+            .load("a", "MAIN:\n  return(addi(iload(41), host(\"positive\", fload(0.5))))")
+            .unwrap(),
+        42.into()
+    );
+    let missing = Engine::new(Language::folder("no such folder"), Options::default());
+    assert!(missing.is_err_and(|error| error.message().contains("no such folder")));
+}

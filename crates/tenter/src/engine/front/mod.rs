@@ -3,6 +3,8 @@
 mod core;
 #[cfg(feature = "fml")]
 mod fml;
+#[cfg(feature = "roger")]
+mod roger;
 #[cfg(feature = "scheme")]
 mod scheme;
 
@@ -17,16 +19,18 @@ use super::value::{Border, Representation};
 use crate::code::Module;
 
 /// What an [`Engine`](crate::Engine) runs. Each bundled one has a Cargo feature.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Language(Choice);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 enum Choice {
     Core,
     #[cfg(feature = "fml")]
     Fml(fml::Form),
     #[cfg(feature = "scheme")]
     Scheme(tenter_scheme::Dialect),
+    #[cfg(feature = "roger")]
+    Roger(roger::Syntax),
 }
 
 impl Language {
@@ -47,6 +51,8 @@ impl Language {
             Choice::Fml(form) => Box::new(fml::Fml::new(vm, form)),
             #[cfg(feature = "scheme")]
             Choice::Scheme(dialect) => Box::new(scheme::Scheme::new(vm, dialect, library_path)?),
+            #[cfg(feature = "roger")]
+            Choice::Roger(syntax) => Box::new(roger::Roger::new(vm, syntax, library_path)?),
         })
     }
 }
