@@ -5,6 +5,7 @@ mod explain;
 mod flow;
 mod kit;
 mod language;
+mod model;
 mod options;
 mod repl;
 mod roger;
@@ -45,6 +46,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Evaluate Scheme interactively
     Repl(repl::Arguments),
+    /// Run a program on the formal model of its language, slowly
+    Model(model::Arguments),
     #[command(flatten)]
     Kit(kit::Command),
     Fml(course::Tool),
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Repl(arguments) => repl::run(&arguments),
+        Command::Model(arguments) => model::run(&arguments),
         Command::Kit(command) => command.run(),
         Command::Fml(tool) => tool.run(),
         Command::Completions { shell } => {

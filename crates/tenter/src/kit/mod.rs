@@ -17,7 +17,7 @@ use crate::options::Stage;
 use crate::run::{Arguments, FAULT, report};
 
 #[derive(Clone, PartialEq, Eq)]
-pub struct Definition(tenter_kit::Definition);
+pub struct Definition(pub tenter_kit::Definition);
 
 impl Definition {
     pub fn named(text: &str) -> Option<Definition> {
@@ -99,7 +99,7 @@ fn open(folder: &Path, sources: &mut Sources) -> Result<Language, Faults> {
 
 fn check(path: &Path, sources: &mut Sources) -> Result<(), Faults> {
     if path.is_dir() {
-        open(path, sources)?.check_prelude()?;
+        open(path, sources)?;
     } else {
         tenter_kit::check_syntax(path, sources)?;
     }

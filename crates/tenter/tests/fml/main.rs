@@ -2,8 +2,6 @@
 
 mod bytecode;
 mod fault_kinds;
-mod generated;
-mod generator;
 mod harness;
 mod optimiser;
 mod semantics;

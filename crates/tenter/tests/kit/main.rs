@@ -6,7 +6,6 @@ mod dynamix;
 mod generated;
 mod grammars;
 mod harness;
-mod library;
 mod limits;
 mod scope_rules;
 mod tiger;

@@ -1,0 +1,8 @@
+//! Generators of well-formed, terminating programs with hot loops.
+
+pub mod fml;
+pub mod guests;
+pub mod linklet;
+pub mod scheme;
+pub mod slipt;
+pub mod tiger;

@@ -1,0 +1,14 @@
+//! Differential testing: generated programs must do the same on a model, in the interpreter and in
+//! compiled code.
+
+#![forbid(unsafe_code)]
+
+mod choices;
+mod compare;
+mod generators;
+pub mod racket;
+mod subject;
+
+pub use choices::Choices;
+pub use compare::{Tally, hunt};
+pub use subject::Subject;

@@ -1,0 +1,191 @@
+//! What can be generated, and how it runs on the VM and on its model.
+
+use std::cell::RefCell;
+use std::io::{self, Cursor, Write};
+use std::rc::Rc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use tenter_fml::{Fml, Programs};
+use tenter_kit::{Bundled, Definition};
+use tenter_models::{Console, Outcome, Stop};
+use tenter_roger::Ending;
+use tenter_roger::ast::Program;
+use tenter_scheme::{Dialect, Session};
+use tenter_source::{Diagnostic, SourceFile};
+use tenter_vm::{Config, Input, Output, RunError, Runtime, Vm};
+
+use crate::Choices;
+use crate::generators::{fml, guests, linklet, scheme, slipt, tiger};
+
+/// A program that runs for longer hangs.
+const PATIENCE: Duration = Duration::from_secs(60);
+const MAX_MODEL_STEPS: u64 = 3_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Subject {
+    Fml,
+    Scheme,
+    Slipt,
+    Linklet,
+    RacketCore,
+    Tiger,
+    /// Programs for the example interpreters
+    SlipGuest,
+    BytecodeGuest,
+    BrainfuckGuest,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Behaviour {
+    pub output: String,
+    /// With its place and stack trace.
+    pub fault: Option<String>,
+}
+
+#[derive(Clone, Default)]
+struct Captured(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Captured {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Does the work in a new VM, and also says whether native code ran.
+fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> (Behaviour, bool) {
+    let captured = Captured::default();
+    let mut vm = Vm::new(config, Output::new(captured.clone())).expect("there is address space");
+    let (interrupt, (finished, finish)) = (vm.runtime.interrupt.clone(), mpsc::channel::<()>());
+    thread::spawn(move || {
+        (finish.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)).then(|| interrupt.raise())
+    });
+    let fault = work(&mut vm).err().map(|error| match error {
+        RunError::Fault(fault) => fault.render(&vm.runtime.sources),
+        other => format!("{other:?}"),
+    });
+    drop(finished);
+    assert_ne!(vm.limit_reached, Some(tenter_vm::Limit::Interrupt), "the program hangs");
+    let output = String::from_utf8_lossy(&captured.0.take()).into_owned();
+    (Behaviour { output, fault }, vm.jit_stats().exits > 0)
+}
+
+fn tiger_to_roger(runtime: &mut Runtime, file: &SourceFile) -> Result<Program, Diagnostic> {
+    let tiger = Definition::Bundled(Bundled::named("tiger").expect("Tiger is bundled"));
+    let language =
+        tenter_kit::Language::open(&tiger, &mut runtime.sources).map_err(|it| it.first)?;
+    language.compile(file, &Default::default(), &runtime.sources)
+}
+
+impl Subject {
+    pub fn generate(self, random: &mut Choices) -> String {
+        match self {
+            Subject::Fml => fml::program(random),
+            Subject::Scheme => scheme::program(random),
+            Subject::Slipt => slipt::program(random),
+            Subject::Linklet => linklet::program(random),
+            Subject::RacketCore => linklet::core_term(random),
+            Subject::Tiger => tiger::program(random),
+            Subject::SlipGuest => guests::slip(random),
+            Subject::BytecodeGuest => guests::bytecode(random),
+            Subject::BrainfuckGuest => guests::brainfuck(random),
+        }
+    }
+
+    /// The program and its input.
+    fn texts(self, generated: &str) -> (&str, &str) {
+        match self {
+            Subject::SlipGuest => {
+                (include_str!("../../../examples/interpreters/slip.slipt"), generated)
+            }
+            Subject::BytecodeGuest => {
+                (include_str!("../../../examples/interpreters/bytecode.scm"), generated)
+            }
+            Subject::BrainfuckGuest => {
+                (include_str!("../../../examples/interpreters/brainfuck.scm"), generated)
+            }
+            _ => (generated, ""),
+        }
+    }
+
+    /// Also says whether native code ran.
+    pub fn run(self, generated: &str, config: Config) -> (Behaviour, bool) {
+        let (source, input) = self.texts(generated);
+        in_vm(config, |vm| {
+            vm.runtime.input = Input::new(Cursor::new(input.to_owned()));
+            let file = vm.runtime.sources.add_text("generated", source.to_owned());
+            let mut scheme =
+                |dialect: Dialect| Session::new(vm, Default::default())?.run(&file, dialect);
+            let main = match self {
+                Subject::Scheme | Subject::BytecodeGuest | Subject::BrainfuckGuest => {
+                    return scheme(Dialect::Scheme);
+                }
+                Subject::Slipt | Subject::SlipGuest => return scheme(Dialect::Slipt),
+                Subject::Linklet | Subject::RacketCore => return scheme(Dialect::Linklet),
+                Subject::Fml => Fml::install(&mut vm.runtime, Programs::One, None)
+                    .load(&mut vm.runtime, tenter_fml::parse(&file)?)?,
+                Subject::Tiger => {
+                    let (program, ending) =
+                        (tiger_to_roger(&mut vm.runtime, &file)?, Ending::Value);
+                    tenter_roger::load(
+                        &mut vm.runtime,
+                        &program,
+                        &tenter_roger::Options { ending, ..Default::default() },
+                    )?
+                }
+            };
+            vm.run(main).map(drop)
+        })
+    }
+
+    /// What each of its models does. One that cannot tell is left out.
+    pub fn on_models(self, source: &str) -> Vec<Behaviour> {
+        type Model = fn(&mut Runtime, &Rc<SourceFile>, &mut Console) -> Outcome;
+        let models: &[Model] = match self {
+            Subject::Fml => &[|_, file, console| {
+                tenter_models::fml::run(
+                    &tenter_fml::compile(tenter_fml::parse(file)?)?.to_bytes(),
+                    console,
+                )
+            }],
+            Subject::Slipt => &[
+                |_, file, console| tenter_models::slipt::run_directly(file, console),
+                |_, file, console| tenter_models::slipt::run_traced(file, console).map(drop),
+            ],
+            Subject::Linklet | Subject::RacketCore => {
+                &[|_, file, console| tenter_models::linklet::run(file, console)]
+            }
+            Subject::Tiger => &[|runtime, file, console| {
+                tenter_models::roger::run(&tiger_to_roger(runtime, file)?, console).map(drop)
+            }],
+            Subject::Scheme
+            | Subject::SlipGuest
+            | Subject::BytecodeGuest
+            | Subject::BrainfuckGuest => &[],
+        };
+        let behaviour = |model: &Model| {
+            let mut vm = Vm::new(Config::default(), Output::new(io::sink()))
+                .expect("there is address space");
+            let (file, mut input, mut output) = (
+                vm.runtime.sources.add_text("generated", source.to_owned()),
+                io::empty(),
+                Vec::new(),
+            );
+            let mut console = Console::new(&mut input, &mut output);
+            console.steps_left = MAX_MODEL_STEPS;
+            let fault = match model(&mut vm.runtime, &file, &mut console) {
+                Err(Stop::Beyond(_)) => return None,
+                Err(Stop::Stuck(fault)) => Some(fault.render(&vm.runtime.sources)),
+                other => other.err().map(|stop| format!("{stop:?}")),
+            };
+            Some(Behaviour { output: String::from_utf8_lossy(&output).into_owned(), fault })
+        };
+        models.iter().filter_map(behaviour).collect()
+    }
+}
