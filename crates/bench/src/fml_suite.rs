@@ -65,7 +65,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 /// A disabled test ends in `.disabled`, so its extension leaves it out.
-fn collect_programs(directory: &Path, programs: &mut Vec<PathBuf>) -> Result<()> {
+pub fn collect_programs(directory: &Path, programs: &mut Vec<PathBuf>) -> Result<()> {
     let entries =
         fs::read_dir(directory).with_context(|| format!("cannot list {}", directory.display()))?;
     for entry in entries {

@@ -2,8 +2,11 @@
 
 mod accumulator;
 mod branches;
+mod collectors;
 mod comparison;
+mod engines;
 mod fml_suite;
+mod fml_tool;
 mod guests;
 mod kit_suites;
 mod measure;
@@ -32,6 +35,12 @@ enum Subcommand {
     Fml(workloads::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
+    /// Compare `tenter fml` with the `fml` binary of martin-t/FML on that repository's tests
+    FmlTool(fml_tool::Options),
+    /// Compare the collectors' times, pauses and memory
+    Collectors(collectors::Options),
+    /// Make and drop embedded engines, and time how soon an interrupt stops them
+    Engines(engines::Options),
     /// Time the example interpreters beside direct Scheme and beside Chez Scheme
     Guests(guests::Options),
     /// Count the code for a loop of random branches, with merging on and off
@@ -60,6 +69,9 @@ fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Fml(options) => workloads::run(Language::FML, &options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
+        Subcommand::FmlTool(options) => fml_tool::run(&options),
+        Subcommand::Collectors(options) => collectors::run(&options),
+        Subcommand::Engines(options) => engines::run(&options),
         Subcommand::Guests(options) => guests::run(&options),
         Subcommand::Branches(options) => branches::run(&options),
         Subcommand::SliptSuite(options) => slipt_suite::run(&options),

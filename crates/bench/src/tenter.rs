@@ -69,14 +69,18 @@ pub struct TimeShares {
 }
 
 impl Tenter {
+    pub fn command(&self) -> Command {
+        Command::new(&self.executable)
+    }
+
     pub fn check_command(&self, path: &Path) -> Command {
-        let mut command = Command::new(&self.executable);
+        let mut command = self.command();
         command.arg("check").arg(path);
         command
     }
 
     pub fn run_command(&self, options: &[&str], program: &Path) -> Command {
-        let mut command = Command::new(&self.executable);
+        let mut command = self.command();
         command.arg("run").args(options).arg(program);
         command
     }

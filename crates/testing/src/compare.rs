@@ -57,27 +57,20 @@ impl Setting {
         let oddity = Pass::NAMED
             .get(seed % oddities)
             .map_or(Oddity::TinyCodeCache, |named| Oddity::Without(named.1));
-        let [one, other] = if (seed / oddities).is_multiple_of(2) {
-            [Mode::On, Mode::Eager]
-        } else {
-            [Mode::Eager, Mode::On]
-        };
+        let odd_mode = if (seed / oddities).is_multiple_of(2) { Mode::On } else { Mode::Eager };
         let settings = [
             (Mode::On, false, None),
             (Mode::Eager, false, None),
-            (one, true, None),
-            (other, false, Some(oddity)),
+            (Mode::Off, true, None),
+            (Mode::On, true, None),
+            (Mode::Eager, true, None),
+            (odd_mode, false, Some(oddity)),
         ];
-        settings.into_iter().zip(seed..).map(move |((mode, stress, oddity), turn)| {
-            // Only the generational collector uses the write barrier, so it gets most of the stress.
-            let kinds = &CollectorKind::NAMED;
-            let collector = if stress && !seed.is_multiple_of(5) {
-                CollectorKind::Generational
-            } else {
-                kinds[turn % kinds.len()].1
-            };
-            Setting { mode, collector, stress, oddity }
-        })
+        let collectors =
+            CollectorKind::NAMED.into_iter().cycle().skip(seed % CollectorKind::NAMED.len());
+        let setting =
+            |((mode, stress, oddity), (_, collector))| Setting { mode, collector, stress, oddity };
+        settings.into_iter().zip(collectors).map(setting)
     }
 
     fn config(self) -> Config {
