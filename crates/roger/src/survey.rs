@@ -3,8 +3,8 @@
 use tenter_source::{Diagnostic, Span};
 
 use crate::ast::{
-    BlockId, ControlKind, Expr, ExprKind, InstructionKind, Link, MAX_DEPTH, MAX_NAMES, Operator,
-    Program, Role, Step,
+    BlockId, ControlKind, Expr, ExprKind, InstructionKind, Link, Literal, MAX_DEPTH, MAX_NAMES,
+    Operator, Program, Role, Step,
 };
 
 /// Sugar nests a little deeper than what was written.
@@ -40,6 +40,8 @@ pub struct Survey<'p> {
     pub uses: Vec<Uses>,
     /// One more than the highest link.
     pub links: u8,
+    /// A bit for each slot that a `getC` may read.
+    pub slots_read: u64,
     pub has_debug: bool,
     pub host_calls: Vec<HostCall<'p>>,
     /// For each block, what stack traces call its procedure.
@@ -171,6 +173,12 @@ impl<'p> Survey<'p> {
                     format!("no frame has a slot {index}")
                 }),
             })?,
+            ExprKind::GetContinuation { slot, .. } => {
+                self.slots_read |= match slot.kind {
+                    ExprKind::Literal(Literal::Int(slot @ 0..64)) => 1 << slot,
+                    _ => u64::MAX,
+                }
+            }
             ExprKind::NewContinuation { control, code } => {
                 self.expr(control, span, depth + 1)?;
                 return self.code(code, span, depth + 1, |uses| &mut uses.continuations);

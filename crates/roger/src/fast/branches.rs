@@ -4,8 +4,6 @@ use super::flow;
 use super::graph::{BlockId, Constant, Graph, Kind, Test, Val};
 use crate::ast::Operator;
 
-const IS_EQUAL: Kind = Kind::Branch(Test::Operator(Operator::EqualInt));
-
 /// Joins each block to the one before it, if nothing else leads to it and that leads nowhere else.
 pub fn merge_blocks(graph: &mut Graph) {
     let predecessors = graph.predecessors();
@@ -31,8 +29,9 @@ pub fn merge_blocks(graph: &mut Graph) {
 /// The value that the block compares with zero at its end.
 fn zero_tested(graph: &Graph, block: BlockId) -> Option<Val> {
     let end = graph.end(block);
-    (end.kind == IS_EQUAL && graph.as_constant(end.args[1]) == Some(Constant::Int(0)))
-        .then(|| end.args[0])
+    let compares =
+        matches!(end.kind, Kind::Branch(Test::Operator(Operator::EqualInt) | Test::Identical));
+    (compares && graph.as_constant(end.args[1]) == Some(Constant::Int(0))).then(|| end.args[0])
 }
 
 /// Where paths meet only to test the value that they bring, each makes the test itself.
@@ -42,7 +41,7 @@ pub fn thread_jumps(graph: &mut Graph) {
     for join in graph.order.clone().into_iter().rev() {
         let (block, sources) = (&graph.blocks[join], &predecessors[join]);
         let is_threadable = zero_tested(graph, join)
-            .is_some_and(|it| block.params == [it] && uses[it] == 1)
+            .is_some_and(|it| block.params[..] == [it] && uses[it] == 1)
             && block.ops.is_empty()
             && sources.len() > 1
             && sources.iter().all(|&from| positions[from] < positions[join]);
@@ -50,20 +49,26 @@ pub fn thread_jumps(graph: &mut Graph) {
             continue;
         }
         let (targets, origin) = (block.next.clone(), block.origin);
-        let (zero, span) = (graph.end(join).args[1], graph.end(join).span);
+        let (kind, zero, span) =
+            (graph.end(join).kind, graph.end(join).args[1], graph.end(join).span);
         for &from in sources {
             let edge = |&target: &BlockId| {
                 let edge = graph.add_block(origin);
-                graph.end_with_jump(edge, target, Vec::new());
+                graph.end_with_jump(edge, target, []);
                 edge
             };
             graph.blocks[from].next = targets.iter().map(edge).collect();
             let end = graph.end_mut(from);
-            (end.kind, end.span) = (IS_EQUAL, span);
+            (end.kind, end.span) = (kind, span);
             end.args.push(zero);
         }
     }
     flow::prune(graph);
+}
+
+/// The block's last operation that does more than make a frame.
+fn last_effect(graph: &Graph, block: BlockId) -> Option<Val> {
+    graph.blocks[block].ops.iter().copied().rfind(|&val| graph.site(val).is_none())
 }
 
 /// Branches on a test rather than on its result, and not at all on a constant.
@@ -74,14 +79,14 @@ pub fn fuse_tests(graph: &mut Graph) {
             match graph.kind(tested) {
                 Kind::Constant(Constant::Int(number)) => {
                     let target = graph.blocks[block].next[usize::from(number != 0)];
-                    graph.end_with_jump(block, target, Vec::new());
+                    graph.end_with_jump(block, target, []);
                 }
                 Kind::Test(test)
-                    if uses[tested] == 1 && graph.blocks[block].ops.last() == Some(&tested) =>
+                    if uses[tested] == 1 && last_effect(graph, block) == Some(tested) =>
                 {
                     graph.ops[tested].kind = Kind::Branch(test);
                     let block = &mut graph.blocks[block];
-                    block.ops.pop();
+                    block.ops.retain(|val| *val != tested);
                     block.end = tested;
                     block.next.reverse();
                 }

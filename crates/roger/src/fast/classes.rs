@@ -6,7 +6,9 @@ use std::ops::BitOr;
 use rustc_hash::FxHashMap;
 
 use super::flow::{self, Sets};
-use super::graph::{BlockId, Class, Constant, FIRST_ARGUMENT, Graph, Key, Kind, Part, Val};
+use super::graph::{
+    BlockId, Class, Constant, FIRST_ARGUMENT, GlobalId, Graph, Key, Kind, Part, Val,
+};
 use crate::ast::{Literal, Operator};
 use crate::primitives::End;
 
@@ -29,7 +31,8 @@ impl Sorts {
     pub const KEPT_CALLER: Sorts = Sorts(1 << 8);
     pub const END: Sorts = Sorts(1 << 9);
     pub const UNCAUGHT: Sorts = Sorts(1 << 10);
-    pub const CONTINUATION: Sorts = Sorts(0b11111 << 6);
+    pub const UNWIND: Sorts = Sorts(1 << 11);
+    pub const CONTINUATION: Sorts = Sorts(0b111111 << 6);
 
     pub fn meets(self, other: Sorts) -> bool {
         self.0 & other.0 != 0
@@ -58,6 +61,7 @@ enum Member {
     Argument(usize),
     /// What code returns to.
     Caller,
+    Global(GlobalId),
 }
 
 type Members = FxHashMap<Member, Class>;
@@ -68,6 +72,8 @@ pub struct Classes {
     members: Vec<Option<Box<Members>>>,
     /// For each block, the class of [`Constant::Caller`] there.
     callers: Vec<Class>,
+    /// Its members are the globals.
+    world: Class,
 }
 
 /// The sorts of a value that holds and takes nothing, so that sharing it need not join classes.
@@ -86,6 +92,9 @@ fn simple_sorts(graph: &Graph, val: Val) -> Option<Sorts> {
         Kind::Constant(Constant::Unset | Constant::Lost) => Sorts::UNSET,
         Kind::Constant(Constant::End(End::Uncaught)) => Sorts::UNCAUGHT,
         Kind::Constant(Constant::End(_)) => Sorts::END,
+        Kind::Constant(Constant::Unwind) => Sorts::UNWIND,
+        // The caller tests for it before anything else.
+        Kind::Constant(Constant::Signal(_)) => Sorts::default(),
         Kind::Apply(
             NegateInt | AddInt | SubtractInt | MultiplyInt | DivideInt | RemainderInt | AndInt
             | OrInt | XorInt | ShiftLeftInt | ShiftRightInt | ToInt | TextSize | TextAt | TextJoin
@@ -101,7 +110,14 @@ impl Classes {
         let count = graph.ops.len();
         let sorts = (0..count).map(|val| simple_sorts(graph, Val::new(val)).unwrap_or_default());
         let (sets, members) = (Sets::new(count), vec![None; count]);
-        let mut classes = Classes { sets, sorts: sorts.collect(), members, callers: Vec::new() };
+        let mut classes = Classes {
+            sets,
+            sorts: sorts.collect(),
+            members,
+            callers: Vec::new(),
+            world: Class::default(),
+        };
+        classes.world = classes.add(Sorts::default());
         let mut callers: FxHashMap<BlockId, Class> = FxHashMap::default();
         classes.callers = vec![Class::default(); graph.blocks.len()];
         let regions = flow::regions(graph);
@@ -269,6 +285,8 @@ impl Classes {
             Kind::Set(key) => self.hold(graph, block, first, Member::Key(key), args[1]),
             Kind::GetAt => self.hold(graph, block, first, Member::Element, val),
             Kind::SetAt => self.hold(graph, block, first, Member::Element, args[2]),
+            Kind::GetGlobal(id) => self.hold(graph, block, self.world, Member::Global(id), val),
+            Kind::SetGlobal(id) => self.hold(graph, block, self.world, Member::Global(id), args[0]),
             Kind::GetPart(part) => self.hold(graph, block, first, Member::Part(part), val),
             Kind::SetPart(part) => self.hold(graph, block, first, Member::Part(part), args[1]),
             Kind::Jump => {

@@ -31,10 +31,6 @@ struct Marker<'g> {
     waiting: FxHashMap<Place, Vec<Val>>,
 }
 
-fn group(graph: &Graph, entry: Option<EntryId>) -> Option<EntryId> {
-    entry.filter(|&entry| !graph.entries[entry].is_indirect)
-}
-
 fn may_fault(op: &Op) -> bool {
     op.access.is_none_or(|access| access.may_fault)
 }
@@ -106,7 +102,7 @@ impl Marker<'_> {
                 }
             }
             Kind::Call { .. } | Kind::TailCall => {
-                let callee = group(graph, graph.callee(op));
+                let callee = graph.direct(graph.callee(op));
                 for (index, &arg) in op.args[FIRST_ARGUMENT..].iter().enumerate() {
                     self.mark_if_read(Some(Place::Argument(callee, index)), arg);
                 }
@@ -120,7 +116,7 @@ impl Marker<'_> {
 
 fn mark<'g>(graph: &'g Graph, layouts: &'g Vec<Layout>) -> Marker<'g> {
     let mut sources = vec![None; graph.ops.len()];
-    for &block in graph.order.iter().filter(|&&block| graph.end(block).kind == Kind::Jump) {
+    for &block in graph.order.iter().filter(|&&block| graph.end(block).is_jump()) {
         let target = graph.blocks[block].next[0];
         for (index, &param) in graph.blocks[target].params.iter().enumerate() {
             sources[param] = Some(Place::Parameter(target, index));
@@ -128,7 +124,7 @@ fn mark<'g>(graph: &'g Graph, layouts: &'g Vec<Layout>) -> Marker<'g> {
     }
     for &entry in &graph.live_entries {
         for (index, &param) in graph.blocks[graph.entries[entry].block].params.iter().enumerate() {
-            sources[param] = Some(Place::Argument(group(graph, Some(entry)), index));
+            sources[param] = Some(Place::Argument(graph.direct(Some(entry)), index));
         }
     }
     let (pending, read, waiting) = Default::default();
@@ -148,11 +144,11 @@ pub fn remove(graph: &mut Graph, layouts: &Vec<Layout>) {
         match op.kind {
             Kind::Jump => {}
             Kind::Capture(_) if !is_live[val] => {
-                graph.end_with_jump(block, graph.blocks[block].next[0], Vec::new())
+                graph.end_with_jump(block, graph.blocks[block].next[0], [])
             }
             _ if !is_live[val] => graph.remove(val),
             Kind::Call { .. } | Kind::TailCall => {
-                let (callee, mut positions) = (group(graph, graph.callee(op)), 0_usize..);
+                let (callee, mut positions) = (graph.direct(graph.callee(op)), 0_usize..);
                 graph.ops[val].args.retain(|_| {
                     let index = positions.next().and_then(|at| at.checked_sub(FIRST_ARGUMENT));
                     index.is_none_or(|index| read.contains(&Place::Argument(callee, index)))

@@ -121,7 +121,7 @@ fn loop_depths(graph: &Graph) -> Vec<u32> {
             } else if block != header {
                 headers[block] = Some(header);
                 loops.merge(header.index(), block.index());
-                pending.append(&mut predecessors[block]);
+                pending.extend(predecessors[block].drain(..));
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Constant, EntryId, FIRST_ARGUMENT, Graph, Key, Kind, Site, Val};
+use super::graph::{Args, Constant, EntryId, FIRST_ARGUMENT, Graph, Key, Kind, Site, Val};
 use super::simplify::is_evident;
 
 /// A larger frame is an array, however it is used.
@@ -39,11 +39,11 @@ struct Initialiser<'g> {
     waiting: BTreeMap<Val, BTreeMap<Key, Val>>,
     /// How many values have been put in them, constants aside.
     values: usize,
-    ops: Vec<Val>,
+    ops: Args,
 }
 
 pub fn initialise(graph: &mut Graph) {
-    let mut pass = Initialiser { graph, waiting: BTreeMap::new(), values: 0, ops: Vec::new() };
+    let mut pass = Initialiser { graph, waiting: BTreeMap::new(), values: 0, ops: Args::new() };
     for block in pass.graph.order.clone() {
         for val in std::mem::take(&mut pass.graph.blocks[block].ops) {
             pass.graph.resolve_args(val);
@@ -135,7 +135,7 @@ pub fn move_into_callees(graph: &mut Graph) {
                 && uses[frame] == 1
                 && graph.blocks[block].ops.contains(&frame)
         });
-        if let Some(entry) = graph.callee(call).filter(|&it| !graph.entries[it].is_indirect) {
+        if let Some(entry) = graph.direct(graph.callee(call)) {
             calls.entry(entry).or_default().push(frame.map(|frame| (block, frame)));
         }
     }
@@ -152,14 +152,15 @@ pub fn move_into_callees(graph: &mut Graph) {
         for (block, frame) in calls {
             let contents: Vec<Val> =
                 site.keys.iter().map(|&key| graph.initial(frame, key).unwrap_or(null)).collect();
-            graph.end_mut(block).args.splice(FIRST_ARGUMENT..=FIRST_ARGUMENT, contents);
+            let args = &mut graph.end_mut(block).args;
+            args.remove(FIRST_ARGUMENT);
+            args.insert_from_slice(FIRST_ARGUMENT, &contents);
             graph.remove(frame);
         }
-        let params: Vec<Val> =
-            site.keys.iter().map(|_| graph.add(Kind::Parameter, Vec::new(), None)).collect();
+        let params: Args = site.keys.iter().map(|_| graph.add(Kind::Parameter, [], None)).collect();
         let block = &mut graph.blocks[graph.entries[entry].block];
-        let frame = block.params[0];
-        block.params.splice(..1, params.iter().copied());
+        let frame = block.params.remove(0);
+        block.params.insert_from_slice(0, &params);
         block.ops.insert(0, frame);
         (graph.ops[frame].kind, graph.ops[frame].args) = (graph.add_site(site), params);
     }

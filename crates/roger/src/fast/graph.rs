@@ -10,6 +10,7 @@
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use tenter_source::Span;
 use tenter_vm::PrimitiveId;
 
@@ -48,6 +49,9 @@ macro_rules! ids {
 
 ids!(Val BlockId EntryId SiteId CaptureId LiteralId Variable LayoutId GlobalId Class);
 
+pub type Args = SmallVec<[Val; 4]>;
+pub type Predecessors = Vec<SmallVec<[BlockId; 4]>>;
+
 pub const START: EntryId = EntryId(0);
 /// A call's operands are its code, what it returns to, and from here on the arguments.
 pub const FIRST_ARGUMENT: usize = 2;
@@ -61,6 +65,9 @@ pub enum Constant {
     /// The continuation that is the VM's stack.
     Caller,
     End(End),
+    /// A continuation that is reached by returning the `Signal` of its position among the arguments.
+    Unwind,
+    Signal(u8),
     /// In a register or continuation slot that has not been set.
     Unset,
     /// In a register that held a control frame when its block ended.
@@ -185,17 +192,17 @@ pub struct Access {
 #[derive(Debug)]
 pub struct Op {
     pub kind: Kind,
-    pub args: Vec<Val>,
+    pub args: Args,
     pub span: Option<Span>,
     pub access: Option<Access>,
 }
 
 #[derive(Debug, Default)]
 pub struct Block {
-    pub params: Vec<Val>,
-    pub ops: Vec<Val>,
+    pub params: Args,
+    pub ops: Args,
     pub end: Val,
-    pub next: Vec<BlockId>,
+    pub next: SmallVec<[BlockId; 2]>,
     /// The block of the program that gives it its name.
     pub origin: ast::BlockId,
     /// Whether no register is set at its start.
@@ -246,18 +253,24 @@ pub struct Graph {
     pub sites: Vec<Site>,
     pub captures: Vec<Capture>,
     pub literals: Vec<Literal>,
-    constants: FxHashMap<Constant, Val>,
+    pub(super) is_untidy: bool,
+    pub(super) constants: FxHashMap<Constant, Val>,
 }
 
 impl Graph {
-    pub fn add(&mut self, kind: Kind, args: Vec<Val>, span: Option<Span>) -> Val {
-        self.ops.push(Op { kind, args, span, access: None });
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        args: impl IntoIterator<Item = Val>,
+        span: Option<Span>,
+    ) -> Val {
+        self.ops.push(Op { kind, args: args.into_iter().collect(), span, access: None });
         Val::new(self.ops.len() - 1)
     }
 
     pub fn constant(&mut self, constant: Constant) -> Val {
         self.constants.get(&constant).copied().unwrap_or_else(|| {
-            let val = self.add(Kind::Constant(constant), Vec::new(), None);
+            let val = self.add(Kind::Constant(constant), [], None);
             self.constants.insert(constant, val);
             val
         })
@@ -290,14 +303,19 @@ impl Graph {
     }
 
     pub fn add_param(&mut self, block: BlockId) -> Val {
-        let param = self.add(Kind::Parameter, Vec::new(), None);
+        let param = self.add(Kind::Parameter, [], None);
         self.blocks[block].params.push(param);
         param
     }
 
-    pub fn end_with_jump(&mut self, block: BlockId, target: BlockId, args: Vec<Val>) {
+    pub fn end_with_jump(
+        &mut self,
+        block: BlockId,
+        target: BlockId,
+        args: impl IntoIterator<Item = Val>,
+    ) {
         self.blocks[block].end = self.add(Kind::Jump, args, None);
-        self.blocks[block].next = vec![target];
+        self.blocks[block].next = SmallVec::from_slice(&[target]);
     }
 
     pub fn kind(&self, val: Val) -> Kind {
@@ -324,10 +342,15 @@ impl Graph {
         None
     }
 
+    /// `None` stands for all indirect entries, which are treated alike.
+    pub fn direct(&self, entry: Option<EntryId>) -> Option<EntryId> {
+        entry.filter(|&entry| !self.entries[entry].is_indirect)
+    }
+
     /// Whether the operation needs the stack as a value, and does not just return to it.
     pub fn keeps_caller(&self, op: &Op) -> bool {
         let skipped =
-            if op.kind.is_call() { FIRST_ARGUMENT } else { (op.kind == Kind::Invoke).into() };
+            if op.kind.is_call() { FIRST_ARGUMENT } else { matches!(op.kind, Kind::Invoke).into() };
         op.args[skipped..].iter().any(|&arg| self.as_constant(arg) == Some(Constant::Caller))
     }
 
@@ -345,8 +368,8 @@ impl Graph {
         self.order.iter().flat_map(|&id| self.blocks[id].all_ops().map(move |val| (id, val)))
     }
 
-    pub fn predecessors(&self) -> Vec<Vec<BlockId>> {
-        let mut all = vec![Vec::new(); self.blocks.len()];
+    pub fn predecessors(&self) -> Predecessors {
+        let mut all = vec![SmallVec::new(); self.blocks.len()];
         for &block in &self.order {
             self.blocks[block].next.iter().for_each(|&next| all[next].push(block));
         }
@@ -358,53 +381,11 @@ impl Graph {
         self.all_ops().flat_map(|(_, val)| &self.ops[val].args).for_each(|&arg| counts[arg] += 1);
         counts
     }
+}
 
-    pub fn replace(&mut self, old: Val, new: Val) {
-        self.ops[old].kind = Kind::Alias(new);
-    }
-
-    pub fn remove(&mut self, val: Val) {
-        self.ops[val].kind = Kind::Removed;
-    }
-
-    pub fn resolve(&mut self, mut val: Val) -> Val {
-        while let Kind::Alias(next) = self.kind(val) {
-            if let further @ Kind::Alias(_) = self.kind(next) {
-                self.ops[val].kind = further;
-            }
-            val = next;
-        }
-        val
-    }
-
-    pub fn resolve_args(&mut self, val: Val) {
-        for index in 0..self.ops[val].args.len() {
-            self.ops[val].args[index] = self.resolve(self.ops[val].args[index]);
-        }
-    }
-
-    /// Takes out the operations and parameters that have been replaced or removed.
-    pub fn tidy(&mut self) {
-        let is_kept =
-            |ops: &Vec<Op>, val: Val| !matches!(ops[val].kind, Kind::Alias(_) | Kind::Removed);
-        for position in 0..self.order.len() {
-            let id = self.order[position];
-            let Graph { ops, blocks, .. } = self;
-            blocks[id].ops.retain(|&val| is_kept(ops, val));
-            let Block { end, ref next, .. } = blocks[id];
-            if ops[end].kind == Kind::Jump {
-                let (mut args, mut params) =
-                    (std::mem::take(&mut ops[end].args), blocks[next[0]].params.iter());
-                args.retain(|_| params.next().is_some_and(|&param| is_kept(ops, param)));
-                ops[end].args = args;
-            }
-            (0..self.blocks[id].ops.len())
-                .for_each(|at| self.resolve_args(self.blocks[id].ops[at]));
-            self.resolve_args(end);
-        }
-        for &id in &self.order {
-            self.blocks[id].params.retain(|&val| is_kept(&self.ops, val));
-        }
+impl Op {
+    pub fn is_jump(&self) -> bool {
+        matches!(self.kind, Kind::Jump)
     }
 }
 

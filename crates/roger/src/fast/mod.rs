@@ -19,7 +19,9 @@ mod repeats;
 mod simplify;
 mod ssa;
 mod storage;
+mod tidy;
 mod transfers;
+mod unwind;
 
 use rustc_hash::FxHashMap;
 use tenter_source::Span;
@@ -107,8 +109,13 @@ fn settle_control(
     simplify::values(&mut graph);
     simplify::continuations(&mut graph)?;
     flow::prune(&mut graph);
+    if !attempt.returns_on_heap {
+        unwind::replace_handlers(&mut graph);
+        flow::prune(&mut graph);
+    }
     dead::remove(&mut graph, &Vec::new());
     branches::merge_blocks(&mut graph);
+    graph.compact();
     simplify::values(&mut graph);
     fresh::initialise(&mut graph);
     simplify::values(&mut graph);
@@ -130,5 +137,6 @@ fn settle_data(graph: &mut Graph) -> storage::Storage {
     branches::thread_jumps(graph);
     branches::fuse_tests(graph);
     branches::merge_blocks(graph);
+    graph.compact();
     storage
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{BlockId, Graph, Key, Val};
+use super::graph::{BlockId, Graph, Key, Predecessors, Val};
 use super::repeats::Repeats;
 
 /// Work and space grow with the number of values that are live at once. So of the variables that
@@ -75,7 +75,7 @@ pub fn choose(graph: &Graph, repeats: &Repeats, mut candidates: Vec<Candidate>) 
 fn survives_resuming(
     candidate: &Candidate,
     repeats: &Repeats,
-    predecessors: &Vec<Vec<BlockId>>,
+    predecessors: &Predecessors,
 ) -> bool {
     let (creation, mentions) = (candidate.creation.block, &candidate.mentions);
     let writes = || mentions.iter().filter(|it| it.is_write).map(|it| it.block);
@@ -102,7 +102,7 @@ fn survives_resuming(
 /// there are too many.
 fn leading_to(
     ends: impl Iterator<Item = BlockId>,
-    predecessors: &Vec<Vec<BlockId>>,
+    predecessors: &Predecessors,
     is_barrier: impl Fn(BlockId) -> bool,
 ) -> Option<FxHashSet<BlockId>> {
     let (mut found, mut pending) = (FxHashSet::default(), Vec::from_iter(ends));

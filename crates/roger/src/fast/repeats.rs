@@ -23,13 +23,12 @@ impl Repeats {
         let (loop_depths, regions) = (flow::order_by_loops(graph), flow::regions(graph));
         let mut callers = Callers::default();
         for &block in graph.order.iter().filter(|&&block| graph.end(block).kind.is_call()) {
-            let callee =
-                graph.callee(graph.end(block)).filter(|&it| !graph.entries[it].is_indirect);
+            let callee = graph.direct(graph.callee(graph.end(block)));
             callers.entry(callee).or_default().push(block);
         }
         let mut entries: FxHashMap<BlockId, Vec<Option<EntryId>>> = FxHashMap::default();
         for &entry in &graph.live_entries {
-            let direct = Some(entry).filter(|&it| !graph.entries[it].is_indirect);
+            let direct = graph.direct(Some(entry));
             entries.entry(regions[graph.entries[entry].block]).or_default().push(direct);
         }
         let is_resumed = resumed(graph, &regions, &entries, callers.clone());

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Setback;
-use super::graph::{BlockId, Constant, Expect, Graph, Key, Kind, Val};
+use super::graph::{BlockId, Constant, Expect, Graph, Key, Kind, Predecessors, Val};
 
 /// Whether the operation that gives the value shows that it is as expected.
 pub fn is_evident(graph: &Graph, expect: Expect, val: Val) -> bool {
@@ -33,7 +33,7 @@ enum Verdict {
     WaitsFor([Option<Val>; 2]),
 }
 
-fn examine(graph: &mut Graph, predecessors: &Vec<Vec<BlockId>>, candidate: Candidate) -> Verdict {
+fn examine(graph: &mut Graph, predecessors: &Predecessors, candidate: Candidate) -> Verdict {
     match candidate {
         Candidate::Parameter(block, index) => {
             let (param, mut only) = (graph.blocks[block].params[index], None);
@@ -58,8 +58,7 @@ pub fn values(graph: &mut Graph) {
     let (predecessors, mut candidates) = (graph.predecessors(), Vec::new());
     for &id in &graph.order {
         let block = &graph.blocks[id];
-        let is_jumped_to =
-            predecessors[id].first().is_some_and(|&it| graph.end(it).kind == Kind::Jump);
+        let is_jumped_to = predecessors[id].first().is_some_and(|&it| graph.end(it).is_jump());
         if is_jumped_to && !block.is_open {
             candidates.extend((0..block.params.len()).map(|index| Candidate::Parameter(id, index)));
         }
@@ -102,7 +101,7 @@ pub fn continuations(graph: &mut Graph) -> Result<(), Setback> {
     for block in graph.order.clone() {
         graph.blocks[block].is_open = false;
         let end = graph.end(block);
-        let (kind, position) = (end.kind, usize::from(end.kind == Kind::TailCall));
+        let (kind, position) = (end.kind, usize::from(end.kind.is_call()));
         let known = end.args.get(position).map(|&it| graph.kind(it));
         let (Kind::Invoke | Kind::TailCall, Some(Kind::Capture(id))) = (kind, known) else {
             continue;
@@ -118,7 +117,7 @@ pub fn continuations(graph: &mut Graph) -> Result<(), Setback> {
             let after = graph.add_block(graph.blocks[block].origin);
             let result = graph.add_param(after);
             graph.end_with_jump(after, resume, vec![result; pops.into()]);
-            graph.blocks[block].next = vec![after];
+            graph.blocks[block].next.push(after);
             let call = graph.end_mut(block);
             (call.kind, call.args[1]) = (Kind::Call { pops }, caller);
         }

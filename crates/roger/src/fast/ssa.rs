@@ -1,7 +1,7 @@
 //! Replaces variables by values. A join gets a parameter for each variable that is live there.
 
 use super::Obstacle;
-use super::graph::{BlockId, Constant, Expect, Graph, Kind, Val, Variable};
+use super::graph::{BlockId, Constant, Expect, Graph, Kind, Predecessors, Val, Variable};
 
 /// A `Read` or `Write`.
 struct Mention {
@@ -15,7 +15,7 @@ type ForBlocks = Vec<Option<(Variable, Val)>>;
 
 struct Resolver<'g> {
     graph: &'g mut Graph,
-    predecessors: Vec<Vec<BlockId>>,
+    predecessors: Predecessors,
     first_register: usize,
     at_start: ForBlocks,
     at_end: ForBlocks,
@@ -113,7 +113,7 @@ impl Resolver<'_> {
 /// The values that may be this constant.
 fn reached_by(graph: &mut Graph, constant: Constant) -> Vec<bool> {
     let source = graph.constant(constant);
-    let jumps = graph.order.iter().filter(|&&block| graph.end(block).kind == Kind::Jump);
+    let jumps = graph.order.iter().filter(|&&block| graph.end(block).is_jump());
     let mut flows: Vec<(Val, Val)> = Vec::new();
     for &block in jumps {
         let params = &graph.blocks[graph.blocks[block].next[0]].params;

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Sorts};
 use super::graph::{
-    Access, BlockId, Class, Constant, Expect, GlobalId, Graph, Key, Kind, LayoutId, Test, Val,
-    Variable,
+    Access, Args, BlockId, Class, Constant, Expect, GlobalId, Graph, Key, Kind, LayoutId, Test,
+    Val, Variable,
 };
 use super::promote::{self, Candidate, Mention};
 use super::repeats::Repeats;
-use crate::ast::{Link, Literal, Operator};
+use crate::ast::{Link, Literal, MAX_NAMES, Operator};
 use crate::primitives::{End, faults};
 
 const MAX_RECORD_FIELDS: usize = 200;
@@ -64,7 +64,7 @@ struct Planner<'a> {
     globals: FxHashMap<(Class, Key), GlobalId>,
     storage: Storage,
     /// What the block that is being rewritten has so far.
-    ops: Vec<Val>,
+    ops: Args,
 }
 
 /// Leaves reads and writes of variables in the graph.
@@ -73,6 +73,8 @@ pub fn decide(graph: &mut Graph) -> Storage {
     let (frames, variables, unchanged, globals, storage, ops) = Default::default();
     let mut planner =
         Planner { graph, classes, repeats, frames, variables, unchanged, globals, storage, ops };
+    // The first are for unwinding.
+    planner.storage.globals = vec![true; MAX_NAMES];
     let known = planner.survey();
     planner.choose_layouts();
     planner.choose_variables(known);
@@ -195,7 +197,7 @@ impl Planner<'_> {
         }
     }
 
-    fn add(&mut self, kind: Kind, args: Vec<Val>, like: Val) {
+    fn add(&mut self, kind: Kind, args: impl IntoIterator<Item = Val>, like: Val) {
         let val = self.graph.add(kind, args, self.graph.ops[like].span);
         self.graph.ops[val].access = self.graph.ops[like].access;
         self.ops.push(val);
@@ -255,7 +257,7 @@ impl Planner<'_> {
                 let class = self.lay_out(block, val, first);
                 if let Some(size) = self.frames[&class].size {
                     if !self.is_met(block, Expect::Frame, first) {
-                        self.add(Kind::Expect(Expect::Frame), vec![first], val);
+                        self.add(Kind::Expect(Expect::Frame), [first], val);
                     }
                     let size = self.graph.constant(Constant::Int(size as i32));
                     return self.graph.replace(val, size);
@@ -279,7 +281,7 @@ impl Planner<'_> {
             );
         }
         for (key, write) in writes {
-            self.add(write, vec![self.graph.initial(frame, key).unwrap_or(null)], frame);
+            self.add(write, [self.graph.initial(frame, key).unwrap_or(null)], frame);
         }
     }
 
@@ -296,9 +298,9 @@ impl Planner<'_> {
             (Some(variable), ..) if is_write => Kind::Write(variable),
             (Some(variable), ..) => Kind::Read(variable),
             (_, Key::Slot(slot), Some(size)) if slot >= size => {
-                self.add(Kind::Expect(Expect::Frame), vec![frame], val);
+                self.add(Kind::Expect(Expect::Frame), [frame], val);
                 let message = Literal::Text(faults::outside(slot as i32, size as usize));
-                self.graph.ops[val].args = vec![frame, self.graph.literal(message)];
+                self.graph.ops[val].args = Args::from_slice(&[frame, self.graph.literal(message)]);
                 Kind::Fault
             }
             _ if !self.frames[&class].is_single => return self.ops.push(val),
@@ -314,10 +316,12 @@ impl Planner<'_> {
         self.ops.push(val);
     }
 
-    /// Where no handler is ever set, none need be passed around.
+    /// `Unwind` has been tested for by now. Where no handler is ever set, none is then passed around.
     fn rewrite_end(&mut self, block: BlockId) {
         let end = self.graph.end(block);
-        if end.kind == Kind::Invoke && self.sorts(block, end.args[0]) == Sorts::UNCAUGHT {
+        if end.kind == Kind::Invoke
+            && self.sorts(block, end.args[0]) | Sorts::UNWIND == Sorts::UNCAUGHT | Sorts::UNWIND
+        {
             self.graph.end_mut(block).args[0] = self.graph.constant(Constant::End(End::Uncaught));
         }
     }

@@ -134,3 +134,42 @@ DONE:
   return(iload(0))";
     assert_both_print(source, 231);
 }
+
+#[test]
+fn a_handler_that_callees_only_call_or_pass_on_is_never_made() {
+    let source = |count: u32| {
+        format!(
+            "#init 1
+MAIN:
+  set([0], iload(0))
+  r1 <- iload({count})
+  jump(LOOP)
+LOOP:
+  r1 <- subi(r1, iload(1))
+  setC($x, curC(CAUGHT))
+  call(new{{r1}}, MIDDLE, ADD)
+CAUGHT:
+  set([0], subi(get([0]), rget()))
+  jumpz(r1, DONE, LOOP)
+ADD:
+  set([0], addi(get([0]), rget()))
+  jumpz(r1, DONE, LOOP)
+DONE:
+  print(get([0]))
+  return(iload(0))
+MIDDLE:
+  call(new{{get([0])}}, THROW_IF_ODD, BACK)
+BACK:
+  return(muli(rget(), iload(3)))
+THROW_IF_ODD:
+  jumpz(andi(get([0]), iload(1)), EVEN, ODD)
+EVEN:
+  return(get([0]))
+ODD:
+  throw(get([0]))"
+        )
+    };
+    let (short, long) = (interpret(&source(1)), interpret(&source(100)));
+    assert_eq!(long.behaviour(), ("IntV(4850)\n", &End::Status(0)));
+    assert_eq!(long.heap.allocated_bytes, short.heap.allocated_bytes);
+}

@@ -25,13 +25,18 @@ enum Code {
 impl Builder<'_> {
     pub(super) fn part(&mut self, control: Control, part: Part) -> Val {
         match control {
+            Control::Running if !self.is_read(part) => self.graph.constant(Constant::Unset),
             Control::Running => match self.read(Variable::new(part.0.into())) {
                 Held::Value(val) => val,
                 Held::Control(_) => unreachable!("only a register holds a control frame"),
             },
             Control::New(index) => self.new_controls[index][usize::from(part.0)],
-            Control::Unpacked(continuation) => self.add(Kind::GetPart(part), vec![continuation]),
+            Control::Unpacked(continuation) => self.add(Kind::GetPart(part), [continuation]),
         }
+    }
+
+    pub(super) fn is_read(&self, part: Part) -> bool {
+        part.0 <= Part::RETURN.0 || self.survey.slots_read >> (part.0 - 1) & 1 == 1
     }
 
     pub(super) fn set_part(&mut self, control: Control, part: Part, val: Val) {
@@ -39,7 +44,7 @@ impl Builder<'_> {
             Control::Running => self.write(Variable::new(part.0.into()), Held::Value(val)),
             Control::New(index) => self.new_controls[index][usize::from(part.0)] = val,
             Control::Unpacked(continuation) => {
-                self.add(Kind::SetPart(part), vec![continuation, val]);
+                self.add(Kind::SetPart(part), [continuation, val]);
             }
         }
     }
@@ -85,7 +90,7 @@ impl Builder<'_> {
     fn end(&mut self, kind: Kind, args: Vec<Val>, next: Vec<BlockId>) -> Val {
         let end = self.graph.add(kind, args, self.span);
         let block = &mut self.graph.blocks[self.block];
-        (block.end, block.next) = (end, next);
+        (block.end, block.next) = (end, next.into());
         end
     }
 
@@ -125,8 +130,12 @@ impl Builder<'_> {
 
     pub(super) fn capture(&mut self, control: &Expr, code: &Expr) -> Built<Val> {
         let (control, code) = (self.control(control)?, self.code(code)?);
-        let (mut parts, is_running) =
-            (self.all_parts(control)?, matches!(control, Control::Running));
+        let is_running = matches!(control, Control::Running);
+        let id = CaptureId::new(self.graph.captures.len());
+        let exposed: Parts = self.attempt.exposed.get(&id).copied().unwrap_or_default();
+        // The landing inherits the variables, so as a rule there is nothing to read and write.
+        let inherits = is_running && exposed == Parts::default() && matches!(code, Code::Label(_));
+        let mut parts = if inherits { Vec::new() } else { self.all_parts(control)? };
         let (pops, origin) = match code {
             Code::Label(label) => {
                 (self.label(label).map(|it| self.graph.blocks[it].params.len())?, label)
@@ -139,13 +148,11 @@ impl Builder<'_> {
         };
         let (next, [landing, resume]) =
             (self.new_block(), [(); 2].map(|()| self.graph.add_block(origin)));
-        let id = CaptureId::new(self.graph.captures.len());
-        let exposed: Parts = self.attempt.exposed.get(&id).copied().unwrap_or_default();
         self.graph.captures.push(Capture { resume, pops: pops as u8, exposed });
         let initial = exposed.iter().map(|part| parts[usize::from(part.0)]).collect();
         let continuation = self.end(Kind::Capture(id), initial, vec![next, landing]);
 
-        let values = (0..pops).map(|_| self.graph.add_param(landing)).collect();
+        let values: Vec<Val> = (0..pops).map(|_| self.graph.add_param(landing)).collect();
         self.graph.end_with_jump(landing, resume, values);
         self.block = resume;
         self.graph.blocks[resume].is_open = true;
@@ -175,7 +182,7 @@ impl Builder<'_> {
             Code::Label(label) if returns_alike && self.is_inner(label) => {
                 let cleared = self.new_block();
                 self.graph.blocks[cleared].clears_registers = true;
-                self.graph.end_with_jump(self.block, cleared, Vec::new());
+                self.graph.end_with_jump(self.block, cleared, []);
                 self.block = cleared;
                 return self.enter(code, parts, Vec::new());
             }

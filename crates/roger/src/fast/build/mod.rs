@@ -108,7 +108,7 @@ impl<'a> Builder<'a> {
         Obstacle { reason, span: self.span }
     }
 
-    fn add(&mut self, kind: Kind, args: Vec<Val>) -> Val {
+    fn add(&mut self, kind: Kind, args: impl IntoIterator<Item = Val>) -> Val {
         let val = self.graph.add(kind, args, self.span);
         self.graph.blocks[self.block].ops.push(val);
         val
@@ -116,14 +116,14 @@ impl<'a> Builder<'a> {
 
     fn expect(&mut self, expect: Expect, val: Val) -> Val {
         if !super::simplify::is_evident(&self.graph, expect, val) {
-            self.add(Kind::Expect(expect), vec![val]);
+            self.add(Kind::Expect(expect), [val]);
         }
         val
     }
 
     fn fault(&mut self, message: String) -> Val {
         let message = self.graph.literal(Literal::Text(message));
-        self.add(Kind::Fault, vec![message])
+        self.add(Kind::Fault, [message])
     }
 
     fn start(&mut self) -> Built<()> {
@@ -131,18 +131,21 @@ impl<'a> Builder<'a> {
         self.graph.entries.push(Entry { block: self.block, is_indirect: false });
         let site = self.graph.add_site(Site { size: self.program.initial_slots, keys: Vec::new() });
         let mut parts = vec![self.graph.constant(Constant::Unset); self.parts.into()];
-        parts[0] = self.add(site, Vec::new());
+        parts[0] = self.add(site, []);
         parts[1] = self.graph.constant(Constant::End(self.library.end));
         parts[2] = self.graph.constant(Constant::End(End::Uncaught));
         self.write_parts(self.block, &parts);
         let target = self.label(self.program.start)?;
-        self.graph.end_with_jump(self.block, target, Vec::new());
+        self.graph.end_with_jump(self.block, target, []);
         Ok(())
     }
 
     fn write_parts(&mut self, block: BlockId, parts: &[Val]) {
         for (index, &val) in parts.iter().enumerate() {
-            let write = self.graph.add(Kind::Write(Variable::new(index)), vec![val], None);
+            if !self.is_read(Part(index as u8)) {
+                continue;
+            }
+            let write = self.graph.add(Kind::Write(Variable::new(index)), [val], None);
             self.graph.blocks[block].ops.push(write);
         }
     }
@@ -197,7 +200,7 @@ impl<'a> Builder<'a> {
         };
         let parts: Vec<Val> = (0..self.parts).map(Part).map(part).collect();
         self.write_parts(block, &parts);
-        self.graph.end_with_jump(block, target, Vec::new());
+        self.graph.end_with_jump(block, target, []);
         self.entries[index] = Some(EntryId::new(self.graph.entries.len()));
         self.graph.entries.push(Entry { block, is_indirect: self.survey.uses[index].values > 0 });
         self.entry(label)
@@ -228,9 +231,9 @@ impl<'a> Builder<'a> {
 
     fn read(&mut self, variable: Variable) -> Held {
         self.held.get(&variable).copied().unwrap_or_else(|| {
-            let val = self.add(Kind::Read(variable), Vec::new());
+            let val = self.add(Kind::Read(variable), []);
             if variable.index() >= self.parts.into() {
-                self.add(Kind::Expect(Expect::SetRegister), vec![val]);
+                self.add(Kind::Expect(Expect::SetRegister), [val]);
             }
             self.held.insert(variable, Held::Value(val));
             Held::Value(val)
@@ -240,7 +243,7 @@ impl<'a> Builder<'a> {
     fn write(&mut self, variable: Variable, held: Held) {
         let val =
             if let Held::Value(val) = held { val } else { self.graph.constant(Constant::Lost) };
-        self.add(Kind::Write(variable), vec![val]);
+        self.add(Kind::Write(variable), [val]);
         self.held.insert(variable, held);
     }
 
@@ -256,7 +259,7 @@ impl<'a> Builder<'a> {
             }
             InstructionKind::Link { frame, target, link } => {
                 let operands = self.values([frame, target])?;
-                let old = self.add(Kind::Get(Key::Link(*link)), vec![operands[0]]);
+                let old = self.add(Kind::Get(Key::Link(*link)), [operands[0]]);
                 self.expect(Expect::Unlinked(*link), old);
                 self.expect(Expect::Frame, operands[1]);
                 self.add(Kind::Set(Key::Link(*link)), operands);
@@ -328,9 +331,9 @@ impl<'a> Builder<'a> {
 
     fn follow(&mut self, frame: Val, step: Step) -> Val {
         match step {
-            Step::Slot(slot) => self.add(Kind::Get(Key::Slot(slot)), vec![frame]),
+            Step::Slot(slot) => self.add(Kind::Get(Key::Slot(slot)), [frame]),
             Step::Link(link) => {
-                let target = self.add(Kind::Get(Key::Link(link)), vec![frame]);
+                let target = self.add(Kind::Get(Key::Link(link)), [frame]);
                 self.expect(Expect::Linked(link), target)
             }
         }

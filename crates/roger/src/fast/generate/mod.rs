@@ -16,7 +16,7 @@ use tenter_heap::{Class, Shape, Value};
 use tenter_vm::{self as vm, CodeError, Field, Instr, ProcId, RecordType, Reg, Signature};
 
 use super::flow;
-use super::graph::{BlockId, Constant, EntryId, Graph, Key, Kind, START, Val};
+use super::graph::{BlockId, Constant, EntryId, Graph, Key, Kind, Predecessors, START, Val};
 use super::storage::{Layout, Storage};
 use crate::ast::Program;
 use crate::emit::{Emitter, Library, Source};
@@ -30,6 +30,7 @@ const STACK: usize = 1;
 const PARTS: usize = 2;
 
 const UNSET: Value = Value::special(2);
+const FIRST_SIGNAL: u16 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Start {
@@ -60,7 +61,7 @@ struct Form {
 struct Plan<'a> {
     program: &'a Program,
     graph: &'a Graph,
-    predecessors: Vec<Vec<BlockId>>,
+    predecessors: Predecessors,
     positions: Vec<usize>,
     roots: Vec<BlockId>,
     live: Vec<Vec<Val>>,
@@ -77,6 +78,8 @@ struct Plan<'a> {
     /// The continuations that end the run.
     end: Source,
     uncaught: Source,
+    /// It is only compared, and never called.
+    unwind: Source,
 }
 
 pub fn generate(
@@ -94,7 +97,7 @@ pub fn generate(
     let passed = ends().map(|end| pops(end.kind).into()).fold(1, usize::max);
     let returns = |args: &[Val]| graph.as_constant(args[1]) != Some(Constant::Caller);
     let mut end = |end: End| library.object(CONTINUATION, &[Source::Immediate(end.to_value())]);
-    let (end, uncaught) = (end(own_end), end(End::Uncaught));
+    let (end, uncaught, unwind) = (end(own_end), end(End::Uncaught), end(End::Uncaught));
     let mut plan = Plan {
         program,
         graph,
@@ -113,6 +116,7 @@ pub fn generate(
         return_code: define_return(library, passed)?,
         end,
         uncaught,
+        unwind,
     };
     let members = plan.declare(library, survey)?;
     let mut homes = procedure::Homes::new(graph);

@@ -3,10 +3,10 @@
 //! A procedure starts at each entry, at each landing, and wherever paths from two procedures meet.
 
 use crate::fast::flow;
-use crate::fast::graph::{BlockId, Graph, Kind, Val};
+use crate::fast::graph::{BlockId, Graph, Kind, Predecessors, Val};
 
 /// For each block, the first block of its procedure.
-pub fn roots(graph: &Graph, predecessors: &Vec<Vec<BlockId>>) -> Vec<BlockId> {
+pub fn roots(graph: &Graph, predecessors: &Predecessors) -> Vec<BlockId> {
     let (positions, mut is_root) = (flow::positions(graph), vec![false; graph.blocks.len()]);
     for &block in graph.order.iter().filter(|&&it| matches!(graph.end(it).kind, Kind::Capture(_))) {
         is_root[graph.blocks[block].next[1]] = true;
@@ -34,7 +34,7 @@ pub fn roots(graph: &Graph, predecessors: &Vec<Vec<BlockId>>) -> Vec<BlockId> {
 }
 
 /// Without constants and the block's own parameters.
-pub fn live_values(graph: &Graph, predecessors: &Vec<Vec<BlockId>>) -> Vec<Vec<Val>> {
+pub fn live_values(graph: &Graph, predecessors: &Predecessors) -> Vec<Vec<Val>> {
     let mut homes = vec![None; graph.ops.len()];
     for &id in &graph.order {
         let block = &graph.blocks[id];

@@ -1,10 +1,11 @@
 //! One procedure: its start, the order of its blocks, and the registers of its values.
 
 use rustc_hash::FxHashMap;
+use tenter_heap::Value;
 use tenter_vm::{CodeError, Instr, Label, Reg};
 
 use super::registers::{Taken, after, move_all};
-use super::{Plan, STACK, Start, UNSET};
+use super::{FIRST_SIGNAL, Plan, STACK, Start, UNSET};
 use crate::emit::{Emitter, Library, Source};
 use crate::fast::graph::{BlockId, Constant, FIRST_ARGUMENT, Graph, Kind, Val};
 use crate::primitives::{End, faults};
@@ -27,7 +28,7 @@ impl Homes {
     pub fn new(graph: &Graph) -> Homes {
         let count = graph.ops.len();
         let mut receivers = vec![None; count];
-        for &block in graph.order.iter().filter(|&&block| graph.end(block).kind == Kind::Jump) {
+        for &block in graph.order.iter().filter(|&&block| graph.end(block).is_jump()) {
             let target = graph.blocks[block].next[0];
             for (&arg, &param) in graph.end(block).args.iter().zip(&graph.blocks[target].params) {
                 receivers[arg] = Some((param, target));
@@ -120,7 +121,7 @@ impl Writer<'_, '_, '_> {
         let mut arrivals = plan.graph.blocks[root].params.clone();
         match start {
             Start::Entry(_) => {}
-            Start::Join => arrivals.extend(&plan.live[root]),
+            Start::Join => arrivals.extend_from_slice(&plan.live[root]),
             Start::Landing(capture) => arrivals.insert(0, capture),
         }
         for (index, &val) in arrivals.iter().enumerate() {
@@ -230,6 +231,10 @@ impl Writer<'_, '_, '_> {
             Some(Constant::Label(entry)) => plan.entry(entry).closure.unwrap_or(plan.return_code),
             Some(Constant::End(End::Uncaught)) => plan.uncaught,
             Some(Constant::End(_)) => plan.end,
+            Some(Constant::Unwind) => plan.unwind,
+            Some(Constant::Signal(position)) => {
+                Source::Immediate(Value::special(FIRST_SIGNAL + u16::from(position)))
+            }
             Some(Constant::Unset | Constant::Lost) => Source::Immediate(UNSET),
             Some(Constant::Caller) => {
                 let (to, stack) = (self.out.scratch(), self.stack());
