@@ -10,6 +10,7 @@ mod branches;
 mod build;
 mod classes;
 mod dead;
+mod dominance;
 mod flow;
 mod fresh;
 mod generate;

@@ -1,6 +1,7 @@
 //! Replaces variables by values. A join gets a parameter for each variable that is live there.
 
 use super::Obstacle;
+use super::dominance::Dominance;
 use super::graph::{BlockId, Constant, Expect, Graph, Kind, Predecessors, Val, Variable};
 
 /// A `Read` or `Write`.
@@ -25,9 +26,10 @@ struct Resolver<'g> {
 
 pub fn construct(graph: &mut Graph, variables: usize, first_register: usize) {
     let (mut reads, mut writes) = within_blocks(graph, variables);
+    let (predecessors, empty) = (graph.predecessors(), vec![None; graph.blocks.len()]);
+    resolve_single_writes(graph, &predecessors, variables, &mut reads, &writes);
     reads.sort_by_key(|read| read.variable);
     writes.sort_by_key(|write| write.variable);
-    let (predecessors, empty) = (graph.predecessors(), vec![None; graph.blocks.len()]);
     let (at_start, at_end, incomplete) = (empty.clone(), empty, Vec::new());
     let mut resolver =
         Resolver { graph, predecessors, first_register, at_start, at_end, incomplete };
@@ -41,6 +43,30 @@ pub fn construct(graph: &mut Graph, variables: usize, first_register: usize) {
         resolver.complete(variable);
     }
     graph.tidy();
+}
+
+/// Most variables are written once, before all their reads. Searching back from those would visit
+/// every join in between, which takes quadratic time where expressions are nested deeply.
+fn resolve_single_writes(
+    graph: &mut Graph,
+    predecessors: &Predecessors,
+    variables: usize,
+    reads: &mut Vec<Mention>,
+    writes: &[Mention],
+) {
+    let dominance = Dominance::of(graph, predecessors);
+    let mut tallies = vec![(0_u32, BlockId::default(), Val::default()); variables];
+    for write in writes {
+        tallies[write.variable] = (tallies[write.variable].0 + 1, write.block, write.val);
+    }
+    reads.retain(|read| {
+        let (count, block, written) = tallies[read.variable];
+        let is_resolved = count == 1 && dominance.precedes(block, read.block);
+        if is_resolved {
+            graph.replace(read.val, written);
+        }
+        !is_resolved
+    });
 }
 
 /// Returns the reads that their own block cannot answer, and the value of each write.
