@@ -97,6 +97,12 @@ impl Language {
         &self.manifest
     }
 
+    /// Opening leaves this out, because each program's parse does it anyway.
+    pub fn check_prelude(&self) -> Result<()> {
+        let parse = |prelude: &Rc<SourceFile>| self.parser.parse(prelude, &mut self.terms.clone());
+        self.manifest.prelude.as_ref().map(parse).transpose().map(drop)
+    }
+
     pub fn parse(&self, file: &SourceFile) -> Result<Tree<'_>> {
         let mut terms = self.terms.clone();
         let own = self.parser.parse(file, &mut terms)?;

@@ -99,7 +99,7 @@ fn open(folder: &Path, sources: &mut Sources) -> Result<Language, Faults> {
 
 fn check(path: &Path, sources: &mut Sources) -> Result<(), Faults> {
     if path.is_dir() {
-        open(path, sources)?;
+        open(path, sources)?.check_prelude()?;
     } else {
         tenter_kit::check_syntax(path, sources)?;
     }

@@ -88,6 +88,30 @@ fn a_shared_block_is_emitted_once_and_can_call_itself() {
 }
 
 #[test]
+fn library_arrays_and_texts() {
+    let rules = r#"imports kit/arrays rules eval(P(words)) =
+        texts <- array-of(map[text](words));
+        write-number(array-length(texts));
+        write-number(same-text(element(texts, int(0)), element(texts, int(1))));
+        write-number(same-text(element(texts, int(0)), element(texts, int(2))))"#;
+    assert_eq!(run(rules, "ab a ab").output(), "301");
+}
+
+#[test]
+fn direct_tail_calls_take_no_stack() {
+    let folder = Folder::new();
+    folder.tenter(&["new", "lang"]);
+    let tail =
+        r#"run(Return(Call(name, all))) = tail-call(name, "Fun", map[value](all)) run(Return("#;
+    folder.write("lang/meaning.dnx", folder.read("lang/meaning.dnx").replace("run(Return(", tail));
+    let program = "fun even(n) { if n == 0 { return 1; } return odd(n - 1); }
+                   fun odd(n) { if n == 0 { return 0; } return even(n - 1); }
+                   print odd(1000001);";
+    assert_eq!(folder.run_as("lang", &["--jit=off", "--max-stack=4M"], program).output(), "1\n");
+    assert_eq!(folder.compiled("lang", program).output(), "1\n");
+}
+
+#[test]
 fn indices_can_be_chosen() {
     let scopes = r#"imports kit/lists rules check(p@P(words)) = each[word](frame(p), words)
         word(s, w) = declare(s, "Var", w, ())"#;
@@ -125,6 +149,8 @@ fn a_prelude_comes_with_every_program() {
     folder.write("lang/language.kit", "format 1 extension \"x\" prelude \"first.x\"");
     folder.write("lang/first.x", "a");
     assert_eq!(folder.run("b").output(), r#"["a"]["b"]"#);
+    folder.write("lang/first.x", "a ?");
+    folder.tenter(&["check", "lang"]).assert_fault(&["first.x:1:3"]);
 }
 
 #[test]

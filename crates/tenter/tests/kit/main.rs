@@ -6,6 +6,7 @@ mod dynamix;
 mod generated;
 mod grammars;
 mod harness;
+mod library;
 mod limits;
 mod scope_rules;
 mod tiger;

@@ -232,6 +232,15 @@ fn the_benchmarks_match_their_twins() {
 }
 
 #[test]
+fn every_construct_gets_the_fast_lowering() {
+    for program in ["tiger/examples/control.tig", "mini-scheme/examples/continuations.mscm"] {
+        let path = repository().join("crates/kit/languages").join(program);
+        let run = Folder::new().tenter(&["run", "--dump=roger", path.to_str().unwrap()]);
+        assert!(run.stderr.contains("lowering: fast"), "{}", run.stderr);
+    }
+}
+
+#[test]
 fn the_example_counts_queens() {
     let program = fs::read_to_string(repository().join("examples/eight_queens.tig")).unwrap();
     assert_compiled(&program, "92 solutions\n");

@@ -54,6 +54,11 @@ fn types() {
         ("nil = nil", "cannot compare nil with nil", "nil = nil"),
         ("() = ()", "cannot compare no value with no value", "() = ()"),
         ("let var a : int := nil in end", "expected int, found nil", "nil"),
+        (
+            "let function f() = 2 in end",
+            "a function with no result type must give no value, but this gives int",
+            "2",
+        ),
         ("while 1 do 2", "a loop must give no value, but this gives int", "2"),
         ("chr(1, 2)", "wrong number of arguments: `chr` takes 1, not 2", "chr"),
         ("int[1] of 0", "expected an array, found int", "int"),
