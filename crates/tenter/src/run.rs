@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME|DIR", value_parser = Language::named)]
     lang: Option<Language>,
 
-    /// A folder with Scheme libraries, searched before the program's own
+    /// A folder with Scheme libraries or Roger modules, searched before the program's own
     #[arg(short = 'I', value_name = "DIR")]
     pub library_path: Vec<PathBuf>,
 
