@@ -126,8 +126,11 @@ mod tests {
                 .collect::<String>()
         };
         let fails = |text: &str| text.split_whitespace().any(|word| word.len() == 3);
-        let mut choices = Choices::with_seed(1);
-        assert!(generate(&mut choices).len() > 20);
-        assert_eq!(choices.shrink(generate, fails).len(), 4);
+        let long = (0..20).filter_map(|seed| {
+            let mut choices = Choices::with_seed(seed);
+            (generate(&mut choices).len() > 40).then_some(choices)
+        });
+        let lengths: Vec<usize> = long.map(|it| it.shrink(generate, fails).len()).collect();
+        assert!(lengths.len() > 5 && lengths.iter().all(|&length| length == 4), "{lengths:?}");
     }
 }
