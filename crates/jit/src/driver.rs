@@ -17,7 +17,7 @@ use crate::opt::Optimiser;
 use crate::perf_map::PerfMap;
 use crate::profile::{Activity, Installed, Profile, Profiler};
 use crate::record::Recorder;
-use crate::state::{ExitRole, Lineage};
+use crate::state::ExitRole;
 use crate::trace_kind::TraceKind;
 use crate::x64::{self, CodeSpace, Encodings, Memory, Origin};
 use crate::{deopt, native};
@@ -328,21 +328,9 @@ impl<M: Machine> Run<'_, M> {
         };
         let mut opt = Optimiser::new(cache, config.passes, direct.statics(), at.pc);
         let (inputs, arrival) = match parent {
-            None => {
-                opt.lineage.trunk = direct.machine.point(at.pc) == Point::Loop;
-                (Vec::new(), Arrival::Root)
-            }
+            None => (opt.start_root(direct.machine), Arrival::Root),
             Some((departure, available)) => {
-                let misses = departure.lineage.misses;
-                opt.lineage = match departure.role {
-                    ExitRole::Continuation => departure.lineage,
-                    _ => Lineage {
-                        misses: misses.saturating_add(1),
-                        trunk: false,
-                        ..departure.lineage
-                    },
-                };
-                (opt.import(&departure.state, &available, departure.learned), Arrival::Ordinary)
+                (opt.start_side(&departure, &available), Arrival::Ordinary)
             }
         };
         let mut recorder = Recorder::new(direct, opt, lists);

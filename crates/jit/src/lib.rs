@@ -30,6 +30,8 @@ mod ops;
 mod opt;
 mod perf_map;
 pub mod profile;
+#[cfg(test)]
+mod random_traces;
 mod record;
 mod state;
 mod trace_kind;

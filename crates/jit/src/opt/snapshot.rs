@@ -4,9 +4,10 @@ use super::loads::KnownLoad;
 use super::{Def, Optimiser, SlotState};
 use crate::facts::{Known, Range};
 use crate::ir::{Leaf, Ref, Snapshot, Ty};
+use crate::machine::{Point, Program};
 use crate::ops::{Place, Test};
 use crate::state::{
-    Departure, ExitRole, LeafId, LoadEntry, Node, NodeId, Operand, SlotEntry, State,
+    Departure, ExitRole, LeafId, Lineage, LoadEntry, Node, NodeId, Operand, SlotEntry, State,
 };
 
 struct Capture {
@@ -149,6 +150,22 @@ impl Optimiser<'_> {
         };
         self.info_mut(word).node = (self.snapshots, id);
         id
+    }
+
+    /// Returns the trace's inputs, of which a root has none.
+    pub fn start_root(&mut self, program: &dyn Program) -> Vec<Option<Ref>> {
+        self.lineage.trunk = program.point(self.pc) == Point::Loop;
+        Vec::new()
+    }
+
+    /// Returns the trace's inputs: a word for each of the exit's leaves that is `available`.
+    pub fn start_side(&mut self, exit: &Departure, available: &[bool]) -> Vec<Option<Ref>> {
+        let misses = exit.lineage.misses.saturating_add(1);
+        self.lineage = match exit.role {
+            ExitRole::Continuation => exit.lineage,
+            _ => Lineage { misses, trunk: false, ..exit.lineage },
+        };
+        self.import(&exit.state, available, exit.learned)
     }
 
     /// Starts over from a state. Returns a new word for each leaf that is `available`.
