@@ -12,7 +12,7 @@ use crate::measure::measure;
 use crate::table::Table;
 use crate::tenter::{TenterOption, statistics, workspace_root};
 
-const COLLECTORS: [&str; 3] = ["generational", "mark-compact", "semispace"];
+pub const COLLECTORS: [&str; 3] = ["generational", "mark-compact", "semispace"];
 
 #[derive(clap::Args)]
 pub struct Options {

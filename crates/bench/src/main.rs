@@ -14,11 +14,11 @@ mod r7rs_benchmarks;
 mod r7rs_tests;
 mod report;
 mod roger_suite;
+mod scaling;
 mod slipt_suite;
 mod spt;
 mod table;
 mod tenter;
-mod tiger_scaling;
 mod workloads;
 
 use std::process::ExitCode;
@@ -55,10 +55,10 @@ enum Subcommand {
     R7rsTests(r7rs_tests::Options),
     /// Run the Roger cases of MetaBorgCube/framevm with the JIT off, on and eager
     RogerSuite(roger_suite::Options),
+    /// Show time and memory at ten times the source size, heap size and run length
+    Scaling(scaling::Options),
     /// Time the Tiger workloads beside their Lua and JavaScript twins
     Tiger(workloads::Options),
-    /// Time the compilation of generated Tiger programs of growing length
-    TigerScaling(tiger_scaling::Options),
     /// Run the cases and benchmarks of ChielBruin/metaborg-tiger, branch `exceptions`
     TigerSuite(kit_suites::Options),
     /// Run the cases of MetaBorgCube/metaborg-scheme
@@ -80,7 +80,7 @@ fn main() -> ExitCode {
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
         Subcommand::RogerSuite(options) => roger_suite::run(&options),
         Subcommand::Tiger(options) => workloads::run(Language::TIGER, &options),
-        Subcommand::TigerScaling(options) => tiger_scaling::run(&options),
+        Subcommand::Scaling(options) => scaling::run(&options),
         Subcommand::TigerSuite(options) => kit_suites::tiger(&options),
         Subcommand::MiniSchemeSuite(options) => kit_suites::mini_scheme(&options),
     };

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use tenter_source::{Diagnostic, LoadError, SourceFile, Sources, read_limited};
+use tenter_source::{Diagnostic, LoadError, SourceFile, Sources, find_file, read_limited};
 
 use crate::tokens::{Cursor, Kind};
 use crate::{Bundled, Result};
@@ -38,16 +38,16 @@ impl Definition {
     }
 
     pub(crate) fn manifest(&self, sources: &mut Sources) -> Result<Manifest> {
-        if let Definition::Folder(folder) = self
-            && !folder.join(MANIFEST).exists()
-        {
-            let folder = folder.display();
-            let advice = "`tenter new DIR` makes one";
-            return Err(Diagnostic::new(format!(
-                "{folder} is not a language folder: it has no {MANIFEST}; {advice}"
-            )));
-        }
-        let file = self.read(Path::new(MANIFEST), sources)?;
+        let file = match self {
+            Definition::Bundled(_) => self.read(Path::new(MANIFEST), sources)?,
+            Definition::Folder(folder) => {
+                let (name, advice) = (folder.display(), "`tenter new DIR` makes one");
+                let missing =
+                    format!("{name} is not a language folder: it has no {MANIFEST}; {advice}");
+                let path = find_file(folder.join(MANIFEST)).ok_or(Diagnostic::new(missing))?;
+                read_file(&path, sources)?
+            }
+        };
         let mut cursor = Cursor::new(&file)?;
         cursor.expect("format")?;
         let span = cursor.peek().span;

@@ -159,8 +159,12 @@ impl Reader<'_> {
     fn items(&mut self, start: Span, depth: usize) -> Outcome<Vec<Sexp>> {
         let depth = deeper(depth)?;
         let items = std::iter::from_fn(|| self.next(depth).transpose()).collect::<Outcome<_>>()?;
-        let is_closed = !self.lexer.slice().is_empty();
-        is_closed.then_some(items).ok_or(Diagnostic::at(start, "this is never closed").into())
+        let closing = if &self.file.text()[start.range()] == "[" { "]" } else { ")" };
+        match self.lexer.slice() {
+            "" => Err(Diagnostic::at(start, "this is never closed").into()),
+            found if found == closing => Ok(items),
+            _ => Err(self.fault(&format!("expected `{closing}`"))),
+        }
     }
 
     fn list(&mut self, start: Span, depth: usize) -> Outcome<Form> {

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use tenter_heap::Value;
 use tenter_source::Diagnostic;
 use tenter_vm::PrimitiveEffect::{Exclusive, Reads};
@@ -125,11 +126,11 @@ impl Linklet {
         let imports =
             import_sets.items()?.iter().map(|set| set.items()?.iter().map(import).collect());
         let imports: Vec<Vec<(Rc<str>, Variable)>> = imports.collect::<Result<_>>()?;
-        let mut exports: Vec<Export> = Vec::new();
+        let (mut exports, mut outside_names) = (Vec::new(), FxHashSet::default());
         for entry in export_list.items()? {
             let [inside, Identifier { name: outside, .. }] = both_names(entry)?;
             let variable = declare(entry, inside, Binding::Own)?;
-            if exports.iter().any(|other| other.outside == outside) {
+            if !outside_names.insert(outside.clone()) {
                 return Err(entry.error(format!("two exports are called `{outside}`")));
             }
             exports.push(Export { outside, variable });
@@ -138,7 +139,8 @@ impl Linklet {
         let steps = expander.top_level(body, &scope)?;
         check_definitions(&steps, &imports)?;
         let mut private = scope.own_variables();
-        private.retain(|variable| exports.iter().all(|export| export.variable != *variable));
+        let exported: FxHashSet<_> = exports.iter().map(|it| it.variable.identity()).collect();
+        private.retain(|variable| !exported.contains(&variable.identity()));
         if let Some(free) = private.iter().find(|it| it.is_assigned.get() && !it.is_defined.get()) {
             return Err(form.error(format!("`{}` is assigned but not defined", free.name)));
         }
@@ -185,15 +187,15 @@ impl Linklet {
 }
 
 fn check_definitions(steps: &[Expr], imports: &[Vec<(Rc<str>, Variable)>]) -> Result<()> {
-    let mut defined: Vec<&Variable> = Vec::new();
+    let imported: FxHashSet<&str> = imports.iter().flatten().map(|(_, it)| &*it.name).collect();
+    let mut defined = FxHashSet::default();
     for step in steps {
         let Kind::DefineGlobal(variable, _) = step.kind() else { continue };
-        let problem = if defined.contains(&variable) {
+        let problem = if !defined.insert(variable.identity()) {
             "is defined twice"
-        } else if imports.iter().flatten().any(|(_, import)| import.name == variable.name) {
+        } else if imported.contains(&*variable.name) {
             "is both imported and defined"
         } else {
-            defined.push(variable);
             continue;
         };
         let message = format!("`{}` {problem}", variable.name);

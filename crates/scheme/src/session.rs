@@ -58,8 +58,14 @@ impl<'a> Session<'a> {
         file: &SourceFile,
         dialect: Dialect,
     ) -> std::result::Result<(), RunError> {
+        let start = self.compile(file, dialect)?;
+        self.vm.call(start, &[]).map(drop)
+    }
+
+    /// Returns a closure that runs the file.
+    pub fn compile(&mut self, file: &SourceFile, dialect: Dialect) -> Result<Value> {
         let forms = with_expander(&mut self.vm.runtime, |it| it.read_file(file, false))?;
-        self.execute(&forms, |expander| match dialect {
+        self.compile_forms(&forms, |expander| match dialect {
             Dialect::Scheme => {
                 let scope = program_scope(expander, &forms);
                 expander.top_level(&forms, &scope).map(Expr::sequence)
@@ -77,7 +83,6 @@ impl<'a> Session<'a> {
                 forms.iter().map(show).collect::<Result<_>>().map(Expr::sequence)
             }
         })
-        .map(drop)
     }
 
     /// Evaluates the forms one by one in the interaction environment, and writes their values to
@@ -158,15 +163,23 @@ impl<'a> Session<'a> {
         forms: &[Syntax],
         translate: impl FnOnce(&mut Expander) -> Result<Expr>,
     ) -> std::result::Result<Value, RunError> {
-        let start = with_expander(&mut self.vm.runtime, |expander| {
+        let start = self.compile_forms(forms, translate)?;
+        self.vm.call(start, &[])
+    }
+
+    fn compile_forms(
+        &mut self,
+        forms: &[Syntax],
+        translate: impl FnOnce(&mut Expander) -> Result<Expr>,
+    ) -> Result<Value> {
+        with_expander(&mut self.vm.runtime, |expander| {
             let body =
                 translate(expander)?.keeping_frame().at(forms.first().and_then(|it| it.span));
             if self.dumps_ast {
                 let _ = io::stderr().write_all(ast::print(expander.runtime, &body).as_bytes());
             }
             expander.compile(&Linklet::linked("top level".into(), body))
-        })?;
-        self.vm.call(start, &[])
+        })
     }
 }
 

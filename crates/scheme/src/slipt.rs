@@ -116,7 +116,10 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Result<Expr> {
         if self.depth == MAX_DEPTH {
             self.is_too_deep = true;
-            return Err(at.error(format!("forms are nested more than {MAX_DEPTH} deep here")));
+            return Err(at.error(format!(
+                "forms are nested more than {MAX_DEPTH} deep here, \
+                 counting each earlier form of a sequence as a level"
+            )));
         }
         let length = self.environment.len();
         self.depth += 1;

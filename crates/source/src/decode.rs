@@ -13,7 +13,10 @@ pub enum DecodeError {
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     let text = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(DecodeError::Utf32),
+        [0xFF, 0xFE, 0, 0, ..]
+        | [0, 0, 0xFE, 0xFF, ..]
+        | [1..=127, 0, 0, 0, ..]
+        | [0, 0, 0, 1..=127, ..] => return Err(DecodeError::Utf32),
         [0xEF, 0xBB, 0xBF, rest @ ..] => utf8(rest),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
@@ -22,7 +25,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         [0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8(bytes),
     };
-    Ok(without_interpreter_line(unify_line_ends(text)))
+    Ok(without_interpreter_line(without_inner_marks(unify_line_ends(text))))
 }
 
 /// Leaves a script's `#!` line empty. Scheme's `#!fold-case` is no such line.
@@ -49,13 +52,18 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> 
         .map_err(|_| DecodeError::DamagedUtf16)
 }
 
-/// A lone CR is a line end only in a file that has no other kind.
+/// One file may mix all three kinds.
 fn unify_line_ends(text: String) -> String {
-    match (text.contains('\r'), text.contains('\n')) {
-        (false, _) => text,
-        (true, true) => text.replace("\r\n", "\n"),
-        (true, false) => text.replace('\r', "\n"),
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+/// Files that have been joined keep their byte-order marks, at the starts of lines.
+fn without_inner_marks(text: String) -> String {
+    const MARK: char = '\u{FEFF}';
+    if !text.contains(MARK) {
+        return text;
     }
+    text.split_inclusive('\n').map(|line| line.trim_start_matches(MARK)).collect()
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::Diagnostic;
@@ -47,6 +47,12 @@ impl LoadError {
     pub fn about(&self, name: impl std::fmt::Display) -> Diagnostic {
         Diagnostic::new(format!("cannot read {name}: {self}"))
     }
+}
+
+/// The file at `path`, or else the one whose extension is the same in capitals.
+pub fn find_file(path: PathBuf) -> Option<PathBuf> {
+    let in_capitals = path.with_extension(path.extension().unwrap_or_default().to_ascii_uppercase());
+    [path, in_capitals].into_iter().find(|path| path.is_file())
 }
 
 /// Reads a whole file, but gives up as soon as it passes [`MAX_SOURCE_BYTES`].

@@ -7,6 +7,7 @@ mod kit;
 mod language;
 mod model;
 mod options;
+mod out_of_memory;
 mod repl;
 mod roger;
 mod run;
@@ -59,6 +60,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    out_of_memory::watch_stack_growth();
     ExitCode::from(match parse(std::env::args_os().collect()) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Explain(arguments) => explain::run(arguments),

@@ -127,7 +127,7 @@ fn deep_trees_come_back_and_deeper_ones_are_refused() {
         assert_eq!(fml("execute", bytecode(&sum(terms), format)).text(), terms.to_string());
     }
     fml("parse --ast yaml", sum(6000)).fails("at most 5000 deep");
-    fml("compile --ast yaml", "[".repeat(6000)).fails("at most 5000 deep");
+    fml("compile --ast yaml", "- ".repeat(6000)).fails("at most 5000 deep");
     fml("compile --ast lisp", "(".repeat(700_000)).fails("nested more than");
     fml("compile --ast json", "[".repeat(700_000)).fails("nested more than");
 }
@@ -145,6 +145,8 @@ fn a_faulty_tree_is_refused_with_its_place() {
         ("lisp", "(Block)", "1:2", "the node `Top`"),
         ("yaml", "!Top\n- é: [\n", "3:1", "not valid YAML"),
         ("yaml", "!Top\n- &a 'Null'\n- *a", "3:3", "no aliases"),
+        ("yaml", "!Top [é, !Lop, 1]", "1:7", "found `é`"),
+        ("yaml", "!Top\n- \"\\", "2:3", "not valid YAML"),
     ] {
         let outcome = fml(&format!("compile --input-format {format}"), tree);
         assert!(

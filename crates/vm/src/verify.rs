@@ -8,6 +8,7 @@
 
 use tenter_heap::{Class, Shape};
 use tenter_jit::MAX_HELPER_ARGUMENTS;
+use tenter_source::Span;
 
 use crate::builder::Line;
 use crate::liveness::for_each_line;
@@ -19,9 +20,16 @@ pub enum CodeError {
     Invalid { procedure: String, index: usize, problem: &'static str },
     #[error("the program is too large: it has more than {limit} {what}")]
     TooLarge { what: &'static str, limit: usize },
+    #[error("the program is too large: here it has more than {limit} {what}")]
+    TooLargeAt { what: &'static str, limit: usize, span: Option<Span> },
 }
 
 type Problem = &'static str;
+
+/// Besides register 0.
+pub(crate) const MAX_REGISTERS: usize = u16::MAX as usize - 2;
+/// Unlike the other problems, this one is the program's and not its front end's.
+pub(crate) const TOO_MANY_REGISTERS: Problem = "there are too many registers";
 
 /// Returns the number of registers and those that must be cleared on entry, or else the offending
 /// line and what is wrong with it.
@@ -39,7 +47,7 @@ pub(crate) fn verify(
         line.instr.written().into_iter().for_each(|reg| note(reg.0.into()));
         registers = registers.max(highest + 1);
         require(lowest > 0, "it names register 0")
-            .and(require(registers < u16::MAX.into(), "there are too many registers"))
+            .and(require(registers <= MAX_REGISTERS + 1, TOO_MANY_REGISTERS))
             .and(require(
                 line.targets().all(|target| target < lines.len()),
                 "its label is not bound to an instruction",

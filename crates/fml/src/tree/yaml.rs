@@ -1,8 +1,12 @@
 //! Trees as YAML, with a tag for each node.
+//!
+//! libyaml's emitter gives the reference's very bytes. Its parser panics on some input, so another
+//! one reads.
 
-use libyaml_safer::{
-    Emitter, Encoding, Event, EventData, MappingStyle, Mark, Parser, ScalarStyle, SequenceStyle,
-};
+use std::borrow::Cow;
+
+use libyaml_safer::{Emitter, Encoding, Event, MappingStyle, ScalarStyle, SequenceStyle};
+use saphyr_parser::{Event as Read, Marker, Parser, Tag};
 use tenter_source::{Diagnostic, SourceFile, Span};
 
 use super::data::{Data, Datum, DatumId};
@@ -83,6 +87,10 @@ fn style(text: &str) -> ScalarStyle {
         || [".inf", ".Inf", ".INF"].contains(&unsigned)
         || [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().any(is_in_base)
         || text.parse::<f64>().is_ok_and(f64::is_finite);
+    // These end a line in the emitter's YAML 1.1, but not in 1.2.
+    if text.contains(['\u{85}', '\u{2028}', '\u{2029}']) {
+        return ScalarStyle::DoubleQuoted;
+    }
     match (text.contains('\n'), is_no_string) {
         (true, _) => ScalarStyle::Literal,
         (_, true) => ScalarStyle::SingleQuoted,
@@ -91,8 +99,8 @@ fn style(text: &str) -> ScalarStyle {
 }
 
 /// A sequence or a mapping that has been started.
-struct Open {
-    tag: Option<String>,
+struct Open<'a> {
+    tag: Option<Cow<'a, Tag>>,
     span: Span,
     items: Vec<DatumId>,
 }
@@ -100,40 +108,37 @@ struct Open {
 pub(super) fn read(file: &SourceFile) -> Result<Data, Diagnostic> {
     let text = file.text();
     file.require_decoded(0..text.len())?;
-    let place = |mark: Mark| {
-        let start =
-            (0..=(mark.index as usize).min(text.len())).rfind(|&at| text.is_char_boundary(at));
-        file.span(start.unwrap_or(0)..start.unwrap_or(0))
+    // Markers count characters.
+    let offsets: Vec<u32> = text.char_indices().map(|(at, _)| at as u32).collect();
+    let place = |marker: Marker| {
+        let start = offsets.get(marker.index()).map_or(text.len(), |&at| at as usize);
+        file.span(start..start)
     };
-    let (mut bytes, mut parser) = (text.as_bytes(), Parser::new());
-    parser.set_input_string(&mut bytes);
     let (mut data, mut open, mut is_done) = (Data::default(), Vec::<Open>::new(), false);
-    for event in parser {
-        let Event { data: event, start_mark, .. } = event.map_err(|error| {
-            let message = format!("this is not valid YAML: {}", error.problem());
-            Diagnostic::at(place(error.problem_mark().unwrap_or_default()), message)
+    for event in Parser::new_from_str(text) {
+        let (event, extent) = event.map_err(|error| {
+            let message = format!("this is not valid YAML: {}", error.info());
+            Diagnostic::at(place(*error.marker()), message)
         })?;
-        let span = place(start_mark);
+        let span = place(extent.start);
         let (tag, datum, span) = match event {
-            EventData::DocumentStart { .. } if is_done => {
+            Read::DocumentStart(_) if is_done => {
                 return Err(Diagnostic::at(span, "expected only one document"));
             }
-            EventData::Alias { .. } => {
-                return Err(Diagnostic::at(span, "a tree can have no aliases"));
-            }
+            Read::Alias(_) => return Err(Diagnostic::at(span, "a tree can have no aliases")),
             _ if open.len() > MAX_LEVELS => return Err(Diagnostic::at(span, too_deep())),
-            EventData::SequenceStart { tag, .. } | EventData::MappingStart { tag, .. } => {
+            Read::SequenceStart(_, tag) | Read::MappingStart(_, tag) => {
                 open.push(Open { tag, span, items: Vec::new() });
                 continue;
             }
-            EventData::Scalar { tag, value, style: ScalarStyle::Plain, .. } => {
+            Read::Scalar(value, saphyr_parser::ScalarStyle::Plain, _, tag) => {
                 (tag, Datum::Word(value.into()), span)
             }
-            EventData::Scalar { tag, value, .. } => (tag, Datum::Quoted(value.into()), span),
-            EventData::SequenceEnd | EventData::MappingEnd => {
+            Read::Scalar(value, _, _, tag) => (tag, Datum::Quoted(value.into()), span),
+            Read::SequenceEnd | Read::MappingEnd => {
                 let Open { tag, span, items } = open.pop().expect("the parser pairs its events");
                 let datum = match event {
-                    EventData::SequenceEnd => Datum::List(items),
+                    Read::SequenceEnd => Datum::List(items),
                     _ => Datum::Map(
                         items.chunks_exact(2).map(|it| data.pair(it[0], it[1])).collect(),
                     ),
@@ -143,8 +148,8 @@ pub(super) fn read(file: &SourceFile) -> Result<Data, Diagnostic> {
             _ => continue,
         };
         let mut id = data.add(datum, span);
-        if let Some(name) = tag.as_deref().and_then(|tag| tag.strip_prefix('!')) {
-            let name = data.add(Datum::Word(name.into()), span);
+        if let Some(tag) = tag.filter(|tag| tag.handle == "!") {
+            let name = data.add(Datum::Word(tag.suffix.as_str().into()), span);
             id = data.pair(name, id);
         }
         match open.last_mut() {

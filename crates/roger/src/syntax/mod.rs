@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use tenter_source::{Diagnostic, SourceFile, Span};
+use tenter_source::{Diagnostic, SourceFile, Span, find_file};
 use tenter_vm::{NO_FILES, Runtime};
 
 use crate::ast::{Block, BlockId, ControlKind, ExprKind, Literal, Program, Register, Spanned};
@@ -105,7 +105,7 @@ impl Loader<'_> {
         if !self.runtime.may_use_system {
             return Err(Diagnostic::new(format!("cannot read {relative}: {NO_FILES}")));
         }
-        match self.folders.iter().map(|folder| folder.join(&relative)).find(|it| it.is_file()) {
+        match self.folders.iter().find_map(|folder| find_file(folder.join(&relative))) {
             Some(path) => self.runtime.read_source(&path),
             None => Err(Diagnostic::new(format!("cannot find the module's file, {relative}"))),
         }

@@ -112,6 +112,11 @@ impl Variable {
         }))
     }
 
+    /// Equal for two variables just if they are the same one.
+    pub fn identity(&self) -> *const VariableData {
+        Rc::as_ptr(&self.0)
+    }
+
     /// Its global, which is a new one if it has not been linked.
     pub fn global(&self, runtime: &mut Runtime) -> Result<GlobalId, CodeError> {
         let global = match self.link.get() {

@@ -9,13 +9,17 @@ use crate::ast::{Expr, Kind, Lambda, Local, deeper};
 
 pub type Group = [(Local, Rc<Lambda>)];
 
+/// Stands for all the expressions that are in tail position of one outermost expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Context(usize);
+
 /// How a procedure that a `Fix` binds is used.
 #[derive(Default)]
 struct Uses {
     parameters: Option<usize>,
     references: usize,
-    /// The references that are calls with the right number of arguments.
-    calls: usize,
+    /// Where the references are that are calls with the right number of arguments.
+    calls: Vec<Context>,
 }
 
 #[derive(Default)]
@@ -24,6 +28,8 @@ pub struct Analysis {
     uses: FxHashMap<Local, Uses>,
     /// The procedures that are only called in tail position of the form that binds them.
     labels: FxHashSet<Local>,
+    /// For each context, itself or one that it has joined, as a label's body joins its `Fix`'s.
+    joined: Vec<Context>,
 }
 
 impl Analysis {
@@ -45,31 +51,49 @@ impl Analysis {
     pub fn are_only_called(&self, group: &Group) -> bool {
         group.iter().all(|(local, _)| {
             let Uses { parameters, references, calls } = &self.uses[local];
-            parameters.is_some() && references == calls
+            parameters.is_some() && *references == calls.len()
         })
     }
 
-    fn lambda(&mut self, lambda: &Rc<Lambda>, outer: &mut BTreeSet<Local>) {
-        let mut free = BTreeSet::new();
+    fn new_context(&mut self) -> Context {
+        let context = Context(self.joined.len());
+        self.joined.push(context);
+        context
+    }
+
+    fn outermost(&mut self, mut context: Context) -> Context {
+        while self.joined[context.0] != context {
+            self.joined[context.0] = self.joined[self.joined[context.0].0];
+            context = self.joined[context.0];
+        }
+        context
+    }
+
+    /// Gives the context of its body.
+    fn lambda(&mut self, lambda: &Rc<Lambda>, outer: &mut BTreeSet<Local>) -> Context {
+        let (mut free, context) = (BTreeSet::new(), self.new_context());
         for clause in &lambda.clauses {
-            self.visit(&clause.body, &mut free);
+            self.visit(&clause.body, context, &mut free);
             for parameter in clause.formals.all() {
                 free.remove(parameter);
             }
         }
         outer.extend(free.iter().cloned());
         self.free.insert(Rc::as_ptr(lambda), free);
+        context
     }
 
-    fn visit_all<'a>(
+    /// Visits expressions that are not in tail position.
+    fn operands<'a>(
         &mut self,
         exprs: impl IntoIterator<Item = &'a Expr>,
         free: &mut BTreeSet<Local>,
     ) {
-        exprs.into_iter().for_each(|expr| self.visit(expr, free));
+        let context = self.new_context();
+        exprs.into_iter().for_each(|expr| self.visit(expr, context, free));
     }
 
-    fn visit(&mut self, expr: &Expr, free: &mut BTreeSet<Local>) {
+    fn visit(&mut self, expr: &Expr, context: Context, free: &mut BTreeSet<Local>) {
         deeper(|| match expr.kind() {
             Kind::Constant(_) | Kind::Global(_) => {}
             Kind::Local(local) => {
@@ -78,73 +102,68 @@ impl Analysis {
             }
             Kind::SetLocal(local, value) => {
                 free.insert(local.clone());
-                self.visit(value, free);
+                self.operands([value], free);
             }
-            Kind::DefineGlobal(_, value) | Kind::SetGlobal(_, value) => self.visit(value, free),
-            Kind::If(test, then, otherwise) => self.visit_all([test, then, otherwise], free),
-            Kind::Or(first, second) => self.visit_all([first, second], free),
-            Kind::Sequence(exprs) | Kind::Operation(_, exprs) => self.visit_all(exprs, free),
+            Kind::DefineGlobal(_, value) | Kind::SetGlobal(_, value) => self.operands([value], free),
+            Kind::If(test, then, otherwise) => {
+                self.operands([test], free);
+                self.visit(then, context, free);
+                self.visit(otherwise, context, free);
+            }
+            Kind::Or(first, second) => {
+                self.operands([first], free);
+                self.visit(second, context, free);
+            }
+            Kind::Sequence(steps) => {
+                if let Some((last, earlier)) = steps.split_last() {
+                    self.operands(earlier, free);
+                    self.visit(last, context, free);
+                }
+            }
+            Kind::Operation(_, operands) => self.operands(operands, free),
             Kind::Let(bindings, body) => {
-                self.visit_all(bindings.iter().map(|(_, value)| value).chain([body]), free);
+                self.operands(bindings.iter().map(|(_, value)| value), free);
+                self.visit(body, context, free);
                 for (local, _) in bindings {
                     free.remove(local);
                 }
             }
-            Kind::Fix(group, body) => self.fix(group, body, free),
-            Kind::Lambda(lambda) => self.lambda(lambda, free),
+            Kind::Fix(group, body) => self.fix(group, body, context, free),
+            Kind::Lambda(lambda) => {
+                self.lambda(lambda, free);
+            }
             Kind::Call(callee, arguments) => {
                 if let Kind::Local(local) = callee.kind()
                     && let Some(uses) = self.uses.get_mut(local)
+                    && uses.parameters == Some(arguments.len())
                 {
-                    uses.calls += usize::from(uses.parameters == Some(arguments.len()));
+                    uses.calls.push(context);
                 }
-                self.visit_all(arguments.iter().chain([callee]), free);
+                self.operands(arguments.iter().chain([callee]), free);
             }
         });
     }
 
-    fn fix(&mut self, group: &Group, body: &Expr, free: &mut BTreeSet<Local>) {
+    fn fix(&mut self, group: &Group, body: &Expr, context: Context, free: &mut BTreeSet<Local>) {
         for (local, lambda) in group {
             let parameters = lambda.plain().map(|clause| clause.formals.required.len());
             self.uses.insert(local.clone(), Uses { parameters, ..Uses::default() });
         }
-        group.iter().for_each(|(_, lambda)| self.lambda(lambda, free));
-        self.visit(body, free);
+        // In ascending order.
+        let bodies: Vec<usize> = group.iter().map(|(_, it)| self.lambda(it, free).0).collect();
+        self.visit(body, context, free);
         for (local, _) in group {
             free.remove(local);
         }
-        let calls: usize = group.iter().map(|(local, _)| self.uses[local].calls).sum();
-        if self.are_only_called(group) && (calls == 0 || self.tail_calls(group, body) == calls) {
+        let calls: Vec<Context> =
+            group.iter().flat_map(|(local, _)| &self.uses[local].calls).copied().collect();
+        let are_tail_calls = calls.into_iter().all(|call| {
+            let outermost = self.outermost(call);
+            outermost == context || bodies.binary_search(&outermost.0).is_ok()
+        });
+        if are_tail_calls && self.are_only_called(group) {
             self.labels.extend(group.iter().map(|(local, _)| local.clone()));
+            bodies.into_iter().for_each(|body| self.joined[body] = context);
         }
-    }
-
-    /// How many calls of the group's procedures are in tail position of its `Fix`.
-    fn tail_calls(&self, group: &Group, body: &Expr) -> usize {
-        fn bodies(group: &Group) -> impl Iterator<Item = &Expr> {
-            group.iter().map(|(_, lambda)| &lambda.clauses[0].body)
-        }
-        let (mut pending, mut count): (Vec<&Expr>, usize) = (bodies(group).collect(), 0);
-        pending.push(body);
-        while let Some(expr) = pending.pop() {
-            match expr.kind() {
-                Kind::If(_, then, otherwise) => pending.extend([then, otherwise]),
-                Kind::Sequence(steps) => pending.extend(steps.last()),
-                Kind::Let(_, last) | Kind::Or(_, last) => pending.push(last),
-                Kind::Fix(inner, body) => {
-                    pending.push(body);
-                    if self.are_labels(inner) {
-                        pending.extend(bodies(inner));
-                    }
-                }
-                Kind::Call(callee, _) => {
-                    if let Kind::Local(local) = callee.kind() {
-                        count += usize::from(group.iter().any(|(member, _)| member == local));
-                    }
-                }
-                _ => {}
-            }
-        }
-        count
     }
 }

@@ -61,7 +61,7 @@ impl Assembly {
 
     pub fn end_failure(&mut self, start: usize) {
         self.emit(Instr::Unreachable);
-        self.failures.retain(|inner| inner.start < start);
+        self.failures.truncate(self.failures.partition_point(|earlier| earlier.start < start));
         self.failures.push(start..self.lines.len());
     }
 

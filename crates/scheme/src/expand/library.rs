@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tenter_source::find_file;
 
 use super::Expander;
 use super::scope::{Backdrop, Binding, Scope};
@@ -58,7 +59,7 @@ impl Libraries {
 
     fn file_of(&self, library: &str) -> Option<PathBuf> {
         let relative = library.replace(' ', "/") + ".sld";
-        self.search_path.iter().map(|folder| folder.join(&relative)).find(|path| path.is_file())
+        self.search_path.iter().find_map(|folder| find_file(folder.join(&relative)))
     }
 }
 

@@ -1,14 +1,15 @@
 //! What identifiers mean.
 
 use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::rc::{Rc, Weak};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use tenter_vm::Primitive;
 
 use super::rules::Macro;
 use super::special::Special;
-use super::syntax::Identifier;
+use super::syntax::{Alias, Identifier};
 use crate::ast::{Local, Variable, deeper};
 
 /// Where references to one of a body's definitions are noted.
@@ -46,6 +47,10 @@ pub struct Scope(Rc<Rib>);
 struct Rib {
     bindings: RefCell<FxHashMap<Identifier, Binding>>,
     parent: Option<Scope>,
+    /// `None` for a top level itself.
+    top: Option<Scope>,
+    /// For a top level, the hash of each identifier that a scope inside it has bound.
+    bound_inside: RefCell<FxHashSet<u64>>,
     backdrop: Backdrop,
 }
 
@@ -77,12 +82,17 @@ impl Drop for MacroScopes {
 
 impl Scope {
     pub fn top(backdrop: Backdrop) -> Scope {
-        Scope(Rc::new(Rib { bindings: RefCell::default(), parent: None, backdrop }))
+        Scope::new(None, backdrop)
     }
 
     pub fn inner(&self) -> Scope {
-        let (parent, backdrop) = (Some(self.clone()), self.0.backdrop);
-        Scope(Rc::new(Rib { bindings: RefCell::default(), parent, backdrop }))
+        Scope::new(Some(self), self.0.backdrop)
+    }
+
+    fn new(parent: Option<&Scope>, backdrop: Backdrop) -> Scope {
+        let top = parent.map(|parent| parent.0.top.as_ref().unwrap_or(parent).clone());
+        let (bindings, bound_inside) = Default::default();
+        Scope(Rc::new(Rib { bindings, parent: parent.cloned(), top, bound_inside, backdrop }))
     }
 
     pub fn is_top(&self) -> bool {
@@ -95,6 +105,9 @@ impl Scope {
 
     /// Gives what the identifier meant in this very scope before.
     pub fn bind(&self, identifier: Identifier, binding: Binding) -> Option<Binding> {
+        if let Some(top) = &self.0.top {
+            top.0.bound_inside.borrow_mut().insert(FxBuildHasher.hash_one(&identifier));
+        }
         self.0.bindings.borrow_mut().insert(identifier, binding)
     }
 
@@ -113,17 +126,24 @@ impl Scope {
 
     /// The binding, or else the top level at which the search ended.
     pub fn search(&self, identifier: &Identifier) -> Result<Binding, Scope> {
-        let (mut scope, mut identifier) = (self, identifier);
+        let (mut scope, mut identifier) = (self.first_to_search(identifier), identifier);
         loop {
             if let Some(binding) = scope.get(identifier) {
                 return Ok(binding);
             }
-            (scope, identifier) = match (&scope.0.parent, &identifier.alias) {
+            (scope, identifier) = match (&scope.0.parent, identifier.alias.as_deref()) {
                 (Some(parent), _) => (parent, identifier),
-                (None, Some(alias)) => (&alias.scope, &alias.original),
+                (None, Some(Alias { scope, original })) => (scope.first_to_search(original), original),
                 (None, None) => return Err(scope.clone()),
             };
         }
+    }
+
+    /// Keywords and globals are found at once, however deep the code is nested.
+    fn first_to_search(&self, identifier: &Identifier) -> &Scope {
+        let hash = || FxBuildHasher.hash_one(identifier);
+        let top = self.0.top.as_ref();
+        top.filter(|top| !top.0.bound_inside.borrow().contains(&hash())).unwrap_or(self)
     }
 
     /// What decides whether the identifier matches a macro's literal.

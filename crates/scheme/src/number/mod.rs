@@ -11,7 +11,7 @@ use dashu_ratio::RBig;
 use num_complex::Complex64;
 
 pub use arithmetic::{Operation, Rounding, floor_division, simplest_between};
-pub use parse::parse;
+pub use parse::{MAX_EXACT_EXPONENT, parse};
 
 /// No exact integer gets larger than this, so that no single operation runs for very long.
 pub const MAX_INTEGER_BITS: usize = 1 << 28;

@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use super::Number;
 
 /// An exact decimal with a larger exponent is not taken for a number.
-const MAX_EXACT_EXPONENT: u64 = 1_000_000;
+pub const MAX_EXACT_EXPONENT: u64 = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exactness {

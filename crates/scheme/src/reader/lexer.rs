@@ -221,6 +221,11 @@ impl<I: Input> Lexer<'_, I> {
             "#:target" => Token::Atom(self.symbols.intern(self.heap, &word)?),
             _ => match number::parse(&word, 10) {
                 Some(number) => Token::Atom(number.to_value(self.heap)?),
+                None if word.starts_with("#e") => {
+                    let limit = number::MAX_EXACT_EXPONENT;
+                    let message = format!("expected an exact number, with an exponent up to {limit}");
+                    return Err(self.malformed(start, message));
+                }
                 None => return Err(self.malformed(start, "this `#` syntax has no meaning")),
             },
         }))

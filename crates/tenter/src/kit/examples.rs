@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use tenter_kit::EXAMPLES;
-use tenter_source::{Diagnostic, LoadError, Sources, read_limited};
+use tenter_source::{Diagnostic, LoadError, Sources, find_file, read_limited};
 
 const SPARE_OUTPUT_BYTES: usize = 1000;
 
@@ -48,8 +48,7 @@ fn programs(examples: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
 
 /// The file beside `program` that has this extension.
 fn companion(program: &Path, extension: &str) -> Option<PathBuf> {
-    let spellings = [extension.to_owned(), extension.to_uppercase()];
-    spellings.into_iter().map(|it| program.with_extension(it)).find(|path| path.exists())
+    find_file(program.with_extension(extension))
 }
 
 fn expectation(program: &Path, extension: &str) -> Result<Option<String>, String> {

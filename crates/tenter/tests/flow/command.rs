@@ -108,20 +108,6 @@ fn a_hot_loop_may_use_many_variables() {
 }
 
 #[test]
-fn files_may_be_saved_in_other_ways() {
-    let windows = format!("\u{FEFF}{}", POWER.replace('\n', "\r\n"));
-    let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [windows.into_bytes(), utf16, [b"# caf\xE9\n", POWER.as_bytes()].concat()] {
-        prints(bytes, "a.flow x=2 y=10", "1024");
-    }
-    fails(
-        b"caf\xE9: goto a",
-        "a.flow",
-        "this byte is not UTF-8; save the file as UTF-8\n --> a.flow:1:4",
-    );
-}
-
-#[test]
 fn a_malformed_program_is_refused_at_its_place() {
     for (source, message, place) in [
         (

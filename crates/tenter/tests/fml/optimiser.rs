@@ -76,10 +76,16 @@ fn thousands_of_live_values_fit() {
 
 #[test]
 fn a_full_code_cache_is_flushed_and_the_program_goes_on() {
-    let loops = "i <- 0; while i < 200 do begin sum <- sum + i; i <- i + 1 end;".repeat(50);
-    let mut small = config(Mode::On, false);
-    small.jit.max_code_bytes = 2 << 10;
-    let run = run(&format!("let i = 0; let sum = 0; {loops} print(\"~\", sum)"), small);
-    assert_eq!(run.behaviour(), ("995000", None));
-    assert!(run.jit.flushes > 1 && run.jit.exits > 25);
+    let loops = |count: usize, max_code_bytes: usize| {
+        let loops = "i <- 0; while i < 200 do begin sum <- sum + i; i <- i + 1 end;".repeat(count);
+        let mut config = config(Mode::On, false);
+        config.jit.max_code_bytes = max_code_bytes;
+        let run = run(&format!("let i = 0; let sum = 0; {loops} print(\"~\", sum)"), config);
+        assert_eq!(run.behaviour(), (&*(count * 19_900).to_string(), None));
+        run.jit
+    };
+    let (roomy, first_half, whole) = (loops(25, 1 << 20), loops(25, 2 << 10), loops(50, 2 << 10));
+    assert!(first_half.flushes > roomy.flushes, "{first_half:?}");
+    // So the second half comes after a flush for lack of room, and most of its loops run natively.
+    assert!(whole.exits > first_half.exits + 12, "{whole:?}");
 }

@@ -1,0 +1,54 @@
+//! Programs in the bundled language folders, such as Tiger: the kit's lexer and parser, the scope
+//! rules, Dynamix and lowering.
+
+#![no_main]
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::mem;
+
+use tenter_fuzz::{decode, extension_and_content, in_vm};
+use tenter_kit::{Bundled, Definition, Language};
+use tenter_source::Sources;
+
+/// Opening a language costs more than most programs do. Its sources keep every input, though.
+const INPUTS_PER_OPENING: usize = 1000;
+
+#[derive(Default)]
+struct Opened {
+    languages: HashMap<&'static str, Language>,
+    sources: Sources,
+    inputs: usize,
+}
+
+thread_local!(static OPENED: RefCell<Opened> = RefCell::default());
+
+fn compile(opened: &mut Opened, bundled: &'static Bundled, content: &[u8]) {
+    if opened.inputs == INPUTS_PER_OPENING {
+        *opened = Opened::default();
+    }
+    let Opened { languages, sources, inputs } = opened;
+    *inputs += 1;
+    let language = languages.entry(bundled.name).or_insert_with(|| {
+        Language::open(&Definition::Bundled(bundled), sources).expect("it is bundled")
+    });
+    in_vm(|vm| {
+        vm.runtime.sources = mem::take(sources);
+        let loaded = decode(vm, content).and_then(|file| {
+            language.load(&mut vm.runtime, &file, &Default::default(), &Default::default())
+        });
+        *sources = mem::take(&mut vm.runtime.sources);
+        if let Err(refusal) = loaded {
+            refusal.render(sources);
+        }
+        Ok(())
+    });
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    if let Some((extension, content)) = extension_and_content(input)
+        && let Some(bundled) = Bundled::of_extension(extension)
+    {
+        OPENED.with_borrow_mut(|opened| compile(opened, bundled, content));
+    }
+});
