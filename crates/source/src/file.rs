@@ -51,7 +51,8 @@ impl LoadError {
 
 /// The file at `path`, or else the one whose extension is the same in capitals.
 pub fn find_file(path: PathBuf) -> Option<PathBuf> {
-    let in_capitals = path.with_extension(path.extension().unwrap_or_default().to_ascii_uppercase());
+    let in_capitals =
+        path.with_extension(path.extension().unwrap_or_default().to_ascii_uppercase());
     [path, in_capitals].into_iter().find(|path| path.is_file())
 }
 

@@ -11,5 +11,6 @@ mod file;
 pub use decode::DecodeError;
 pub use diagnostic::{Diagnostic, TraceLine};
 pub use file::{
-    FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, find_file, read_all, read_limited,
+    FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, find_file, read_all,
+    read_limited,
 };

@@ -27,7 +27,8 @@ impl Folder {
     /// Gives the line that follows the message, where a place is.
     #[track_caller]
     fn refusal(&self, cap_mib: usize, words: &str, message: &str) -> String {
-        let script = format!("ulimit -v {}; ulimit -t {CPU_SECONDS}; exec \"$0\" {words}", cap_mib << 10);
+        let script =
+            format!("ulimit -v {}; ulimit -t {CPU_SECONDS}; exec \"$0\" {words}", cap_mib << 10);
         let mut shell = Command::new("sh");
         shell.current_dir(&self.0).args(["-c", &script, env!("CARGO_BIN_EXE_tenter")]);
         let output = shell.output().unwrap();
@@ -83,7 +84,10 @@ fn heap_and_stack() {
         ("scm", "(let f () (+ 1 (f)))"),
         ("slipt", "(define (f) (+ 1 (f))) (f)"),
         ("tig", "let function f() : int = 1 + f() in f() end"),
-        ("rgr", "MAIN:\n  call(new(), F, END)\nF:\n  call(new(), F, MORE)\nMORE:\n  return(addi(rget(), iload(1)))\nEND:\n  return(rget())"),
+        (
+            "rgr",
+            "MAIN:\n  call(new(), F, END)\nF:\n  call(new(), F, MORE)\nMORE:\n  return(addi(rget(), iload(1)))\nEND:\n  return(rget())",
+        ),
     ];
     for (extension, source) in endless_recursions {
         refused_by("run --max-stack 16M", extension, source, "the stack is limited to 16 MiB");
@@ -96,7 +100,8 @@ fn heap_and_stack() {
     for (extension, source) in endless_lists {
         refused_by("run --max-heap 16M", extension, source, "the heap is limited to 16 MiB");
     }
-    refused_by("run --max-heap 1G", "scm", "(make-bytevector (expt 2 32))", "out of memory");
+    let longest = Folder::with("a.scm", "(make-bytevector (expt 2 32))");
+    longest.refusal(16 << 10, "run --max-heap 6G a.scm", "4294967296 elements do not fit");
 }
 
 #[test]
@@ -112,8 +117,9 @@ fn fml() {
     refused("fml", &nest("(", "1", ")", 200_001), "nested more than 200000 deep");
     refused("fml", &numbered("@;", 65_536), "65535 constants");
     refused("fml", &format!("f({})", "1,".repeat(256)), "at most 255 arguments");
-    let locals = numbered("let v@ = 1;", 65_536);
-    refused("fml", &format!("function f() -> begin {locals} end"), "too many local variables");
+    let locals = |count| format!("function f(a) -> begin {} end", numbered("let v@ = a;", count));
+    refused("fml", &locals(65_533), "more than 65533 variables and operands");
+    refused("fml", &locals(65_536), "too many local variables");
     refused_by("fml compile", "yaml", &"- ".repeat(5002), "at most 5000 deep");
     refused_by("fml compile", "yaml", &"[".repeat(256), "recursion limit");
 }
@@ -206,8 +212,8 @@ fn distant_limits() {
     refused("tig", &nest("(1 + ", "1", ")", 200_000), "nested too deeply");
 
     let small = "run --max-heap 64M --max-stack 16M";
-    let procedures = "(lambda () 1)".repeat(1 << 20);
-    refused_by(small, "scm", &procedures, "more than 1048576 procedures");
+    let procedures = Folder::with("a.scm", &"(lambda () 1)".repeat(1 << 20));
+    procedures.refusal(CAP_MIB, &format!("{small} a.scm"), "more than 1048576 procedures");
     let sums = format!("(lambda (a) (+ {}))", "a ".repeat(200)).repeat(20);
     let endless = format!("(let f () (eval '(begin {sums}) (interaction-environment)) (f))");
     refused_by(small, "scm", &endless, "more than 16777216 instructions");

@@ -57,7 +57,10 @@ const SAMPLES: &[Sample] = &[
         commands: RUN,
         files: &[
             ("a.ss", "; café\n(import (scheme write) (six))\n(display answer)\n"),
-            ("six.sld", "(define-library (six) ; é\n(import (scheme base)) (export answer)\n(include \"body\"))\n"),
+            (
+                "six.sld",
+                "(define-library (six) ; é\n(import (scheme base)) (export answer)\n(include \"body\"))\n",
+            ),
             ("body", "; café\n\n(define answer (* 6 SEVEN))\n"),
         ],
         faulty: "(car 0)",
@@ -84,7 +87,10 @@ const SAMPLES: &[Sample] = &[
         commands: MODEL,
         files: &[
             ("a.rgr", "// café\nfrom six import f\nMAIN:\n  tailcall(new(), f)\n// é\n"),
-            ("six.rgr", "export F as f // é\nF:\n  printt(totext(muli(iload(6), iload(SEVEN))))\n  return(iload(0))\n"),
+            (
+                "six.rgr",
+                "export F as f // é\nF:\n  printt(totext(muli(iload(6), iload(SEVEN))))\n  return(iload(0))\n",
+            ),
         ],
         faulty: "?",
     },
@@ -109,7 +115,10 @@ const SAMPLES: &[Sample] = &[
             ("a.sum", "# café\n5\n# é\n"),
             ("sum/language.kit", "// café\nformat 1\nextension \"sum\"\nprelude \"first\"\n"),
             ("sum/first", "# café\n30\n"),
-            ("sum/a.grammar", "// café\nstart N\nskip /\\s+/\ncomment \"#\"\ntoken D = /[0-9]+/\nN.N = D\n"),
+            (
+                "sum/a.grammar",
+                "// café\nstart N\nskip /\\s+/\ncomment \"#\"\ntoken D = /[0-9]+/\nN.N = D\n",
+            ),
             ("sum/a.scopes", "module static-semantics // é\nrules\n  check(_) = ()\n"),
             (
                 "sum/a.dnx",
@@ -151,7 +160,8 @@ fn tenter(folder: &Path, words: &str) -> Outcome {
 
 fn with_capital_extension(name: &str) -> String {
     let parts = name.split_once('.');
-    parts.map_or(name.to_owned(), |(stem, extension)| format!("{stem}.{}", extension.to_uppercase()))
+    parts
+        .map_or(name.to_owned(), |(stem, extension)| format!("{stem}.{}", extension.to_uppercase()))
 }
 
 impl Sample {

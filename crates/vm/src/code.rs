@@ -210,10 +210,13 @@ impl Runtime {
         } else {
             Err((0, "it has a body already"))
         };
-        let (registers, unwritten) = verdict.map_err(|(index, problem)| CodeError::Invalid {
-            procedure: signature.name.clone(),
-            index,
-            problem,
+        let (registers, unwritten) = verdict.map_err(|(index, problem)| match problem {
+            verify::TOO_MANY_REGISTERS => CodeError::TooLargeAt {
+                what: "variables and operands in one procedure",
+                limit: verify::MAX_REGISTERS,
+                span: body.lines[index..].iter().find_map(|line| line.span),
+            },
+            _ => CodeError::Invalid { procedure: signature.name.clone(), index, problem },
         })?;
         body.clear_first(&unwritten);
         let size = body.rare_from.unwrap_or(body.lines.len());
@@ -235,7 +238,8 @@ impl Runtime {
     ) -> Result<Pc, CodeError> {
         let entry = Pc(self.code.lines.len() as u32);
         if entry.index() + lines.len() >= MAX_CODE {
-            return Err(CodeError::TooLarge { what: "instructions", limit: MAX_CODE });
+            let span = lines.iter().find_map(|line| line.span);
+            return Err(CodeError::TooLargeAt { what: "instructions", limit: MAX_CODE, span });
         }
         let procedure = &mut self.code.procedures[id.index()];
         (procedure.entry, procedure.length, procedure.size, procedure.registers) =

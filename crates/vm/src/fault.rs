@@ -83,7 +83,8 @@ impl From<Diagnostic> for Fault {
 
 impl From<CodeError> for Diagnostic {
     fn from(error: CodeError) -> Diagnostic {
-        Diagnostic::new(error.to_string())
+        let span = if let CodeError::TooLargeAt { span, .. } = error { span } else { None };
+        Diagnostic { span, ..Diagnostic::new(error.to_string()) }
     }
 }
 

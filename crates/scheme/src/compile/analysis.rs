@@ -104,7 +104,9 @@ impl Analysis {
                 free.insert(local.clone());
                 self.operands([value], free);
             }
-            Kind::DefineGlobal(_, value) | Kind::SetGlobal(_, value) => self.operands([value], free),
+            Kind::DefineGlobal(_, value) | Kind::SetGlobal(_, value) => {
+                self.operands([value], free)
+            }
             Kind::If(test, then, otherwise) => {
                 self.operands([test], free);
                 self.visit(then, context, free);

@@ -133,7 +133,9 @@ impl Scope {
             }
             (scope, identifier) = match (&scope.0.parent, identifier.alias.as_deref()) {
                 (Some(parent), _) => (parent, identifier),
-                (None, Some(Alias { scope, original })) => (scope.first_to_search(original), original),
+                (None, Some(Alias { scope, original })) => {
+                    (scope.first_to_search(original), original)
+                }
                 (None, None) => return Err(scope.clone()),
             };
         }

@@ -223,7 +223,8 @@ impl<I: Input> Lexer<'_, I> {
                 Some(number) => Token::Atom(number.to_value(self.heap)?),
                 None if word.starts_with("#e") => {
                     let limit = number::MAX_EXACT_EXPONENT;
-                    let message = format!("expected an exact number, with an exponent up to {limit}");
+                    let message =
+                        format!("expected an exact number, with an exponent up to {limit}");
                     return Err(self.malformed(start, message));
                 }
                 None => return Err(self.malformed(start, "this `#` syntax has no meaning")),
