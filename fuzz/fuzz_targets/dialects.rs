@@ -18,3 +18,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     let compiled = Session::new(vm, Options::default())?.compile(&file, dialect);
     by_model.and(compiled).map(drop)
 }));
+
+tenter_fuzz::mutate_as_text!();

@@ -19,3 +19,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         refusal.render(&sources);
     }
 });
+
+tenter_fuzz::mutate_as_text!();

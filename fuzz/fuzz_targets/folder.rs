@@ -31,3 +31,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     let file = decode(vm, program)?;
     language.load(&mut vm.runtime, &file, &Default::default(), &Default::default()).map(drop)
 }));
+
+tenter_fuzz::mutate_as_text!();

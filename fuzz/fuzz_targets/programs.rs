@@ -52,3 +52,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         OPENED.with_borrow_mut(|opened| compile(opened, bundled, content));
     }
 });
+
+tenter_fuzz::mutate_as_text!();

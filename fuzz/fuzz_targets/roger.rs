@@ -15,3 +15,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     }
     by_model
 }));
+
+tenter_fuzz::mutate_as_text!();

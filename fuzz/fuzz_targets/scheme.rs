@@ -9,3 +9,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     let file = decode(vm, input)?;
     Session::new(vm, Options::default())?.compile(&file, Dialect::Scheme).map(drop)
 }));
+
+tenter_fuzz::mutate_as_text!();

@@ -19,3 +19,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     assert_eq!(again.write(format)?, written);
     tenter_fml::compile(ast).map(|program| drop(program.to_bytes()))
 }));
+
+tenter_fuzz::mutate_as_text!();

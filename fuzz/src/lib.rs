@@ -1,11 +1,15 @@
 //! What the targets share. They read and compile an input, and never run it.
 
+mod mutate;
+
 use std::io;
 use std::rc::Rc;
 
 use tenter_models::{Console, Outcome, Stop};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{Config, Mode, Output, Vm};
+
+pub use mutate::mutate;
 
 /// Does the work in a new VM that may not use files. A refusal must be fit to show.
 pub fn in_vm(work: impl FnOnce(&mut Vm) -> Result<(), Diagnostic>) {
@@ -37,4 +41,17 @@ pub fn read_by_model(model: impl FnOnce(&mut Console) -> Outcome) -> Result<(), 
         Err(Stop::Stuck(refusal)) => Err(refusal),
         _ => Ok(()),
     }
+}
+
+/// Makes a target use [`mutate`].
+#[macro_export]
+macro_rules! mutate_as_text {
+    () => {
+        libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8],
+                                      size: usize,
+                                      max_size: usize,
+                                      seed: u32| {
+            $crate::mutate(buffer, size, max_size, seed)
+        });
+    };
 }

@@ -107,7 +107,6 @@ struct Open<'a> {
 
 pub(super) fn read(file: &SourceFile) -> Result<Data, Diagnostic> {
     let text = file.text();
-    file.require_decoded(0..text.len())?;
     // Markers count characters.
     let offsets: Vec<u32> = text.char_indices().map(|(at, _)| at as u32).collect();
     let place = |marker: Marker| {
@@ -121,6 +120,9 @@ pub(super) fn read(file: &SourceFile) -> Result<Data, Diagnostic> {
             Diagnostic::at(place(*error.marker()), message)
         })?;
         let span = place(extent.start);
+        if matches!(&event, Read::Scalar(value, ..) if !value.is_ascii()) {
+            file.require_decoded(span.to(place(extent.end)).range())?;
+        }
         let (tag, datum, span) = match event {
             Read::DocumentStart(_) if is_done => {
                 return Err(Diagnostic::at(span, "expected only one document"));
