@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use tenter_heap::Value;
 use tenter_source::Diagnostic;
+use tenter_vm::Side;
 
 use crate::ast::letrec::{self, Definition};
 use crate::ast::{Clause, Datum, Expr, Formals, Kind, Local, Operation, Test, Variable, builtins};
@@ -19,11 +20,13 @@ enum Slot {
     Local(Local),
     /// Made outside any procedure, so at most once.
     Global(Variable),
-    /// Made by an earlier form on some of its paths, and unset on the others.
+    /// A pair whose first part is the variable, which will outlive the form that makes it.
+    Cell(Local),
+    /// A cell that an earlier form has made on some of its paths, and unset on the others.
     Leaked(Local),
 }
 
-/// The variables that the current form must bind for the forms after it, in place of its own.
+/// Where the current form must put the cells of its variables, for the forms after it.
 type Leaks<'a> = &'a [Local];
 
 /// Translates the scope of a new variable, given the variable's value.
@@ -62,6 +65,14 @@ pub fn translate(expander: &mut Expander, forms: &[Syntax], given: &[Variable]) 
 
 fn nil() -> Expr {
     Expr::immediate(Value::NIL)
+}
+
+/// Reads the cell's variable, or writes it if there is a `new` value.
+fn in_cell(cell: &Local, new: Option<Expr>) -> Expr {
+    match new {
+        Some(new) => Operation::SetPart(Side::First, "set-car!").of([cell.get(), new]),
+        None => Operation::GetPart(Side::First, "car").of([cell.get()]),
+    }
 }
 
 /// These leave the value computed before them as it is.
@@ -240,8 +251,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             all.extend(names.iter().copied().filter(is_new).map(|name| Local::new(name.clone())));
             let first = this.expr(first, &all)?;
             let visible = all.iter().filter(|leak| names.contains(&&leak.name));
-            this.environment.extend(visible.map(|it| (it.name.clone(), Slot::Leaked(it.clone()))));
-            let both = join(first, this.chain(later, leaks, join)?);
+            // A later form may leak another cell, which closures made before it must not see.
+            let cells: Bindings =
+                visible.map(|it| (Local::new(it.name.clone()), it.get())).collect();
+            this.environment
+                .extend(cells.iter().map(|(it, _)| (it.name.clone(), Slot::Leaked(it.clone()))));
+            let both = join(first, Expr::bind(cells, this.chain(later, leaks, join)?));
             let unset = |local: Local| (local, Expr::immediate(Value::UNSET));
             Ok(Expr::bind(all.drain(leaks.len()..).map(unset).collect(), both))
         })
@@ -290,7 +305,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let name = &name.identifier()?.name;
         let leak = leaks.iter().find(|leak| leak.name == *name);
         let slot = match leak {
-            Some(leak) => Slot::Local(leak.clone()),
+            Some(_) => Slot::Cell(Local::new(name.clone())),
             None if self.in_procedure => Slot::Local(Local::new(name.clone())),
             None => Slot::Global(Variable::new(name.clone())),
         };
@@ -309,13 +324,17 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let rest = rest(self, Expr::new(Kind::Global(variable.clone())))?;
                 Expr::new(Kind::DefineGlobal(variable, value)).then(rest)
             }
-            Slot::Local(local) if leak.is_none() => {
+            Slot::Local(local) => {
                 let (rest, mentions) =
                     (rest(self, local.get())?, Vec::from_iter(is_recursive.then_some(0)));
                 letrec::bind(vec![Definition { local: Some(local), value, mentions }], rest)
             }
-            Slot::Local(local) | Slot::Leaked(local) => {
-                local.set(value).then(rest(self, local.get())?)
+            Slot::Cell(cell) | Slot::Leaked(cell) => {
+                let mut steps = vec![in_cell(&cell, Some(value))];
+                steps.extend(leak.map(|leak| leak.set(cell.get())));
+                steps.push(rest(self, in_cell(&cell, None))?);
+                let new = Operation::Pair.of([Expr::immediate(Value::UNSET), nil()]);
+                Expr::bind(vec![(cell, new)], Expr::sequence(steps))
             }
         })
     }
@@ -351,6 +370,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             match slots.next().map(|(_, slot)| slot) {
                 Some(Slot::Leaked(it)) => leaked.push(it.clone()),
                 Some(Slot::Local(it)) => break local(it),
+                Some(Slot::Cell(it)) => break in_cell(it, new.clone()),
                 Some(Slot::Global(it)) => break global(it.clone()),
                 None => match self.native(name).filter(|_| new.is_none()) {
                     Some(native) => {
@@ -361,7 +381,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
         };
         Ok(leaked.iter().rfold(certain, |outer, it| {
-            Test::Same.of([it.get(), Expr::immediate(Value::UNSET)]).choose(outer, local(it))
+            Test::Same
+                .of([it.get(), Expr::immediate(Value::UNSET)])
+                .choose(outer, in_cell(it, new.clone()))
         }))
     }
 

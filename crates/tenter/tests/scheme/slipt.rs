@@ -42,6 +42,16 @@ fn bindings_leak_out_of_everything_but_a_sequence() {
 }
 
 #[test]
+fn each_binding_of_a_leaked_name_is_a_variable_of_its_own() {
+    let saving = "(set! get (lambda () q))";
+    let program = |form: &str| format!("(begin (define get 0) {form} (list (get) q))");
+    gives(&program(&format!("(let* ((q 1) (q (begin {saving} 2))) q)")), "(1 2)");
+    gives(&program(&format!("(and (define q 1) {saving} (define q 2))")), "(1 2)");
+    gives(&program(&format!("(and (if #t (define q 1)) {saving} (if #t (define q 2)))")), "(1 2)");
+    gives(&program(&format!("(let ((q 1)) {saving}) (set! q 2)")), "(2 2)");
+}
+
+#[test]
 fn annotations_keep_values_and_tail_calls() {
     gives("(list (can-start-loop 'a \"name\") (can-close-loop 'b) (is-evaluating 3))", "(a b 3)");
     gives("(if (begin (< 2 1) (splits-control-flow)) 'yes 'no)", "no");
