@@ -100,12 +100,26 @@ pub(crate) struct Site {
     pub point: Point,
 }
 
+/// What an instruction with a name found when it was last interpreted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found {
+    pub shape: Shape,
+    /// The index of the field, or the entry of the method.
+    pub member: u32,
+}
+
+impl Found {
+    /// No object has this shape.
+    const NOTHING: Found = Found { shape: Shape::FLOAT, member: 0 };
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Code {
     /// The instructions of `lines` again, packed for the interpreter.
     pub instrs: Vec<Instr>,
     pub lines: Vec<Line>,
     pub sites: Vec<Site>,
+    pub found: Vec<Found>,
     pub procedures: Vec<Procedure>,
     pub constants: Vec<Value>,
     /// The constants before this one have survived a collection.
@@ -260,6 +274,7 @@ impl Runtime {
             }
             self.code.instrs.push(line.instr);
             self.code.lines.push(line);
+            self.code.found.push(Found::NOTHING);
             self.code.sites.push(Site { procedure: id, point });
             if let Some(base) = line.instr.call_base() {
                 self.tables.add_return_point(Pc(self.code.lines.len() as u32), base);

@@ -4,7 +4,7 @@ use tenter_heap::{Class, Kinds, Value};
 use tenter_jit::{Binary, Cmp, Effect, Flow, Pc, Region, Test, Unary};
 
 use super::{Cx, data};
-use crate::code::{ARITY_TABLE, ENTRY_TABLE};
+use crate::code::{ARITY_TABLE, ENTRY_TABLE, Found, UNDEFINED};
 use crate::primitive::Helper;
 use crate::runtime::Stop;
 use crate::{Fault, Name, Owner, ProcId, Reg, Side};
@@ -196,8 +196,8 @@ fn find_method<C: Cx>(
             Owner::Kinds(kinds) => cx.is(holder, kinds),
         };
         if let Some(&method) = cx.machine().members.methods.get(&(owner, name)) {
-            return (cx.machine().signature(method).parameters == count)
-                .then(|| (holder, entry(cx, method)));
+            let suits = cx.machine().signature(method).parameters == count;
+            return suits.then_some((holder, entry(cx, method)));
         }
         let (Owner::Shape(shape), Some(_)) = (owner, cx.machine().delegate(actual)) else { break };
         let place = data::field(cx, holder, shape, 0)?;
@@ -209,10 +209,18 @@ fn find_method<C: Cx>(
 #[inline(always)]
 pub(super) fn send<C: Cx>(cx: &mut C, pc: Pc, base: Reg, count: u16, name: Name) -> Flow {
     let receiver = cx.get(Reg(base.0 + 1));
-    let found = match method_from_table(cx, receiver, count, name) {
-        Some(entry) => Some((receiver, Callee::Unknown(entry))),
-        None => find_method(cx, receiver, count, name)
-            .map(|(holder, entry)| (holder, Callee::Known(entry, None))),
+    let found = if let Some(Found { member, .. }) = data::found_before(cx, pc, receiver) {
+        Some((receiver, Callee::Known(Pc(member), None)))
+    } else if let Some(entry) = method_from_table(cx, receiver, count, name) {
+        Some((receiver, Callee::Unknown(entry)))
+    } else if let Some((holder, entry)) = find_method(cx, receiver, count, name) {
+        // Whatever has the holder's shape answers the message itself.
+        if let Some(object) = cx.actual(holder).as_object().filter(|_| entry != UNDEFINED) {
+            cx.machine().code.found[pc.index()] = Found { shape: object.shape(), member: entry.0 };
+        }
+        Some((holder, Callee::Known(entry, None)))
+    } else {
+        None
     };
     let (holder, callee) = match found {
         Some(found) => found,

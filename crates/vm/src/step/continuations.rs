@@ -34,6 +34,7 @@ fn depth(callers: &[Caller]) -> usize {
 }
 
 /// The inlined callers, innermost first, if the stack has no others.
+#[inline(always)]
 fn all_callers<C: Cx>(cx: &mut C) -> Option<Vec<Caller>> {
     let mut callers = Vec::new();
     loop {
@@ -45,11 +46,13 @@ fn all_callers<C: Cx>(cx: &mut C) -> Option<Vec<Caller>> {
     }
 }
 
+#[inline(always)]
 fn is_position<C: Cx>(cx: &mut C, word: C::Word, pc: Pc) -> bool {
     let position = cx.value(pc.to_value());
     cx.holds(Test::Int(Cmp::Equal, word, position))
 }
 
+#[inline(always)]
 fn link_place<C: Cx>(cx: &mut C) -> Place<C::Word> {
     let index = cx.int(STACK_LINK as i64);
     cx.static_place(index, Region(0), true)
@@ -88,6 +91,7 @@ pub(super) fn capture<C: Cx>(cx: &mut C, pc: Pc, to: Reg) -> Option<Flow> {
     Some(Flow::Allocated(pc.next()))
 }
 
+#[inline(always)]
 pub(super) fn reinstate<C: Cx>(cx: &mut C, pc: Pc, continuation: Reg) -> Option<Flow> {
     let link = cx.get(continuation);
     let is_valid = cx.is(link, Kinds::NIL) || data::has_shape(cx, link, SEGMENT);

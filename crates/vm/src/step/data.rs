@@ -4,6 +4,7 @@ use tenter_heap::{Form, Kinds, Layout, Shape, tag};
 use tenter_jit::{Access, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, hints};
+use crate::code::Found;
 use crate::primitive::Helper;
 use crate::{IndexKind, Name, Reg, Side};
 
@@ -14,8 +15,12 @@ const MAX_INLINE_ARRAY: u64 = 24;
 
 impl IndexKind {
     #[inline(always)]
-    fn kinds(self) -> Kinds {
-        if self == IndexKind::Fixnum { Kinds::FIXNUM } else { Kinds::INT32 }
+    fn holds<C: Cx>(self, cx: &mut C, value: C::Word) -> bool {
+        if self == IndexKind::Fixnum {
+            cx.is(value, Kinds::FIXNUM)
+        } else {
+            cx.is(value, Kinds::INT32)
+        }
     }
 
     #[inline(always)]
@@ -101,19 +106,43 @@ pub(super) fn field<C: Cx>(
         .then(|| place(cx, record, index, Cell::Field, shape.bits(), mutable))
 }
 
-/// The shape and the index of a named field, if a trace may specialise on them.
+/// What the interpreter has found at this instruction before, if that was in the same shape.
 #[inline(always)]
-fn member<C: Cx>(cx: &mut C, record: C::Word, name: Name) -> Option<(Shape, u16)> {
-    let shape = cx.actual(record).as_object().filter(|_| cx.misses() < MAX_SHAPES)?.shape();
-    Some((shape, *cx.machine().members.fields.get(&(shape, name))?))
+pub(super) fn found_before<C: Cx>(cx: &mut C, pc: Pc, holder: C::Word) -> Option<Found> {
+    let shape = cx.actual(holder).as_object().filter(|_| !C::RECORDS)?.shape();
+    Some(cx.machine().code.found[pc.index()]).filter(|found| found.shape == shape)
+}
+
+/// The place of a named field, if a trace may specialise on it.
+#[inline(always)]
+fn member<C: Cx>(
+    cx: &mut C,
+    pc: Pc,
+    record: C::Word,
+    name: Name,
+    writes: bool,
+) -> Option<Place<C::Word>> {
+    if let Some(Found { shape, member }) = found_before(cx, pc, record) {
+        return field(cx, record, shape, member as u16);
+    }
+    let shape = cx.actual(record).as_object()?.shape();
+    let index = *cx.machine().members.fields.get(&(shape, name))?;
+    if cx.misses() >= MAX_SHAPES || writes && !is_mutable(cx, shape, index) {
+        return None;
+    }
+    cx.machine().code.found[pc.index()] = Found { shape, member: index.into() };
+    field(cx, record, shape, index)
 }
 
 /// `None` if the machine must stop.
 #[inline(always)]
-pub(super) fn get_member<C: Cx>(cx: &mut C, record: C::Word, name: Name) -> Option<C::Word> {
-    if let Some(place) =
-        member(cx, record, name).and_then(|(shape, index)| field(cx, record, shape, index))
-    {
+pub(super) fn get_member<C: Cx>(
+    cx: &mut C,
+    pc: Pc,
+    record: C::Word,
+    name: Name,
+) -> Option<C::Word> {
+    if let Some(place) = member(cx, pc, record, name, false) {
         return Some(cx.load(place));
     }
     let name = cx.number(name.0 as usize);
@@ -124,12 +153,12 @@ pub(super) fn get_member<C: Cx>(cx: &mut C, record: C::Word, name: Name) -> Opti
 #[inline(always)]
 pub(super) fn set_member<C: Cx>(
     cx: &mut C,
+    pc: Pc,
     record: C::Word,
     name: Name,
     value: C::Word,
 ) -> Option<C::Word> {
-    let found = member(cx, record, name).filter(|&(shape, index)| is_mutable(cx, shape, index));
-    if let Some(place) = found.and_then(|(shape, index)| field(cx, record, shape, index)) {
+    if let Some(place) = member(cx, pc, record, name, true) {
         return write(cx, place, value);
     }
     let name = cx.number(name.0 as usize);
@@ -138,7 +167,7 @@ pub(super) fn set_member<C: Cx>(
 
 #[inline(always)]
 pub(super) fn is_length<C: Cx>(cx: &mut C, length: C::Word, kind: IndexKind) -> bool {
-    cx.is(length, kind.kinds()) && {
+    kind.holds(cx, length) && {
         let (zero, raw) = (cx.int(0), cx.unary(Unary::Untag, length));
         cx.holds(Test::Int(Cmp::LessOrEqual, zero, raw))
     }
@@ -182,7 +211,7 @@ fn element<C: Cx>(
     kind: IndexKind,
     cell: Cell,
 ) -> Option<Place<C::Word>> {
-    if !has_shape(cx, array, shape) || !cx.is(index, kind.kinds()) {
+    if !has_shape(cx, array, shape) || !kind.holds(cx, index) {
         return None;
     }
     let (index, length) = (cx.unary(Unary::Untag, index), cx.unary(Unary::Length, array));
@@ -199,14 +228,23 @@ pub(super) fn get_element<C: Cx>(
     shape: Shape,
     kind: IndexKind,
 ) -> Option<C::Word> {
-    let mut load = |cell: Cell| {
-        element(cx, array, index, shape, kind, cell).map(|place| hints::read(cx, pc, place))
-    };
-    match shape.layout() {
-        Layout::Values => load(Cell::Field),
-        Layout::Bytes => load(Cell::Byte).map(|raw| kind.tag(cx, raw)),
-        Layout::CodePoints => load(Cell::CodePoint).map(|raw| cx.unary(Unary::TagChar, raw)),
+    macro_rules! load {
+        ($cell:expr) => {{
+            let place = element(cx, array, index, shape, kind, $cell)?;
+            hints::read(cx, pc, place)
+        }};
     }
+    Some(match shape.layout() {
+        Layout::Values => load!(Cell::Field),
+        Layout::Bytes => {
+            let raw = load!(Cell::Byte);
+            kind.tag(cx, raw)
+        }
+        Layout::CodePoints => {
+            let raw = load!(Cell::CodePoint);
+            cx.unary(Unary::TagChar, raw)
+        }
+    })
 }
 
 /// The place of an element, and the value in the form that it is stored in.
@@ -225,7 +263,7 @@ pub(super) fn element_to_set<C: Cx>(
         }
         Layout::Bytes => {
             let (raw, limit) =
-                (cx.is(value, kind.kinds()).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
+                (kind.holds(cx, value).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
             (Cell::Byte, cx.holds(Test::Int(Cmp::Below, raw, limit)).then_some(raw)?)
         }
         Layout::CodePoints => {

@@ -68,6 +68,12 @@ impl Runtime {
     fn stop_with(&mut self, stop: Stop) {
         self.stop = Some(stop);
     }
+
+    #[cold]
+    fn stop_at_undefined(&mut self, global: GlobalId) {
+        let message = format!("`{}` is not defined", self.global_name(global));
+        self.stop_with(Stop::Fault(Fault::error(message)));
+    }
 }
 
 #[inline(always)]
@@ -88,7 +94,7 @@ fn goto(label: Label) -> Flow {
 #[inline(always)]
 pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
     // SAFETY: the verifier has checked that control stays within the code.
-    let instr = unsafe { *cx.machine().code.instrs.get_unchecked(pc.index()) };
+    let instr = unsafe { cx.machine().code.instrs.as_ptr().add(pc.index()) };
     let (next, allocated) = (Flow::Next(pc.next()), Flow::Allocated(pc.next()));
     // Sets the result of a partial instruction, or takes its fallback.
     macro_rules! or_fall_back {
@@ -111,7 +117,9 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             }
         };
     }
-    match instr {
+    // SAFETY: as above, and no arm reads it after a call. Matching in place reads only the fields
+    // that an arm needs, where a copy would go through the stack.
+    match *unsafe { &*instr } {
         Instr::Move { to, from } => {
             let value = cx.get(from);
             put(cx, to, value, next)
@@ -157,17 +165,32 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let from = cx.get(from);
             or_fall_back!(to, [from], numbers::convert(cx, op, from), next)
         }
-        Instr::Flag { to, expected, condition } => decide(cx, pc, condition, |cx, test, sense| {
-            let flag = cx.flag(test, sense == expected);
-            put(cx, to, flag, next)
-        }),
+        Instr::Flag { to, expected, ref condition } => decide(
+            cx,
+            pc,
+            condition,
+            #[inline(always)]
+            |cx, test, sense| {
+                let flag = cx.flag(test, sense == expected);
+                put(cx, to, flag, next)
+            },
+        ),
 
         Instr::Jump { target } => goto(target),
-        Instr::Branch { expected, target, condition } => {
-            decide(cx, pc, condition, |cx, test, sense| {
-                if cx.holds(test) == (sense == expected) { goto(target) } else { next }
-            })
-        }
+        Instr::Branch { expected, target, ref condition } => decide(
+            cx,
+            pc,
+            condition,
+            #[inline(always)]
+            |cx, test, sense| {
+                if cx.holds(test) != (sense == expected) {
+                    return next;
+                }
+                // A conditional move would make the next instruction wait for the test.
+                std::hint::black_box(());
+                goto(target)
+            },
+        ),
         Instr::Loop => Flow::Anchor(pc.next()),
 
         Instr::Pair { to, first, second } => {
@@ -210,11 +233,12 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
         Instr::GetMember { to, record, name } => {
             let record = cx.get(record);
-            data::get_member(cx, record, name).map_or(Flow::Stop, |value| put(cx, to, value, next))
+            data::get_member(cx, pc, record, name)
+                .map_or(Flow::Stop, |value| put(cx, to, value, next))
         }
         Instr::SetMember { record, from, name } => {
             let (record, from) = (cx.get(record), cx.get(from));
-            data::set_member(cx, record, name, from).map_or(Flow::Stop, |_| next)
+            data::set_member(cx, pc, record, name, from).map_or(Flow::Stop, |_| next)
         }
         Instr::NewArray { to, length, fill, shape, kind } => {
             let (length, fill) = (cx.get(length), cx.get(fill));
@@ -330,7 +354,10 @@ fn fall_back<C: Cx>(cx: &mut C, pc: Pc, operands: &[C::Word]) -> Result<C::Word,
             cx.call(id.helper(), effect, operands).ok_or(Flow::Stop)
         }
         Fallback::Fault => {
-            let values: Vec<Value> = operands.iter().map(|&word| cx.actual(word)).collect();
+            let mut values = Vec::new();
+            for &word in operands {
+                values.push(cx.actual(word));
+            }
             Err(cx.stop(Stop::Fault(Fault::about("this operation cannot be applied to", &values))))
         }
     }
@@ -341,17 +368,17 @@ fn fall_back<C: Cx>(cx: &mut C, pc: Pc, operands: &[C::Word]) -> Result<C::Word,
 fn decide<C: Cx>(
     cx: &mut C,
     pc: Pc,
-    condition: Condition,
+    condition: &Condition,
     then: impl FnOnce(&mut C, Test<C::Word>, bool) -> Flow,
 ) -> Flow {
-    let (a, b, test) = match condition {
+    let (a, b, test) = match *condition {
         Condition::Is(a, kinds) => {
             let a = cx.get(a);
             return then(cx, Test::Is(a, kinds), true);
         }
         Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
             let a = cx.get(a);
-            let test = match (cx.is(a, Kinds::OBJECT), condition) {
+            let test = match (cx.is(a, Kinds::OBJECT), *condition) {
                 (true, Condition::HasShape(_, shape)) => Test::HasShape(a, shape),
                 (true, Condition::HasClass(_, class)) => Test::HasClass(a, class),
                 _ => Test::Is(a, Kinds::OBJECT),
@@ -366,11 +393,17 @@ fn decide<C: Cx>(
             let (a, b) = (cx.get(a), cx.operand(b, small_int32));
             // An integer is likely to be computed with next, so it pays to learn that now.
             cx.speculate(Test::Is(a, Kinds::INT32));
-            (a, b, (!cx.is(a, Kinds::OBJECT)).then_some(Test::Int(Cmp::Equal, a, b)))
+            if !cx.is(a, Kinds::OBJECT) {
+                return then(cx, Test::Int(Cmp::Equal, a, b), true);
+            }
+            (a, b, None)
         }
         Condition::Int32(op, a, b) => {
             let (a, b) = (cx.get(a), cx.operand(b, small_int32));
-            (a, b, numbers::compare_int32(cx, op, a, b))
+            if let Some(test) = numbers::compare_int32(cx, op, a, b) {
+                return then(cx, test, true);
+            }
+            (a, b, None)
         }
         Condition::Number(op, a, b) => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
@@ -405,8 +438,7 @@ fn global_place<C: Cx>(cx: &mut C, global: GlobalId) -> Place<C::Word> {
 fn get_global<C: Cx>(cx: &mut C, global: GlobalId) -> Option<C::Word> {
     let value = cx.machine().global(global);
     if value == Value::UNSET {
-        let message = format!("`{}` is not defined", cx.machine().global_name(global));
-        cx.stop(Stop::Fault(Fault::error(message)));
+        cx.machine().stop_at_undefined(global);
         return None;
     }
     if C::RECORDS && cx.machine().globals.fold(global) {
