@@ -62,6 +62,16 @@ pub struct HeapStats {
     pub major_collections: u64,
     pub time: Duration,
     pub longest_pause: Duration,
+    /// The part of `time` that went to collections of everything.
+    pub major_time: Duration,
+}
+
+impl HeapStats {
+    /// Over the minor collections that were not part of a major one.
+    pub fn mean_minor_pause(&self) -> Duration {
+        let count = self.minor_collections.saturating_sub(self.major_collections);
+        (self.time - self.major_time).div_f64(count.max(1) as f64)
+    }
 }
 
 #[derive(Debug)]
@@ -217,7 +227,9 @@ impl Heap {
 
     #[inline(always)]
     fn object(&mut self, shape: Shape, length: usize) -> Result<Object, HeapFull> {
-        let header = shape.header(u32::try_from(length).map_err(|_| HeapFull)?);
+        let header = shape.header(
+            u32::try_from(length).ok().filter(|&it| it <= Shape::MAX_LENGTH).ok_or(HeapFull)?,
+        );
         let address = self.reserve(8 * shape.words(length))?;
         // SAFETY: just reserved.
         unsafe { address.write(header) };
@@ -353,6 +365,7 @@ impl Heap {
         stats.major_collections += u64::from(collected.is_major);
         stats.promoted_bytes += collected.promoted_bytes.unwrap_or(0) as u64;
         stats.time += pause;
+        stats.major_time += if collected.is_major { pause } else { Duration::ZERO };
         stats.longest_pause = stats.longest_pause.max(pause);
         if collected.is_full { Err(HeapFull) } else { Ok(()) }
     }

@@ -40,6 +40,8 @@ impl Shape {
     /// The header bits that hold the class.
     pub const CLASS_MASK: u32 = 7 << Shape::CLASS_SHIFT;
     pub const MAX_NUMBER: u32 = u32::MAX >> Shape::NUMBER_SHIFT;
+    /// So that the successor of a valid index is a 32-bit integer without wrapping.
+    pub const MAX_LENGTH: u32 = i32::MAX as u32;
     pub const FLOAT: Shape = Shape::new(Class::Float, 0);
 
     pub const fn new(class: Class, number: u32) -> Shape {

@@ -243,6 +243,7 @@ impl Kinds {
     pub const NIL: Kinds = Kinds::of(Kind::Nil);
     pub const CHAR: Kinds = Kinds::of(Kind::Char);
     pub const SPECIAL: Kinds = Kinds::of(Kind::Special);
+    const FALSE_OR_NIL: Kinds = Kinds::FALSE.or(Kinds::NIL);
     pub const BOOLEAN: Kinds = Kinds::FALSE.or(Kinds::TRUE);
     /// The kinds whose values may point into the heap.
     pub const POINTER: Kinds = Kinds::OBJECT.or(Kinds::PAIR).or(Kinds::FLOAT);
@@ -289,6 +290,9 @@ impl Kinds {
             Kinds::FALSE => (u64::MAX, Value::FALSE.0),
             Kinds::TRUE => (u64::MAX, Value::TRUE.0),
             Kinds::NIL => (u64::MAX, Value::NIL.0),
+            // Each of these is two values that differ in one bit.
+            Kinds::BOOLEAN => (tag::WIDE_MASK ^ Value::FALSE.0 ^ Value::TRUE.0, Value::FALSE.0),
+            Kinds::FALSE_OR_NIL => (tag::WIDE_MASK ^ Value::FALSE.0 ^ Value::NIL.0, Value::FALSE.0),
             _ => return None,
         })
     }

@@ -149,7 +149,8 @@ impl Tables {
     /// Declares that calls return to `pc`, from a frame this far above the caller's.
     pub fn add_return_point(&mut self, pc: Pc, offset: Slot) {
         // SAFETY: the anchor exists, and no reference to it is held across a call of the machine.
-        unsafe { (*self.0.anchor(pc)).frame_offset = offset.0 };
+        let anchor = unsafe { &mut *self.0.anchor(pc) };
+        (anchor.frame_offset, anchor.heat) = (offset.0, crate::driver::COLD_RETURN_POINT);
     }
 
     #[inline(always)]

@@ -86,8 +86,10 @@ pub struct Config {
     pub passes: Passes,
     pub dump: Dump,
     pub profiling: Profiling,
-    /// Whether to measure the times in [`Stats`], which slows every switch to native code.
+    /// Whether to measure the times in [`Stats`], even if the run is not paced.
     pub timed: bool,
+    /// Whether compiling waits until it can be afforded. Traces then differ from run to run.
+    pub paced: bool,
     /// Whether to name each trace in the file where `perf` looks for generated code.
     pub perf_map: bool,
     /// When this much has been compiled, all of it is dropped and compiling starts afresh.
@@ -103,6 +105,7 @@ impl Default for Config {
             dump,
             profiling,
             timed: false,
+            paced: false,
             perf_map: false,
             max_code_bytes: 64 << 20,
         }

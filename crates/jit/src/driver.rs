@@ -10,10 +10,11 @@ use crate::cache::{Cache, ExitId};
 use crate::config::{Config, Mode, Stats};
 use crate::direct::Direct;
 use crate::ir::Trace;
-use crate::machine::{Flow, Frame, Machine, Pc, Point, Position};
+use crate::machine::{Flow, Frame, Machine, Pc, Position};
 use crate::merge::{Arrival, MAX_INLINED_BASE};
 use crate::native::Outcome;
 use crate::opt::Optimiser;
+use crate::pacing::Pacing;
 use crate::perf_map::PerfMap;
 use crate::profile::{Activity, Installed, Profile, Profiler};
 use crate::record::Recorder;
@@ -28,10 +29,12 @@ pub const NATIVE_MARGIN_SLOTS: usize = 2 * (MAX_INLINED_BASE + (1 << 16));
 
 const HOT_ANCHOR: i16 = 60;
 /// Return points get hot while their callers warm up, and most are then never entered again.
-const HOT_RETURN_POINT: i16 = 600;
+pub(crate) const COLD_RETURN_POINT: i16 = -540;
 const HOT_EXIT: i32 = 12;
 /// Visits to wait after a recording that led nowhere.
 const BACK_OFF: i16 = 10_000;
+/// Visits to wait while compiling cannot be afforded.
+const REST: i16 = 200;
 /// Their states take more memory than their code.
 const MAX_EXITS: usize = 500_000;
 
@@ -66,6 +69,7 @@ pub struct Jit {
     space: Option<CodeSpace>,
     stack_slots: usize,
     stats: Stats,
+    pacing: Option<Pacing>,
     perf_map: Option<PerfMap>,
 }
 
@@ -79,7 +83,12 @@ impl Jit {
         let profiler = Profiler::start(config.profiling, &arena);
         let (cache, tables) = (Cache::new(arena.clone(), profiler), Tables(arena.clone()));
         let (stats, perf_map) = (Stats::default(), config.perf_map.then(PerfMap::create));
-        Ok((Jit { config, arena, cache, space: None, stack_slots, stats, perf_map }, tables))
+        let pacing = (config.paced && config.mode == Mode::On).then(Pacing::start);
+        config.timed |= pacing.is_some();
+        Ok((
+            Jit { config, arena, cache, space: None, stack_slots, stats, pacing, perf_map },
+            tables,
+        ))
     }
 
     pub fn stats(&self) -> Stats {
@@ -178,12 +187,7 @@ impl<M: Machine> Run<'_, M> {
     /// `watch` sees each step, in a copy of the loop that other runs do not pay for.
     #[inline(never)]
     fn interpret(&mut self, at: Position, watch: impl Fn(Position)) -> Phase {
-        // With the JIT off, the count still brings a look at the interrupt now and then.
-        let hot = match self.jit.config.mode {
-            Mode::Off => BACK_OFF,
-            Mode::On => HOT_ANCHOR,
-            Mode::Eager => 1,
-        };
+        let hot = self.hot_anchor();
         // SAFETY: see `Run`.
         let mut cx =
             unsafe { Direct::new(self.machine, at.frame, self.last_frame, &self.jit.arena) };
@@ -211,6 +215,15 @@ impl<M: Machine> Run<'_, M> {
         }
     }
 
+    fn hot_anchor(&self) -> i16 {
+        match self.jit.config.mode {
+            // The count still brings a look at the interrupt now and then.
+            Mode::Off => BACK_OFF,
+            Mode::On => HOT_ANCHOR,
+            Mode::Eager => COLD_RETURN_POINT + 1,
+        }
+    }
+
     fn safe_point(&mut self, at: Position) -> Option<Phase> {
         if self.jit.arena.take_interrupt() {
             return Some(Phase::Halt(at, Cause::Interrupted));
@@ -233,21 +246,20 @@ impl<M: Machine> Run<'_, M> {
             anchor.heat = if anchor.native == 0 { 0 } else { anchor.heat };
             return Phase::Interpret(at);
         }
-        if anchor.native != 0 {
+        if anchor.native != 0 && anchor.heat >= 0 {
             return self.run_native(at);
         }
         anchor.heat = anchor.heat.saturating_add(1);
-        let hot = match self.machine.point(at.pc) {
-            _ if self.jit.config.mode == Mode::Eager => 1,
-            Point::Loop | Point::Entry => HOT_ANCHOR,
-            Point::Plain | Point::Join => HOT_RETURN_POINT,
-        };
-        if anchor.heat >= hot { self.trace(at, Origin::Anchor) } else { Phase::Interpret(at) }
+        if anchor.heat >= self.hot_anchor() {
+            self.trace(at, Origin::Anchor)
+        } else {
+            Phase::Interpret(at)
+        }
     }
 
     fn run_native(&mut self, at: Position) -> Phase {
         let frame_limit = self.frame_limit();
-        let Jit { config, arena, cache, space, stats, .. } = &mut *self.jit;
+        let Jit { config, arena, cache, space, stats, pacing, .. } = &mut *self.jit;
         let space = space.as_ref().expect("a trace has been compiled");
         if let Some(profiler) = &cache.profiler {
             profiler.gauge().set_code(space.addresses());
@@ -257,8 +269,13 @@ impl<M: Machine> Run<'_, M> {
         // SAFETY: see `Run`.
         let outcome = unsafe { native::run(self.machine, at, frame_limit, cache, arena, space) };
         if let Some((start, collected)) = started {
-            stats.native +=
-                start.elapsed().saturating_sub(self.machine.heap().stats().time - collected);
+            let now = Instant::now();
+            let time = (now - start).saturating_sub(self.machine.heap().stats().time - collected);
+            stats.native += time;
+            if pacing.as_mut().is_some_and(|pacing| !pacing.note_stay(time, now)) {
+                // SAFETY: the anchor exists, and native code has been left.
+                unsafe { (*arena.anchor(at.pc)).heat = -REST };
+            }
         }
         stats.exits += 1;
         match outcome {
@@ -302,11 +319,18 @@ impl<M: Machine> Run<'_, M> {
 
     /// Records a trace from `at`, and compiles it.
     fn trace(&mut self, at: Position, origin: Origin) -> Phase {
+        if self.jit.pacing.as_ref().is_some_and(|pacing| !pacing.allows_compiling(Instant::now())) {
+            // An exit stays hot, so that traces are completed before others are begun.
+            if origin == Origin::Anchor {
+                self.jit.cool(at.pc, origin, -REST);
+            }
+            return Phase::Interpret(at);
+        }
+        let started = self.jit.config.timed.then(Instant::now);
         if !self.jit.make_room() {
             return Phase::Interpret(at);
         }
         let Jit { config, arena, cache, stats, .. } = &mut *self.jit;
-        let started = config.timed.then(Instant::now);
         cache.profiler.iter_mut().for_each(|profiler| profiler.begin_trace(origin, at.frame));
         let lists =
             config.dump.trace || cache.profiler.as_ref().is_some_and(|it| it.keeps_listings());
@@ -341,17 +365,14 @@ impl<M: Machine> Run<'_, M> {
             stats.versions += (cache.versions.len() - first_version) as u64;
             self.install(trace, listing, at.pc, origin);
         } else {
-            match origin {
-                // SAFETY: the anchor exists.
-                Origin::Anchor => unsafe { (*arena.anchor(at.pc)).heat = -BACK_OFF },
-                Origin::Exit(id) => cache.exits[id.0 as usize].heat = -i32::from(BACK_OFF),
-            }
+            self.jit.cool(at.pc, origin, -BACK_OFF);
         }
         if std::mem::take(&mut self.jit.cache.handlers.has_news) {
             self.jit.flush();
         }
-        if let Some(start) = started {
-            self.jit.stats.compiling += start.elapsed();
+        if let Some(time) = started.map(|start| start.elapsed()) {
+            self.jit.stats.compiling += time;
+            self.jit.pacing.iter_mut().for_each(|pacing| pacing.note_compiling(time));
         }
         match recording.flow {
             Flow::Next(pc) | Flow::Allocated(pc) => Phase::Pause(Position { frame, pc }),
@@ -412,6 +433,15 @@ impl<M: Machine> Run<'_, M> {
 }
 
 impl Jit {
+    /// Puts off the next attempt to trace from there.
+    fn cool(&mut self, pc: Pc, origin: Origin, heat: i16) {
+        match origin {
+            // SAFETY: the anchor exists, and no native code is running.
+            Origin::Anchor => unsafe { (*self.arena.anchor(pc)).heat = heat },
+            Origin::Exit(id) => self.cache.exits[id.0 as usize].heat = heat.into(),
+        }
+    }
+
     /// Whether a trace can be compiled now. If not, the next attempt starts afresh.
     fn make_room(&mut self) -> bool {
         if self.space.is_none() {

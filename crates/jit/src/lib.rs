@@ -28,6 +28,7 @@ mod merge;
 mod native;
 mod ops;
 mod opt;
+mod pacing;
 mod perf_map;
 pub mod profile;
 #[cfg(test)]

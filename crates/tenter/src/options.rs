@@ -80,6 +80,10 @@ pub struct EngineOptions {
     #[arg(long, value_name = "PASSES", value_delimiter = ',', value_parser = named(&Pass::NAMED))]
     without: Vec<Pass>,
 
+    /// Compile hot code at once, whatever that costs, so that every run forms the same traces
+    #[arg(long)]
+    unpaced: bool,
+
     #[arg(skip)]
     pub profiling: Profiling,
 }
@@ -105,6 +109,11 @@ impl EngineOptions {
         (config.heap.collector, config.heap.stress) = (self.gc, self.gc_stress);
         config.jit.mode = if self.check_hints { Mode::Off } else { self.jit };
         config.jit.timed = self.stats.is_some();
+        // What is looked at or narrowed down must be the same in the next run.
+        config.jit.paced = !(self.unpaced || self.gc_stress)
+            && self.dump.is_empty()
+            && self.without.is_empty()
+            && self.profiling == Profiling::Off;
         config.jit.profiling = self.profiling;
         config.jit.perf_map = self.perf_map;
         config.jit.dump = Dump {

@@ -15,6 +15,7 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
         ("compiling", jit.compiling),
         ("native", jit.native),
         ("collecting", heap.time),
+        ("mean_minor_pause", heap.mean_minor_pause()),
         ("longest_pause", heap.longest_pause),
     ];
     let counts = [

@@ -100,8 +100,8 @@ fn heap_and_stack() {
     for (extension, source) in endless_lists {
         refused_by("run --max-heap 16M", extension, source, "the heap is limited to 16 MiB");
     }
-    let longest = Folder::with("a.scm", "(make-bytevector (expt 2 32))");
-    longest.refusal(16 << 10, "run --max-heap 6G a.scm", "4294967296 elements do not fit");
+    let longest = Folder::with("a.scm", "(make-bytevector (expt 2 31))");
+    longest.refusal(16 << 10, "run --max-heap 6G a.scm", "2147483648 elements do not fit");
 }
 
 #[test]

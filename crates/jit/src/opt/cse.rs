@@ -13,6 +13,8 @@ pub(super) struct Computed {
     /// Apart from `pure`, because a wrapping result cannot stand in for a checked one.
     checked: FxHashMap<(Checked, Ref, Ref), Ref>,
     tests: FxHashMap<Test<Ref>, bool>,
+    /// The dividend and divisor of each division that has been turned into other operations.
+    quotients: FxHashMap<Ref, (Ref, i64)>,
 }
 
 impl Computed {
@@ -20,6 +22,7 @@ impl Computed {
         self.pure.clear();
         self.checked.clear();
         self.tests.clear();
+        self.quotients.clear();
     }
 }
 
@@ -42,6 +45,14 @@ impl Optimiser<'_> {
 
     pub(super) fn note_checked(&mut self, op: Checked, a: Ref, b: Ref, result: Ref) {
         self.computed.checked.insert((op, a, b), result);
+    }
+
+    pub(super) fn find_quotient(&self, word: Ref) -> Option<(Ref, i64)> {
+        self.computed.quotients.get(&word).copied()
+    }
+
+    pub(super) fn note_quotient(&mut self, word: Ref, dividend: Ref, divisor: i64) {
+        self.computed.quotients.insert(word, (dividend, divisor));
     }
 
     pub(super) fn find_test(&self, test: Test<Ref>) -> Option<bool> {

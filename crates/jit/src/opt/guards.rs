@@ -103,6 +103,12 @@ impl Optimiser<'_> {
     }
 
     fn cheapest_form(&mut self, test: Test<Ref>) -> Test<Ref> {
+        if let Test::Int(Cmp::Equal, a, zero) = test
+            && self.bits(zero) == Some(0)
+            && let Some(low_bits) = self.low_bits_behind(a)
+        {
+            return Test::Int(Cmp::Equal, low_bits, zero);
+        }
         match test {
             Test::Is(a, kinds) => {
                 let possible = kinds & self.info(a).known.kinds;
@@ -128,7 +134,8 @@ impl Optimiser<'_> {
                     && is_free(a)
                     && is_free(b)
                 {
-                    Test::Int(cmp, self.unary(untag, a), self.unary(untag, b))
+                    let raw = Test::Int(cmp, self.unary(untag, a), self.unary(untag, b));
+                    self.cheapest_form(raw)
                 } else {
                     test
                 }

@@ -277,7 +277,9 @@ impl<'c> Optimiser<'c> {
             }
             Unary::Wrap32 => int(Range::INT32),
             Unary::FloatToInt => int(Range::FULL),
-            Unary::Length => int(Range::new(known.min_length.into(), u32::MAX.into())),
+            Unary::Length => {
+                int(Range::new(known.min_length.into(), tenter_heap::Shape::MAX_LENGTH.into()))
+            }
             Unary::ShapeNumber => int(Range::new(0, tenter_heap::Shape::MAX_NUMBER.into())),
         }
     }

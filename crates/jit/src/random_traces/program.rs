@@ -319,7 +319,8 @@ impl Generator {
         match self.rng.u8(..10) {
             0 | 1 => {
                 let kinds = [Kinds::FIXNUM, Kinds::INT32, Kinds::FLOAT, Kinds::PAIR, Kinds::OBJECT];
-                let kinds = [&kinds[..], &[Kinds::NIL, Kinds::FALSE, Kinds::CHAR]].concat();
+                let kinds =
+                    [&kinds[..], &[Kinds::NIL, Kinds::FALSE, Kinds::TRUE, Kinds::CHAR]].concat();
                 let wanted = self.pick(&kinds) | self.pick(&kinds);
                 Condition::Is(Box::new(self.tagged(depth / 2)), wanted)
             }
@@ -335,7 +336,8 @@ impl Generator {
             6 | 7 => {
                 // Small numbers often meet the very bound that a range is narrowed to.
                 let small = Int::Binary(Binary::Rem, Box::new([self.int(0), Int::Constant(4)]));
-                Condition::Int(cmp, [small, Int::Constant(self.rng.i64(-3..4))])
+                let bound = if self.rng.bool() { 0 } else { self.rng.i64(-3..4) };
+                Condition::Int(cmp, [small, Int::Constant(bound)])
             }
             _ => Condition::Int(cmp, self.two(depth / 2, Self::int)),
         }

@@ -140,7 +140,7 @@ impl Call<'_> {
     /// Refuses a length that no collection could make room for.
     #[inline]
     pub fn require_room(&self, length: usize, element_bytes: usize) -> Result<(), Fault> {
-        let most = (self.runtime.heap.max_bytes() / element_bytes).min(u32::MAX as usize);
+        let most = (self.runtime.heap.max_bytes() / element_bytes).min(Shape::MAX_LENGTH as usize);
         if length > most {
             return Err(self
                 .fault(&format!("out of memory: {length} elements do not fit in the heap"), &[]));

@@ -20,7 +20,7 @@ fn run(options: &[&str], extension: &str, source: &str, input: &str) -> Outcome 
     let file = tempfile::Builder::new().suffix(extension).tempfile().unwrap();
     std::fs::write(&file, source).unwrap();
     let mut child = Command::new(env!("CARGO_BIN_EXE_tenter"))
-        .args(["run", "--stats=json"])
+        .args(["run", "--unpaced", "--stats=json"])
         .args(options)
         .arg(file.path())
         .stdin(Stdio::piped())
