@@ -6,6 +6,7 @@
 mod choices;
 mod compare;
 mod generators;
+pub mod planted;
 pub mod racket;
 mod subject;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
 use clap::Parser;
-use tenter_testing::{Choices, Subject, hunt, racket};
+use tenter_testing::{Choices, Subject, hunt, planted, racket};
 
 #[derive(Parser)]
 #[command(about)]
@@ -23,6 +23,8 @@ enum Command {
         #[arg(long, value_parser = seeds, default_value = "0..1000")]
         terms: Range<u64>,
     },
+    /// Plant ten bugs in a copy of the JIT, one at a time, and see which the tests catch
+    Plant,
     /// Print one seed's program
     Show { subject: Subject, seed: u64 },
 }
@@ -43,6 +45,7 @@ fn main() -> Result<()> {
                 println!("{subject:?}: {count} agree with Racket, {values} of them on a value");
             }
         }
+        Command::Plant => println!("{} caught", planted::run()?),
         Command::Show { subject, seed } => {
             println!("{}", subject.generate(&mut Choices::with_seed(seed)))
         }

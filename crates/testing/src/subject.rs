@@ -1,6 +1,6 @@
 //! What can be generated, and how it runs on the VM and on its model.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, Cursor, Write};
 use std::rc::Rc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -9,20 +9,26 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use tenter_fml::{Fml, Programs};
+use tenter_heap::Value;
 use tenter_kit::{Bundled, Definition};
 use tenter_models::{Console, Outcome, Stop};
 use tenter_roger::Ending;
 use tenter_roger::ast::Program;
 use tenter_scheme::{Dialect, Session};
 use tenter_source::{Diagnostic, SourceFile};
-use tenter_vm::{Config, Input, Output, RunError, Runtime, Vm};
+use tenter_vm::{
+    Config, Fault, Input, Output, Primitive, PrimitiveEffect, ProcId, RunError, Runtime, Vm,
+};
 
 use crate::Choices;
-use crate::generators::{fml, guests, linklet, scheme, slipt, tiger};
+use crate::compare::interpreter;
+use crate::generators::{fml, guests, linklet, roger, scheme, slipt, tiger};
 
 /// A program that runs for longer hangs.
 const PATIENCE: Duration = Duration::from_secs(60);
 const MAX_MODEL_STEPS: u64 = 3_000_000;
+const FULL_TANK: u32 = 3000;
+const OUT_OF_FUEL: &str = "out of fuel";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Subject {
@@ -31,6 +37,7 @@ pub enum Subject {
     Slipt,
     Linklet,
     RacketCore,
+    Roger,
     Tiger,
     /// Programs for the example interpreters
     SlipGuest,
@@ -83,6 +90,22 @@ fn tiger_to_roger(runtime: &mut Runtime, file: &SourceFile) -> Result<Program, D
     language.compile(file, &Default::default(), &runtime.sources)
 }
 
+fn load_with_fuel(runtime: &mut Runtime, file: &Rc<SourceFile>) -> Result<ProcId, Diagnostic> {
+    thread_local!(static FUEL: Cell<u32> = const { Cell::new(0) });
+    const BURN: Primitive = Primitive::fixed("fuel", 0, PrimitiveEffect::Reads, |_, _| {
+        FUEL.set(FUEL.get().checked_sub(1).ok_or_else(|| Fault::error(OUT_OF_FUEL))?);
+        Ok(Value::NIL)
+    });
+    FUEL.set(FULL_TANK);
+    let host = |runtime: &mut Runtime, _: &str| Some(runtime.add_primitive(BURN));
+    let program = tenter_roger::parse(runtime, file, &[])?;
+    tenter_roger::load(
+        runtime,
+        &program,
+        &tenter_roger::Options { host: Some(&host), ..Default::default() },
+    )
+}
+
 impl Subject {
     pub fn generate(self, random: &mut Choices) -> String {
         match self {
@@ -91,6 +114,7 @@ impl Subject {
             Subject::Slipt => slipt::program(random),
             Subject::Linklet => linklet::program(random),
             Subject::RacketCore => linklet::core_term(random),
+            Subject::Roger => roger::program(random),
             Subject::Tiger => tiger::program(random),
             Subject::SlipGuest => guests::slip(random),
             Subject::BytecodeGuest => guests::bytecode(random),
@@ -130,6 +154,7 @@ impl Subject {
                 Subject::Linklet | Subject::RacketCore => return scheme(Dialect::Linklet),
                 Subject::Fml => Fml::install(&mut vm.runtime, Programs::One, None)
                     .load(&mut vm.runtime, tenter_fml::parse(&file)?)?,
+                Subject::Roger => load_with_fuel(&mut vm.runtime, &file)?,
                 Subject::Tiger => {
                     let (program, ending) =
                         (tiger_to_roger(&mut vm.runtime, &file)?, Ending::Value);
@@ -161,6 +186,17 @@ impl Subject {
             Subject::Linklet | Subject::RacketCore => {
                 &[|_, file, console| tenter_models::linklet::run(file, console)]
             }
+            Subject::Roger => &[|runtime, file, console| {
+                // The model has no host, so it gets only programs that need no fuel to end.
+                let (fuelled, _) = Subject::Roger.run(file.text(), interpreter());
+                if fuelled.fault.is_some_and(|fault| fault.contains(OUT_OF_FUEL)) {
+                    return Err(Stop::Beyond(OUT_OF_FUEL.to_owned()));
+                }
+                let text = file.text().replace(roger::FUEL, "r0 <- nload()");
+                let file = runtime.sources.add_text("generated", text);
+                tenter_models::roger::run(&tenter_roger::parse(runtime, &file, &[])?, console)
+                    .map(drop)
+            }],
             Subject::Tiger => &[|runtime, file, console| {
                 tenter_models::roger::run(&tiger_to_roger(runtime, file)?, console).map(drop)
             }],

@@ -33,6 +33,11 @@ fn linklets() {
 }
 
 #[test]
+fn roger() {
+    slice(Subject::Roger, 100, true);
+}
+
+#[test]
 fn tiger() {
     slice(Subject::Tiger, 50, true);
 }

@@ -5,7 +5,6 @@ mod control;
 mod embedding;
 mod errors;
 mod generated;
-mod generator;
 mod harness;
 mod lowering;
 mod values;

@@ -1,10 +1,11 @@
 //! Random programs, as a compiler might write them: nested scopes, procedures and closures, loops,
 //! records and arrays, exceptions, generators, and continuations that are called again.
 
-use fastrand::Rng;
+use crate::Choices;
 
 const HEADER: &str = "#cont $break -> 3\n#cont $yield -> 4\n";
-const FUEL: &str = "r0 <- host(\"fuel\")";
+/// Ends a program that might run for ever.
+pub const FUEL: &str = "r0 <- host(\"fuel\")";
 const ARRAY_SIZE: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,8 +38,8 @@ struct Context {
     may_throw: bool,
 }
 
-struct Generator {
-    rng: Rng,
+struct Generator<'a> {
+    random: &'a mut Choices,
     text: String,
     names: usize,
     context: Context,
@@ -55,10 +56,10 @@ macro_rules! emit {
 
 mod control;
 
-pub fn program(seed: u64) -> String {
-    let mut rng = Rng::with_seed(seed);
-    let (statement_kinds, text) = ([14, 16, 20][rng.usize(..3)], format!("{HEADER}MAIN:\n"));
-    let mut this = Generator { rng, text, names: 0, context: Context::default(), statement_kinds };
+pub fn program(random: &mut Choices) -> String {
+    let (statement_kinds, text) = ([14, 16, 20][random.usize(..3)], format!("{HEADER}MAIN:\n"));
+    let mut this =
+        Generator { random, text, names: 0, context: Context::default(), statement_kinds };
     this.scope(|this| {
         this.statements(3);
         this.counted_loop(90, 2);
@@ -70,32 +71,7 @@ pub fn program(seed: u64) -> String {
     this.text + "  return(iload(0))\n"
 }
 
-/// Drops an instruction, or changes a register, a path or a size. Loops still burn fuel.
-pub fn damaged(source: &str, seed: u64) -> String {
-    let (mut rng, mut lines) =
-        (Rng::with_seed(seed), source.lines().map(String::from).collect::<Vec<_>>());
-    for _ in 0..rng.usize(1..6) {
-        let at = rng.usize(3..lines.len() - 1);
-        let starts = lines[at].match_indices(['r', '[', '(', ' ']).map(|(before, _)| before + 1);
-        let digits = starts.filter(|&start| lines[at][start..].starts_with(char::is_numeric));
-        let digit = rng.choice(digits.collect::<Vec<_>>());
-        if lines[at].ends_with(':') || lines[at].contains(FUEL) {
-            continue;
-        }
-        match (rng.usize(..4), digit) {
-            (0, _) if !lines[at + 1].ends_with(':') => _ = lines.remove(at),
-            (1, _) => lines[at] = lines[at].replacen("[P, ", "[", 1),
-            (_, Some(digit)) => lines[at].replace_range(digit..=digit, &rng.digit(4).to_string()),
-            _ => {
-                lines[at] =
-                    lines[at].replacen("$c", "$x", 1).replacen("getcurrent()", "get([P])", 1)
-            }
-        }
-    }
-    lines.join("\n")
-}
-
-impl Generator {
+impl Generator<'_> {
     fn label(&mut self) -> String {
         self.names += 1;
         format!("L{}", self.names)
@@ -130,7 +106,7 @@ impl Generator {
     /// The outermost scope has one of each sort. Inner ones are preferred.
     fn place(&mut self, sort: Sort) -> String {
         let mut places = self.places(sort);
-        places.swap_remove(self.rng.usize(..places.len()).min(self.rng.usize(..places.len())))
+        places.swap_remove(self.random.usize(..places.len()).min(self.random.usize(..places.len())))
     }
 
     fn within(&mut self, change: impl FnOnce(&mut Context), body: impl FnOnce(&mut Self)) {
@@ -144,14 +120,14 @@ impl Generator {
         let mut sorts =
             vec![Sort::Int, Sort::List, Sort::Array, Sort::Saved, Sort::Int, Sort::Closure];
         let is_outermost = self.context.scopes.is_empty();
-        sorts.retain(|_| is_outermost || self.rng.bool());
+        sorts.retain(|_| is_outermost || self.random.bool());
         emit!(self, "newscope(new({}), P)", sorts.len());
         self.within(
             |context| context.scopes.push(Vec::new()),
             |this| {
                 for (slot, &sort) in sorts.iter().enumerate() {
                     let value = match sort {
-                        Sort::Int if is_outermost => format!("iload({})", this.rng.i32(-9..99)),
+                        Sort::Int if is_outermost => format!("iload({})", this.random.i32(-9..99)),
                         Sort::Int => this.int(2),
                         Sort::List | Sort::Saved => "nload()".to_owned(),
                         Sort::Array => format!("newfilled(iload({ARRAY_SIZE}), iload({slot}))"),
@@ -186,7 +162,7 @@ impl Generator {
                 this.yield_value();
             }
             (0..depth.min(1)).for_each(|_| this.statements(depth - 1));
-            if !is_generator && depth > 0 && this.rng.bool() {
+            if !is_generator && depth > 0 && this.random.bool() {
                 this.recurse(Procedure { label: label.clone(), level, parameters });
             }
             let result = this.int(depth.min(2));
@@ -202,7 +178,7 @@ impl Generator {
             let others = ", get([0])".repeat(own.parameters - 1);
             let frame = this.hold(&format!("new{{{smaller}{others}}}"));
             emit!(this, "link({frame}, [P], P)");
-            if this.rng.bool() {
+            if this.random.bool() {
                 this.leave(&format!("tailcall({frame}, {})", own.label));
             } else {
                 let result = this.call(&frame, &own.label);
@@ -251,7 +227,7 @@ impl Generator {
 
     fn test(&mut self, depth: usize) -> String {
         let (a, b, list) = (self.int(depth), self.int(0), self.place(Sort::List));
-        match self.rng.usize(..7) {
+        match self.random.usize(..7) {
             0 => format!("frame?(get({list}))"),
             1 => format!("eqr(get({list}), get({}))", self.place(Sort::List)),
             2 => format!("eqi(lti({a}, {b}), iload(0))"),
@@ -274,22 +250,22 @@ impl Generator {
     }
 
     fn int(&mut self, depth: usize) -> String {
-        let value = match self.rng.usize(..if depth == 0 { 3 } else { 14 }) {
+        let value = match self.random.usize(..if depth == 0 { 3 } else { 14 }) {
             0 => {
                 return format!(
                     "iload({})",
-                    [self.rng.i32(-3..20), self.rng.i32(..)][self.rng.usize(..5) / 4]
+                    [self.random.i32(-3..20), self.random.i32(..)][self.random.usize(..5) / 4]
                 );
             }
             1 | 2 => format!("get({})", self.place(Sort::Int)),
             3..6 => {
                 let operators =
                     ["addi", "subi", "muli", "xori", "ori", "shli", "shri", "lti", "eqr"];
-                let operator = self.rng.choice(operators).unwrap();
+                let operator = self.random.choice(operators).unwrap();
                 format!("{operator}({}, {})", self.int(depth - 1), self.int(depth - 1))
             }
             6 => {
-                let operator = self.rng.choice(["divi", "modi"]).unwrap();
+                let operator = self.random.choice(["divi", "modi"]).unwrap();
                 format!("{operator}({}, ori({}, iload(1)))", self.int(depth - 1), self.int(0))
             }
             7 => format!("get({})", self.element()),
@@ -311,7 +287,7 @@ impl Generator {
             }
             11 => format!("textat(textjoin(totext({}), tload(\"xy\")), iload(2))", self.int(0)),
             _ => {
-                let Some(callee) = self.rng.choice(&self.context.procedures).cloned() else {
+                let Some(callee) = self.random.choice(&self.context.procedures).cloned() else {
                     return self.int(0);
                 };
                 let frame = self.frame_for(&callee, depth - 1);
@@ -322,7 +298,7 @@ impl Generator {
     }
 
     fn statements(&mut self, depth: usize) {
-        (0..self.rng.usize(1..=depth + 2)).for_each(|_| self.statement(depth));
+        (0..self.random.usize(1..=depth + 2)).for_each(|_| self.statement(depth));
     }
 
     /// Procedures that are declared in it are forgotten after it.
@@ -331,7 +307,7 @@ impl Generator {
     }
 
     fn statement(&mut self, depth: usize) {
-        let (kind, inner) = (self.rng.usize(..self.statement_kinds), depth.saturating_sub(1));
+        let (kind, inner) = (self.random.usize(..self.statement_kinds), depth.saturating_sub(1));
         let value = self.int(2);
         match kind {
             1 => emit!(self, "print({value})"),
@@ -358,7 +334,7 @@ impl Generator {
             8 => self.counted_loop(4, inner),
             9 | 10 => self.scope(|this| this.statements(inner)),
             11 | 12 => {
-                let (parameters, level) = (self.rng.usize(1..4), self.context.scopes.len());
+                let (parameters, level) = (self.random.usize(1..4), self.context.scopes.len());
                 let label = self.procedure(parameters, depth, false);
                 self.context.procedures.push(Procedure { label, level, parameters });
             }

@@ -2,11 +2,11 @@
 
 use super::{Context, Generator, Procedure, Sort};
 
-impl Generator {
+impl Generator<'_> {
     pub fn escape(&mut self, value: &str) {
         let Context { may_break, may_return, may_yield, may_throw, .. } = self.context;
         let (test, saved) = (self.test(0), self.place(Sort::Saved));
-        self.when(&test, |this| match this.rng.usize(..5) {
+        self.when(&test, |this| match this.random.usize(..5) {
             0 | 1 if may_throw => this.leave(&format!("throw({value})")),
             0..3 if may_yield => this.yield_value(),
             1 | 2 if may_break => this.leave("callC(getC($break), nload())"),
@@ -23,7 +23,7 @@ impl Generator {
         let [head, body, done, after] = [(); 4].map(|()| self.label());
         let counter = self.hold("new{iload(0)}");
         emit!(self, "link({counter}, [], P)");
-        if self.rng.bool() {
+        if self.random.bool() {
             let control = self.hold(&format!("newCF({counter})"));
             emit!(self, "setC({control}, $break, curC({after}))");
             emit!(self, "callCF({control}, {head})");
@@ -51,7 +51,7 @@ impl Generator {
 
     pub fn try_catch(&mut self, depth: usize) {
         let [body, handler, after] = [(); 3].map(|()| self.label());
-        let is_sugar = self.rng.bool();
+        let is_sugar = self.random.bool();
         let outer = self.hold("getC($x)");
         if is_sugar {
             emit!(self, "try(getcurrent(), {body}, getcurrent(), {handler}, {after})");
@@ -101,7 +101,7 @@ impl Generator {
 
     pub fn save_continuation(&mut self, value: &str) {
         let (saved, after) = (self.place(Sort::Saved), self.label());
-        if self.context.may_return && !self.context.may_yield && self.rng.bool() {
+        if self.context.may_return && !self.context.may_yield && self.random.bool() {
             return emit!(self, "set({saved}, getC($c))");
         }
         let continuation = self.hold(&format!("curC({after})"));
