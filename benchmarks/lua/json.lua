@@ -15,7 +15,7 @@ local function class()
   return methods
 end
 
-local new_table = require("table.new")
+local new_table = jit and require("table.new") or function() return {} end
 
 local SPACE, QUOTE, COMMA, MINUS, ZERO, COLON = 32, 34, 44, 45, 48, 58
 local OPEN_BRACKET, BACKSLASH, CLOSE_BRACKET, LETTER_A = 91, 92, 93, 97

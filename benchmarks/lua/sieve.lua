@@ -2,7 +2,7 @@
 
 local REPEATS = 20000
 
-local new_table = require("table.new")
+local new_table = jit and require("table.new") or function() return {} end
 
 local function count_primes(limit)
   local is_prime = new_table(limit, 0)

@@ -53,7 +53,8 @@ fn counts(
     input: &Path,
     expected: &str,
 ) -> Result<String> {
-    let mut command = tenter.run_command(&[&["--stats=json"], options].concat(), program);
+    let mut command =
+        tenter.run_command(&[&["--unpaced", "--stats=json"], options].concat(), program);
     let run = measure_with_input(&mut command, fs::File::open(input)?.into())?;
     let statistics = statistics(&run.expect_output(expected)?)?;
     let count = |key: &str| statistics[key].as_u64().with_context(|| format!("no {key}"));

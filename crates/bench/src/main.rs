@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod branches;
+mod cliffs;
 mod collectors;
 mod comparison;
 mod engines;
@@ -12,7 +13,6 @@ mod kit_suites;
 mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
-mod report;
 mod roger_suite;
 mod scaling;
 mod slipt_suite;
@@ -26,13 +26,13 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use crate::workloads::Language;
-
 #[derive(Parser)]
 #[command(about)]
 enum Subcommand {
-    /// Time the FML workloads beside their Lua and JavaScript twins
-    Fml(workloads::Options),
+    /// Time the FML and Tiger workloads beside their twins in other languages
+    Workloads(workloads::Options),
+    /// Time short runs and flat profiles with the JIT on and off
+    Cliffs(cliffs::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
     FmlSuite(fml_suite::Options),
     /// Compare `tenter fml` with the `fml` binary of martin-t/FML on that repository's tests
@@ -49,7 +49,7 @@ enum Subcommand {
     SliptSuite(slipt_suite::Options),
     /// Time the accumulator machine in Rust beside a plain `match` loop
     Machine(accumulator::Options),
-    /// Time the programs of ecraven/r7rs-benchmarks beside Chez Scheme
+    /// Time the programs of ecraven/r7rs-benchmarks beside Chez Scheme and Guile
     R7rs(r7rs_benchmarks::Options),
     /// Run chibi-scheme's R7RS tests with the JIT off and eager
     R7rsTests(r7rs_tests::Options),
@@ -57,8 +57,6 @@ enum Subcommand {
     RogerSuite(roger_suite::Options),
     /// Show time and memory at ten times the source size, heap size and run length
     Scaling(scaling::Options),
-    /// Time the Tiger workloads beside their Lua and JavaScript twins
-    Tiger(workloads::Options),
     /// Run the cases and benchmarks of ChielBruin/metaborg-tiger, branch `exceptions`
     TigerSuite(kit_suites::Options),
     /// Run the cases of MetaBorgCube/metaborg-scheme
@@ -67,7 +65,8 @@ enum Subcommand {
 
 fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
-        Subcommand::Fml(options) => workloads::run(Language::FML, &options),
+        Subcommand::Workloads(options) => workloads::run(&options),
+        Subcommand::Cliffs(options) => cliffs::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
         Subcommand::FmlTool(options) => fml_tool::run(&options),
         Subcommand::Collectors(options) => collectors::run(&options),
@@ -79,7 +78,6 @@ fn main() -> ExitCode {
         Subcommand::R7rs(options) => r7rs_benchmarks::run(&options),
         Subcommand::R7rsTests(options) => r7rs_tests::run(&options),
         Subcommand::RogerSuite(options) => roger_suite::run(&options),
-        Subcommand::Tiger(options) => workloads::run(Language::TIGER, &options),
         Subcommand::Scaling(options) => scaling::run(&options),
         Subcommand::TigerSuite(options) => kit_suites::tiger(&options),
         Subcommand::MiniSchemeSuite(options) => kit_suites::mini_scheme(&options),

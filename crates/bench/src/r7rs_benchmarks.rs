@@ -1,4 +1,4 @@
-//! The `r7rs` subcommand: the programs of ecraven/r7rs-benchmarks, beside Chez Scheme.
+//! The `r7rs` subcommand: the programs of ecraven/r7rs-benchmarks, beside Chez Scheme and Guile.
 
 use std::fs;
 use std::io::{self, Write};
@@ -9,11 +9,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::comparison::Score;
-use crate::measure::measure_with_input;
-use crate::report::geometric_mean;
+use crate::comparison::geometric_mean;
+use crate::measure::{Run, measure, measure_with_input};
 use crate::table::Table;
-use crate::tenter::{TenterOption, workspace_root};
+use crate::tenter::{Costs, TenterOption, workspace_root};
 
 /// The suite's standard list.
 const PROGRAMS: &str = "browse deriv destruc diviter divrec puzzle triangl tak takl ntakl cpstak \
@@ -23,6 +22,8 @@ const PROGRAMS: &str = "browse deriv destruc diviter divrec puzzle triangl tak t
     gcbench mperm equal bv2string";
 /// The one definition that the suite wants from each implementation.
 const POSTLUDE: &str = "(define (this-scheme-implementation-name) \"scheme\")\n";
+const GUILE_COMPILES: &str = "((@ (system base compile) compile-file) (cadr (command-line)) \
+    #:output-file (caddr (command-line)) #:optimization-level 3)";
 const RESULT_MARKER: &str = "+!CSVLINE!+";
 
 #[derive(clap::Args)]
@@ -35,17 +36,42 @@ pub struct Options {
     /// Divide each program's number of iterations by this, for a quick run
     #[arg(long, value_name = "N", default_value = "1")]
     scale: NonZeroU64,
-    /// The Chez Scheme command
-    #[arg(long, value_name = "PATH", default_value = "chezscheme")]
-    chez: PathBuf,
-    /// Run tenter alone
-    #[arg(long)]
-    no_chez: bool,
+    /// The implementations to compare with
+    #[arg(long, value_delimiter = ',', num_args = 0..=1, default_value = "chez")]
+    peers: Vec<Peer>,
     /// The mode of tenter's JIT
     #[arg(long, value_name = "MODE", default_value = "on")]
     jit: String,
     #[command(flatten)]
     tenter: TenterOption,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Peer {
+    Chez,
+    Guile,
+}
+
+impl Peer {
+    /// With the settings that the suite's own script uses.
+    fn command(self, program: &Path) -> Result<Command> {
+        let Peer::Guile = self else {
+            let mut chez = Command::new("chezscheme");
+            chez.args(["--optimize-level", "2", "--libdirs", "chez", "--program"]).arg(program);
+            return Ok(chez);
+        };
+        let guile = |expression: &str| {
+            let mut guile = Command::new("guile");
+            guile.args(["--r7rs", "--no-auto-compile", "-c", expression]);
+            guile
+                .arg(program)
+                .arg(program.with_extension("go"))
+                .env("GC_INITIAL_HEAP_SIZE", "100000000");
+            guile
+        };
+        measure(&mut guile(GUILE_COMPILES))?;
+        Ok(guile("(load-compiled (caddr (command-line)))"))
+    }
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -61,43 +87,57 @@ pub fn run(options: &Options) -> Result<()> {
     copy_tree(&workspace_root().join("crates/bench/scheme/chez"), &folder.join("chez"))?;
     fs::create_dir(folder.join("outputs"))?;
 
-    let header = ["program", "tenter s", "Chez s", "ratio", "tenter MB", "Chez MB"];
+    let mut header =
+        ["program", "s", "MB", "compiling", "minor pause ms"].map(String::from).to_vec();
+    header.extend(
+        options.peers.iter().flat_map(|peer| [format!("÷ {peer:?}"), format!("{peer:?} MB")]),
+    );
     let (mut table, mut ratios, mut failures) =
-        (Table::new(header.map(String::from).into()), Vec::new(), 0);
+        (Table::new(header), vec![Vec::new(); options.peers.len()], 0);
     for name in &names {
         let (program, input) = assemble(options, name, folder)?;
-        let mut time = |who: &str, command: &mut Command| {
-            let outcome = own_score(command.current_dir(folder), &input);
+        let time = |who: &str, command: Result<Command>| {
+            let outcome =
+                command.and_then(|mut command| self_timed(command.current_dir(folder), &input));
             match &outcome {
-                Ok(score) => eprintln!("{name}: {who} {:.3} s", score.time.as_secs_f64()),
+                Ok((time, _)) => eprintln!("{name}: {who} {:.3} s", time.as_secs_f64()),
                 Err(error) => eprintln!("{name}: {who} FAILED: {error:#}"),
             }
-            failures += usize::from(outcome.is_err());
             outcome.ok()
         };
-        let ours = time("tenter", &mut tenter.run_command(&["--jit", &options.jit], &program));
-        let mut chez = Command::new(&options.chez);
-        chez.args(["--optimize-level", "2", "--libdirs", "chez", "--program"]).arg(&program);
-        let theirs = if options.no_chez { None } else { time("Chez", &mut chez) };
-
-        let ratio = ours.zip(theirs).map(|(ours, theirs)| ours.time.div_duration_f64(theirs.time));
-        ratios.extend(ratio);
-        let seconds = [ours, theirs].map(|score| cell(score.map(|it| it.time.as_secs_f64()), 3));
-        let megabytes =
-            [ours, theirs].map(|score| cell(score.map(|it| it.peak_bytes as f64 / 1e6), 0));
-        table.push([&[name.to_string()][..], &seconds, &[cell(ratio, 2)], &megabytes].concat());
+        let megabytes = |run: &Run| run.peak_bytes as f64 / 1e6;
+        let command = tenter.run_command(&["--stats=json", "--jit", &options.jit], &program);
+        let Some((ours, run)) = time("tenter", Ok(command)) else {
+            failures += 1;
+            continue;
+        };
+        let costs = Costs::of(&run)?;
+        let mut row = vec![
+            name.to_string(),
+            format!("{:.2}", ours.as_secs_f64()),
+            format!("{:.0}", megabytes(&run)),
+            format!("{:.1}%", 100.0 * costs.compiling / costs.total),
+            format!("{:.2}", costs.mean_minor_pause * 1e3),
+        ];
+        for (peer, ratios) in options.peers.iter().zip(&mut ratios) {
+            let theirs = time(&format!("{peer:?}"), peer.command(&program));
+            let ratio = theirs.as_ref().map(|theirs| ours.div_duration_f64(theirs.0));
+            ratios.extend(ratio);
+            row.extend([cell(ratio, 2), cell(theirs.map(|theirs| megabytes(&theirs.1)), 0)]);
+        }
+        table.push(row);
     }
-    if !ratios.is_empty() {
-        let label = format!("**geometric mean of {}**", ratios.len());
-        table.push(vec![
-            label,
-            String::new(),
-            String::new(),
-            cell(Some(geometric_mean(&ratios)), 2),
-        ]);
+    writeln!(io::stdout(), "{table}")?;
+    for (peer, ratios) in options.peers.iter().zip(ratios) {
+        let (mean, wins) =
+            (geometric_mean(&ratios), ratios.iter().filter(|&&ratio| ratio < 1.0).count());
+        writeln!(
+            io::stdout(),
+            "{peer:?}: geometric mean {mean:.2}, faster on {wins} of {}",
+            ratios.len()
+        )?;
     }
-    write!(io::stdout(), "{table}")?;
-    ensure!(failures == 0, "{failures} runs failed");
+    ensure!(failures == 0, "tenter failed on {failures} programs");
     Ok(())
 }
 
@@ -145,9 +185,9 @@ fn scaled(input: &str, scale: NonZeroU64) -> String {
 }
 
 /// Each program checks its own answer and times itself, which leaves out start-up.
-fn own_score(command: &mut Command, input: &Path) -> Result<Score> {
+fn self_timed(command: &mut Command, input: &Path) -> Result<(Duration, Run)> {
     let run = measure_with_input(command, fs::File::open(input)?.into())?;
-    Ok(Score { time: own_time(&run.stdout)?, peak_bytes: run.peak_bytes })
+    Ok((own_time(&run.stdout)?, run))
 }
 
 fn own_time(output: &str) -> Result<Duration> {

@@ -61,11 +61,31 @@ pub struct Tenter {
     executable: PathBuf,
 }
 
-/// Fractions of one run's time, by tenter's own account.
+/// In seconds, by tenter's own account.
 #[derive(Clone, Copy)]
-pub struct TimeShares {
+pub struct Costs {
+    pub total: f64,
     pub native_or_collecting: f64,
     pub compiling: f64,
+    pub mean_minor_pause: f64,
+}
+
+impl Costs {
+    /// The run must have had `--stats=json`.
+    pub fn of(run: &Run) -> Result<Costs> {
+        let statistics = statistics(run)?;
+        let seconds = |name: &str| {
+            statistics[format!("{name}_seconds")]
+                .as_f64()
+                .with_context(|| format!("no time for {name}"))
+        };
+        Ok(Costs {
+            total: seconds("total")?,
+            native_or_collecting: seconds("native")? + seconds("collecting")?,
+            compiling: seconds("compiling")?,
+            mean_minor_pause: seconds("mean_minor_pause")?,
+        })
+    }
 }
 
 impl Tenter {
@@ -85,16 +105,10 @@ impl Tenter {
         command
     }
 
-    /// Takes a run of its own, because keeping statistics may cost time.
-    pub fn time_shares(&self, program: &Path, expected: &str) -> Result<TimeShares> {
-        let run = measure(&mut self.run_command(&["--stats=json"], program))?;
-        let statistics = statistics(&run.expect_output(expected)?)?;
-        let seconds = |key: &str| statistics[key].as_f64().with_context(|| format!("no {key}"));
-        let total = seconds("total_seconds")?;
-        let native_or_collecting = seconds("native_seconds")? + seconds("collecting_seconds")?;
-        Ok(TimeShares {
-            native_or_collecting: native_or_collecting / total,
-            compiling: seconds("compiling_seconds")? / total,
-        })
+    /// Repeats a `run_command`, in a run of its own because keeping statistics may cost time.
+    pub fn costs(&self, plain: &Command, expected: &str) -> Result<Costs> {
+        let mut command = self.command();
+        command.args(["run", "--stats=json"]).args(plain.get_args().skip(1));
+        Costs::of(&measure(&mut command)?.expect_output(expected)?)
     }
 }
