@@ -4,7 +4,8 @@ use crate::harness::Program;
 
 /// Each line's addresses and name, by address.
 fn symbols(program: &Program) -> Vec<(Range<u64>, String)> {
-    let path = format!("/tmp/perf-{}.map", program.checked(&["run", "--unpaced", "--perf-map"]).process);
+    let path =
+        format!("/tmp/perf-{}.map", program.checked(&["run", "--unpaced", "--perf-map"]).process);
     let text = std::fs::read_to_string(&path).unwrap();
     std::fs::remove_file(path).unwrap();
     let parse = |line: &str| {

@@ -97,7 +97,8 @@ impl Folder {
     pub fn compiled(&self, language: &str, program: &str) -> Run {
         let expected = self.run_as(language, &["--jit=off"], program);
         for options in [&["--jit=on"][..], &["--jit=eager"], &["--jit=eager", "--max-heap=8M"]] {
-            let mut run = self.run_as(language, &[options, &["--unpaced", "--stats=json"]].concat(), program);
+            let mut run =
+                self.run_as(language, &[options, &["--unpaced", "--stats=json"]].concat(), program);
             let stats = run.stderr.split_off(run.stderr.rfind('{').unwrap());
             assert_eq!(run, expected, "with {options:?}:\n{program}");
             assert!(!stats.contains("\"exits\":0,"), "no native code ran with {options:?}");
