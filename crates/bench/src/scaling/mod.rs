@@ -65,9 +65,9 @@ fn cases() -> Vec<Case> {
         unit: "MB live",
         program: programs::large_heap,
     });
-    (sources.map(|row| in_language("source", "lines", row)).into_iter())
+    (runs.map(|row| in_language("run", "turns", row)).into_iter())
         .chain(heaps)
-        .chain(runs.map(|row| in_language("run", "turns", row)))
+        .chain(sources.map(|row| in_language("source", "lines", row)))
         .collect()
 }
 
@@ -81,15 +81,17 @@ pub fn run(options: &Options) -> Result<()> {
     let path = scratch.path().join("program");
     let header = ["what grows", "from", "ms", "MB", "ms at 10×", "MB at 10×", "time ×", "memory ×"];
     let mut table = Table::new(header.map(String::from).into());
-    for case in cases {
-        let figures = |size: usize| -> Result<[f64; 2]> {
-            let Program { text, output } = (case.program)(size);
-            fs::write(&path, text)?;
-            let command = tenter.run_command(&case.options, &path);
-            let Score { time, peak_bytes } = compare(&mut [command], &output, options.runs)?[0];
-            Ok([time.as_secs_f64() * 1e3, peak_bytes as f64 / 1e6])
-        };
-        let (usual, large) = (figures(case.usual_size)?, figures(FACTOR * case.usual_size)?);
+    let figures = |case: &Case, factor: usize| -> Result<[f64; 2]> {
+        let Program { text, output } = (case.program)(factor * case.usual_size);
+        fs::write(&path, text)?;
+        let command = tenter.run_command(&case.options, &path);
+        let Score { time, peak_bytes } = compare(&mut [command], &output, options.runs)?[0];
+        Ok([time.as_secs_f64() * 1e3, peak_bytes as f64 / 1e6])
+    };
+    // A child's peak starts at ours, which the longest programs raise. So they come last.
+    let usual = cases.iter().map(|case| figures(case, 1)).collect::<Result<Vec<_>>>()?;
+    for (case, usual) in cases.into_iter().zip(usual) {
+        let large = figures(&case, FACTOR)?;
         let mut row = vec![case.name, format!("{} {}", case.usual_size, case.unit)];
         row.extend(usual.iter().chain(&large).map(|figure| format!("{figure:.0}")));
         row.extend([0, 1].map(|column| format!("{:.1}", large[column] / usual[column])));
