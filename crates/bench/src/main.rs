@@ -9,6 +9,7 @@ mod engines;
 mod fml_suite;
 mod fml_tool;
 mod guests;
+mod kit_peers;
 mod kit_suites;
 mod measure;
 mod r7rs_benchmarks;
@@ -61,6 +62,10 @@ enum Subcommand {
     TigerSuite(kit_suites::Options),
     /// Run the cases of MetaBorgCube/metaborg-scheme
     MiniSchemeSuite(kit_suites::Options),
+    /// Check the Prolog examples against SWI-Prolog, and time the workloads beside it
+    Prolog(kit_peers::Options),
+    /// Check the Rust examples against rustc, and time the workloads beside it
+    Rust(kit_peers::Options),
 }
 
 fn main() -> ExitCode {
@@ -81,6 +86,8 @@ fn main() -> ExitCode {
         Subcommand::Scaling(options) => scaling::run(&options),
         Subcommand::TigerSuite(options) => kit_suites::tiger(&options),
         Subcommand::MiniSchemeSuite(options) => kit_suites::mini_scheme(&options),
+        Subcommand::Prolog(options) => kit_peers::run(kit_peers::Peer::PROLOG, &options),
+        Subcommand::Rust(options) => kit_peers::run(kit_peers::Peer::RUST, &options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -39,6 +39,25 @@ impl Bundled {
                 "examples/closures.mscm" "examples/closures.out"
                 "examples/continuations.mscm" "examples/continuations.out"),
         },
+        Bundled {
+            name: "prolog",
+            extension: "pl",
+            files: files!("languages/prolog":
+                "language.kit" "tokens.grammar" "arithmetic.dnx" "builtins.dnx" "goals.dnx"
+                "machine.dnx" "outside.dnx" "predicates.dnx" "prolog.dnx" "reader.dnx" "terms.dnx"
+                "unification.dnx" "library.pl" "examples/family.pl" "examples/family.out"
+                "examples/cut.pl" "examples/cut.out"),
+        },
+        Bundled {
+            name: "rust",
+            extension: "rs",
+            files: files!("languages/rust":
+                "language.kit" "outside.grammar" "rust.grammar" "expressions.scopes"
+                "formats.scopes" "items.scopes" "library.scopes" "patterns.scopes" "types.scopes"
+                "comparisons.dnx" "expressions.dnx" "formats.dnx" "integers.dnx" "library.dnx"
+                "loops.dnx" "patterns.dnx" "places.dnx" "rust.dnx" "examples/methods.rs"
+                "examples/methods.out" "examples/patterns.rs" "examples/patterns.out"),
+        },
     ];
 
     /// What `tenter new` writes.
@@ -62,7 +81,8 @@ impl Bundled {
 
 const LIBRARY: Files = files!("library":
     "lists.scopes" "lists.dnx" "scopes.dnx" "conditions.dnx" "loops.dnx" "functions.dnx"
-    "closures.dnx" "records.dnx" "arrays.dnx" "strings.dnx" "exceptions.dnx" "generators.dnx");
+    "closures.dnx" "records.dnx" "arrays.dnx" "strings.dnx" "exceptions.dnx" "generators.dnx"
+    "routines.dnx");
 
 pub fn library_file(path: &str) -> Option<&'static str> {
     LIBRARY.iter().find(|file| file.0 == path).map(|file| file.1)

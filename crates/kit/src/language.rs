@@ -88,6 +88,7 @@ impl Language {
         let mut faults = rules::check::constructors(&stages, parser, terms);
         if let Some(Semantics { rules, entry }) = statics {
             faults.extend(scopes::check(rules, *entry, parser, terms));
+            faults.extend(rules::namespaces::check(rules, &dynamics.rules, terms));
         }
         faults.extend(dynamix::check(&dynamics.rules, layout, dynamics.entry, parser, terms));
         faults

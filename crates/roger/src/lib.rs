@@ -64,6 +64,9 @@ pub fn load(
         Ok(lowered) => lowered.procedure,
         Err(_) => general::lower(&mut library, program, &survey)?,
     };
+    if survey.has_intern {
+        library.intern_texts();
+    }
     library.check_constants().map(|()| procedure)
 }
 

@@ -84,6 +84,10 @@ operators! {
     QuotientNumber "quon" 2 Value,
     RemainderNumber "remn" 2 Value,
     ModuloNumber "modn" 2 Value,
+    AndNumber "andn" 2 Value,
+    OrNumber "orn" 2 Value,
+    XorNumber "xorn" 2 Value,
+    ShiftNumber "shiftn" 2 Value,
     SquareRoot "sqrtn" 1 Value,
     EqualNumber "eqn" 2 Test,
     LessNumber "ltn" 2 Test,
@@ -100,6 +104,7 @@ operators! {
     CharToText "chartext" 1 Value,
     ToText "totext" 1 Value,
     ParseNumber "parsenumber" 1 Value,
+    Intern "intern" 1 Value,
 
     ReadChar "readc" 0 Value,
     ReadLine "readline" 0 Value,

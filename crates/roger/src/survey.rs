@@ -43,6 +43,7 @@ pub struct Survey<'p> {
     /// A bit for each slot that a `getC` may read.
     pub slots_read: u64,
     pub has_debug: bool,
+    pub has_intern: bool,
     pub host_calls: Vec<HostCall<'p>>,
     /// For each block, what stack traces call its procedure.
     pub names: Vec<&'p str>,
@@ -160,7 +161,10 @@ impl<'p> Survey<'p> {
         })?;
         match &expr.kind {
             ExprKind::Label(block) => self.label(*block, span)?.values += 1,
-            ExprKind::Apply(operator, all) => Survey::operator(*operator, all.len(), false, span)?,
+            ExprKind::Apply(operator, all) => {
+                self.has_intern |= *operator == Operator::Intern;
+                Survey::operator(*operator, all.len(), false, span)?;
+            }
             ExprKind::Host(name, all) => {
                 require(all.len() <= MAX_HOST_OPERANDS, span, || {
                     format!("a host function takes at most {MAX_HOST_OPERANDS} values")

@@ -8,7 +8,7 @@ use tenter_roger::ast::Program;
 use tenter_source::{Diagnostic, Sources, Span};
 
 use super::Layout;
-use super::code::{Code, Label, Line, Operand, Operation};
+use super::code::{Code, Label, Line, Operand, Operation, Register};
 use super::primitives::{Meaning, Primitive};
 use crate::rules::functions::Function;
 use crate::rules::matching::{Matcher, Place, TOO_MUCH_WORK, limit_work, no_case};
@@ -80,6 +80,7 @@ pub(super) struct Expander<'a> {
     pub nothing: Term,
     /// The label of each declaration that has one, and where it was first asked for.
     pub entries: FxHashMap<DeclarationId, (Label, Place)>,
+    pub registers: FxHashMap<DeclarationId, Register>,
     /// The declarations whose slots have been given out.
     pub resolved: FxHashSet<DeclarationId>,
     /// The first block given for each key.
@@ -101,6 +102,7 @@ pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> Result<Program> 
         graph,
         code: Code::default(),
         entries: FxHashMap::default(),
+        registers: FxHashMap::default(),
         resolved: FxHashSet::default(),
         shared: FxHashMap::default(),
         constructors: None,
@@ -276,7 +278,7 @@ impl<'a> Expander<'a> {
         Ok(value)
     }
 
-    fn own_register(&mut self, slot: Slot, environment: Environment) -> super::code::Register {
+    fn own_register(&mut self, slot: Slot, environment: Environment) -> Register {
         let index = environment.base + slot.0;
         let bound = self.variables[index].map(|term| self.terms.shape(term));
         if let Some(Shape::Operand(Operand::Register(register))) = bound {

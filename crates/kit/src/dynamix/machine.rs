@@ -3,7 +3,7 @@
 use tenter_roger::ast::{IBig, Link, Literal, Step};
 use tenter_source::Diagnostic;
 
-use super::code::{Operand, Operation};
+use super::code::{Line, Operand, Operation};
 use super::expand::Expander;
 use super::primitives::{Compound, Gives, Primitive, Takes};
 use crate::Result;
@@ -83,6 +83,7 @@ impl Expander<'_> {
                 }
             }
             Compound::Set => return self.set(all, place).map(|()| self.nothing),
+            Compound::Put => return self.put(all, place).map(|()| self.nothing),
             Compound::Link => {
                 let operands = vec![self.frame(all[0], place)?, self.frame(all[1], place)?];
                 self.code.effect(Operation::Link(self.link(all[2], place)?), operands, span);
@@ -114,6 +115,16 @@ impl Expander<'_> {
             self.value(all[1], place)?
         };
         self.code.effect(Operation::Set, vec![frame, index, value], place.program);
+        Ok(())
+    }
+
+    fn put(&mut self, all: &[Term], place: Place) -> Result<()> {
+        let target = match self.value(all[0], place)? {
+            own @ Operand::Register(register) if !self.code.is_stable(own) => Some(register),
+            _ => return Err(self.misuse("a register from `!` or `register`", all[0], place)),
+        };
+        let operands = vec![self.value(all[1], place)?];
+        self.code.emit(Line { target, operation: Operation::Copy, operands, span: place.program });
         Ok(())
     }
 
@@ -198,7 +209,9 @@ impl Expander<'_> {
             _ => return Err(self.misuse("a compile-time number or its digits", term, place)),
         };
         let span = self.terms.span(term).unwrap_or(place.program);
-        digits.parse().map_err(|_| Diagnostic::at(span, format!("`{digits:.40}` is not {what}")))
+        functions::decimal(digits)
+            .parse()
+            .map_err(|_| Diagnostic::at(span, format!("`{digits:.40}` is not {what}")))
     }
 
     fn character(&self, term: Term, place: Place) -> Result<i32> {

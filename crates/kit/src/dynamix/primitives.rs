@@ -48,6 +48,7 @@ pub enum Compound {
     Link,
     CurrentContinuation,
     Host,
+    Put,
 }
 
 /// A primitive that works at compile time.
@@ -69,6 +70,7 @@ pub enum Query {
     Declaration,
     Members,
     Attached,
+    Register,
     Entry,
     Define,
     Procedure,
@@ -114,6 +116,7 @@ impl Primitive {
             "float" => compound(Compound::Float, &[Term], Gives::Value),
             "text" => compound(Compound::Text, &[Term], Gives::Value),
             "host" => and_more(Value, compound(Compound::Host, &[Term], Gives::Value)),
+            "put" => compound(Compound::Put, &[Value, Value], Gives::Nothing),
 
             "cur" => plain(Operation::CurrentFrame, &[], Gives::Value),
             "mkcur" => plain(Operation::MakeCurrent, &[Frame], Gives::Nothing),
@@ -160,6 +163,7 @@ impl Primitive {
             "occurrences" => query(Query::Occurrences, &[Term, Term], Gives::Term),
             "members" => query(Query::Members, &[Term, Term], Gives::Term),
             "attached" => query(Query::Attached, &[Term, Term], Gives::Term),
+            "register" => query(Query::Register, &[Term, Term], Gives::Value),
             "entry" => query(Query::Entry, &[Term, Term], Gives::Label),
             "define" => query(Query::Define, &[Term, Term, Value], Gives::Nothing),
             "procedure" => query(Query::Procedure, &[Term, Value], Gives::Label),
@@ -215,6 +219,10 @@ fn operator(name: &str) -> Option<Operator> {
         "nquo" => QuotientNumber,
         "nrem" => RemainderNumber,
         "nmod" => ModuloNumber,
+        "nand" => AndNumber,
+        "nor" => OrNumber,
+        "nxor" => XorNumber,
+        "nshift" => ShiftNumber,
         "nsqrt" => SquareRoot,
         "neq" => EqualNumber,
         "nlt" => LessNumber,
@@ -224,6 +232,7 @@ fn operator(name: &str) -> Option<Operator> {
         "to-float" => ToFloat,
         "to-text" => ToText,
         "parse-number" => ParseNumber,
+        "intern" => Intern,
         "text-size" => TextSize,
         "text-at" => TextAt,
         "text-join" => TextJoin,

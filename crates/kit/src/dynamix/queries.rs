@@ -74,6 +74,11 @@ impl Expander<'_> {
                 let value = self.graph.attached(self.terms, all[0], self.string(all[1], place)?);
                 value.ok_or_else(|| self.misuse("a node with that attachment", all[0], place))?
             }
+            Query::Register => {
+                let own = self.registers.entry(self.declaration(all, place)?);
+                let register = *own.or_insert_with(|| self.code.register(true));
+                self.operand_term(Operand::Register(register))
+            }
             Query::Entry => {
                 let entry = self.entry(all, place)?;
                 self.operand_term(Operand::Label(entry))

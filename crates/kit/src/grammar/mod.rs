@@ -34,6 +34,7 @@ enum Part {
     Sort(SortId),
 }
 
+#[derive(Clone)]
 struct Regex {
     pattern: String,
     span: Span,
@@ -54,6 +55,7 @@ enum Terminal {
     },
 }
 
+#[derive(Clone)]
 enum Escape {
     Text(String),
     /// The character whose code follows the first `skip` characters.
@@ -87,6 +89,8 @@ struct Attributes {
     longest: bool,
     prefer: bool,
     fork: bool,
+    /// The message for a construct that the language leaves out. Such a production never ends.
+    error: Option<Symbol>,
 }
 
 /// Where a child of a production's term comes from. An index counts the production's parts.

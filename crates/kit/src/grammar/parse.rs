@@ -74,7 +74,8 @@ pub(super) fn parse(parser: &Parser, file: &SourceFile, terms: &mut Terms) -> Re
         if let Some(program) = run.accepted {
             return Ok(program);
         } else if run.shifts.is_empty() {
-            return Err(run.syntax_error(&token, &stuck));
+            let refusal = stuck.iter().find_map(|&top| run.refusal(top));
+            return Err(refusal.unwrap_or_else(|| run.syntax_error(&token, &stuck)));
         }
         first_top = run.nodes.len();
         run.shift(&token)?;
@@ -220,6 +221,16 @@ impl Run<'_> {
             pushed.push(self.parser.table.after(state(&pushed, top), production.sort));
         }
         true
+    }
+
+    /// The fault of an `[error]` production that has been read up to `top`.
+    fn refusal(&self, top: usize) -> Option<Diagnostic> {
+        let state = &self.parser.table.automaton.states[self.nodes[top].state];
+        let mut ended = state.reductions.keys().map(|&it| &self.parser.grammar.productions[it]);
+        let (message, parts) = ended.find_map(|it| Some((it.attributes.error?, it.parts.len())))?;
+        let first = (1..parts).fold(top, |node, _| self.nodes[node].below);
+        let (start, end) = (self.nodes[first].value.start, self.nodes[top].value.end);
+        Some(Diagnostic::at(self.file.span(start as usize..end as usize), self.terms.name(message)))
     }
 
     fn syntax_error(&self, token: &Token, stuck: &[usize]) -> Diagnostic {

@@ -72,7 +72,7 @@ pub(super) fn read(files: &[Rc<SourceFile>], terms: &mut Terms) -> Result<Gramma
         let mut cursor = Cursor::new(file)?;
         while cursor.peek().kind != Kind::End {
             let start = cursor.peek().span;
-            reader.declaration(&mut cursor)?;
+            reader.declaration(&mut cursor, terms)?;
             if reader.grammar.terminals.len() > MAX_TERMINALS {
                 let message = format!("a grammar has at most {MAX_TERMINALS} tokens and literals");
                 return Err(Diagnostic::at(start, message));
@@ -85,9 +85,9 @@ pub(super) fn read(files: &[Rc<SourceFile>], terms: &mut Terms) -> Result<Gramma
 }
 
 impl<'a> Reader<'a> {
-    fn declaration(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
+    fn declaration(&mut self, cursor: &mut Cursor<'a>, terms: &mut Terms) -> Result<()> {
         if cursor.peek().kind == Kind::Upper {
-            return self.production(cursor);
+            return self.production(cursor, terms);
         } else if cursor.eat("start") {
             let sort = cursor.take(Kind::Upper, "a sort")?;
             if self.start.replace(sort).is_some() {
@@ -108,11 +108,12 @@ impl<'a> Reader<'a> {
         } else if cursor.eat("token") {
             self.token(cursor)?;
         } else if cursor.eat("escape") {
-            self.escapes.push((
-                cursor.take(Kind::Upper, "a token's name")?,
-                regex(cursor)?,
-                escape(cursor)?,
-            ));
+            let mut names = vec![cursor.take(Kind::Upper, "a token's name")?];
+            while cursor.peek().kind == Kind::Upper {
+                names.push(cursor.advance());
+            }
+            let (regex, escape) = (regex(cursor)?, escape(cursor)?);
+            self.escapes.extend(names.into_iter().map(|it| (it, regex.clone(), escape.clone())));
         } else {
             let what = "a production, `start`, `token`, `escape`, `skip`, `comment` or `soft`";
             return Err(cursor.expected(what));
@@ -143,7 +144,7 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    fn production(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
+    fn production(&mut self, cursor: &mut Cursor<'a>, terms: &mut Terms) -> Result<()> {
         let name = cursor.advance();
         let part = *self.names.entry(name.text).or_insert_with(|| {
             self.grammar.sorts.push(name.text.to_owned());
@@ -159,7 +160,7 @@ impl<'a> Reader<'a> {
         while let Some(element) = self.element(cursor)? {
             elements.push(element);
         }
-        let (span, attributes) = (cursor.since(name.span), attributes(cursor)?);
+        let (span, attributes) = (cursor.since(name.span), attributes(cursor, terms)?);
         if elements.len() > MAX_PARTS {
             let message = format!("a production has at most {MAX_PARTS} parts");
             return Err(Diagnostic::at(span, message));
@@ -342,13 +343,14 @@ fn escape(cursor: &mut Cursor) -> Result<Escape> {
     }
 }
 
-fn attributes(cursor: &mut Cursor) -> Result<Attributes> {
+fn attributes(cursor: &mut Cursor, terms: &mut Terms) -> Result<Attributes> {
     let mut attributes = Attributes::default();
     if !cursor.eat("[") {
         return Ok(attributes);
     }
     loop {
-        let unknown = cursor.expected("`left`, `right`, `nonassoc`, `longest`, `prefer` or `fork`");
+        let unknown =
+            cursor.expected("`left`, `right`, `nonassoc`, `longest`, `prefer`, `fork` or `error`");
         match cursor.advance().text {
             "left" => attributes.precedence = Some((cursor.number()?, Associativity::Left)),
             "right" => attributes.precedence = Some((cursor.number()?, Associativity::Right)),
@@ -356,6 +358,7 @@ fn attributes(cursor: &mut Cursor) -> Result<Attributes> {
             "longest" => attributes.longest = true,
             "prefer" => attributes.prefer = true,
             "fork" => attributes.fork = true,
+            "error" => attributes.error = Some(terms.symbol(&cursor.string()?)),
             _ => return Err(unknown),
         }
         if !cursor.eat(",") {

@@ -40,7 +40,9 @@ pub(super) fn build(grammar: &Grammar, sources: &Sources) -> Result<Table> {
     let (mut actions, mut starts, mut choices) = (Vec::new(), vec![0], Vec::new());
     for state in &automaton.states {
         for next in (0..terminals).map(TerminalId) {
-            let ending = state.reductions.iter().filter(|(_, follow)| follow.contains(next));
+            let ending = state.reductions.iter().filter(|&(&production, follow)| {
+                follow.contains(next) && grammar.productions[production].attributes.error.is_none()
+            });
             choices.extend(ending.map(|(&production, _)| Action::Reduce { production }));
             let shift = state.edges.get(&Part::Terminal(next));
             choices.extend(shift.map(|&state| Action::Shift { state }));

@@ -1,7 +1,13 @@
 //! The primitives that compute one term from others. Both stages have them.
 
+use rustc_hash::FxHashMap;
+use tenter_roger::ast::IBig;
+
 use super::check::Arity;
 use crate::term::{Shape, Symbol, Term, Terms};
+
+const ENTRIES_PER_STEP: usize = 16;
+const BYTES_PER_STEP: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
@@ -12,6 +18,9 @@ pub enum Function {
     Number,
     Explode,
     Implode,
+    Contains,
+    Find,
+    Group,
     Add,
     Subtract,
 }
@@ -56,6 +65,58 @@ pub fn list(term: Term, terms: &mut Terms) -> Result<Vec<Term>, Misuse> {
         .ok_or(Misuse { wanted: "a list", found: term })
 }
 
+/// Rewrites digits that start with `0x`, `0o` or `0b`, and leaves any others.
+pub fn decimal(digits: &str) -> String {
+    match IBig::from_str_with_radix_prefix(digits) {
+        Ok((number, radix)) if radix != 10 => number.to_string(),
+        _ => digits.to_owned(),
+    }
+}
+
+/// A table's key, as a string and as a term, and its value.
+fn entry(pair: Term, terms: &Terms) -> Result<(Symbol, Term, Term), Misuse> {
+    if let Shape::Apply(Symbol::TUPLE, parts) = terms.shape(pair)
+        && let &[key, value] = terms.children(parts)
+    {
+        return Ok((string(key, terms)?, key, value));
+    }
+    Err(Misuse { wanted: "a pair of a string and a value", found: pair })
+}
+
+fn find(wanted: Symbol, table: Term, terms: &mut Terms) -> Result<Term, Misuse> {
+    let (mut rest, mut passed) = (table, 0);
+    let found = loop {
+        match terms.shape(rest) {
+            Shape::Nil => break terms.apply(Symbol::NONE, &[]),
+            Shape::Cons(pair, tail) => match entry(pair, terms)? {
+                (key, _, value) if key == wanted => break terms.apply(Symbol::SOME, &[value]),
+                _ => (rest, passed) = (tail, passed + 1),
+            },
+            _ => return Err(Misuse { wanted: "a list", found: table }),
+        }
+    };
+    terms.charge(passed / ENTRIES_PER_STEP);
+    Ok(found)
+}
+
+fn group(table: Term, terms: &mut Terms) -> Result<Term, Misuse> {
+    let (mut groups, mut positions) = (Vec::<(Term, Vec<Term>)>::new(), FxHashMap::default());
+    for pair in list(table, terms)? {
+        let (name, key, value) = entry(pair, terms)?;
+        let position = *positions.entry(name).or_insert_with(|| {
+            groups.push((key, Vec::new()));
+            groups.len() - 1
+        });
+        groups[position].1.push(value);
+    }
+    let pair = |(key, values): (Term, Vec<Term>)| {
+        let values = terms.list(&values, Terms::NIL);
+        terms.apply(Symbol::TUPLE, &[key, values])
+    };
+    let pairs: Vec<_> = groups.into_iter().map(pair).collect();
+    Ok(terms.list(&pairs, Terms::NIL))
+}
+
 impl Function {
     pub fn named(name: &str) -> Option<Function> {
         Some(match name {
@@ -66,6 +127,9 @@ impl Function {
             "number" => Function::Number,
             "explode-string" => Function::Explode,
             "implode-string" => Function::Implode,
+            "contains" => Function::Contains,
+            "find" => Function::Find,
+            "group" => Function::Group,
             _ => return None,
         })
     }
@@ -74,6 +138,8 @@ impl Function {
         match self {
             Function::Concat => 0..=usize::MAX,
             Function::Same | Function::Less | Function::Add | Function::Subtract => 2..=2,
+            Function::Contains | Function::Find => 2..=2,
+            Function::Group => 1..=1,
             Function::Length | Function::Number | Function::Explode | Function::Implode => 1..=1,
         }
     }
@@ -92,7 +158,7 @@ impl Function {
             }
             Function::Less => terms.truth(number(all[0], terms)? < number(all[1], terms)?),
             Function::Number => {
-                let value = terms.name(string(all[0], terms)?).parse();
+                let value = decimal(terms.name(string(all[0], terms)?)).parse();
                 terms.add(Shape::Int(value.map_err(|_| wrong("the digits of a 64-bit number"))?))
             }
             Function::Explode => {
@@ -108,6 +174,14 @@ impl Function {
                 let text = units.and_then(|units| String::from_utf16(&units).ok());
                 terms.text(&text.ok_or_else(|| wrong("a list of UTF-16 units"))?)
             }
+            Function::Contains => {
+                let [whole, part] = [string(all[0], terms)?, string(all[1], terms)?];
+                let holds = terms.name(whole).contains(terms.name(part));
+                terms.charge(terms.name(whole).len() / BYTES_PER_STEP);
+                terms.truth(holds)
+            }
+            Function::Find => find(string(all[0], terms)?, all[1], terms)?,
+            Function::Group => group(all[0], terms)?,
             Function::Add | Function::Subtract => {
                 let operate =
                     if self == Function::Add { i64::checked_add } else { i64::checked_sub };

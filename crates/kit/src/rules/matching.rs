@@ -8,8 +8,8 @@ use crate::term::{Few, Shape, Symbol, Term, Terms};
 
 pub enum Mismatch {
     Differs,
-    /// The answer depends on this unknown.
-    Undecided(Term),
+    /// Any of these unknowns may decide.
+    Undecided(Few),
 }
 
 pub struct Matcher<'a> {
@@ -63,14 +63,15 @@ impl Matcher<'_> {
         patterns: &[Expr],
         terms: impl Iterator<Item = Term>,
     ) -> Result<(), Mismatch> {
-        let mut outcome = Ok(());
+        let mut unknowns = Few::new();
         for (pattern, term) in patterns.iter().zip(terms) {
             match self.matches(pattern, term) {
+                Ok(()) => {}
                 Err(Mismatch::Differs) => return Err(Mismatch::Differs),
-                other => outcome = outcome.and(other),
+                Err(Mismatch::Undecided(more)) => unknowns.extend(more),
             }
         }
-        outcome
+        if unknowns.is_empty() { Ok(()) } else { Err(Mismatch::Undecided(unknowns)) }
     }
 
     pub fn matches(&mut self, pattern: &Expr, term: Term) -> Result<(), Mismatch> {
@@ -107,7 +108,7 @@ impl Matcher<'_> {
 
     fn undecided(&self, unknown: Term) -> Mismatch {
         if self.can_wait {
-            Mismatch::Undecided(self.terms.follow(unknown))
+            Mismatch::Undecided(Few::from_slice(&[self.terms.follow(unknown)]))
         } else {
             Mismatch::Differs
         }
@@ -169,5 +170,5 @@ pub const TOO_MUCH_WORK: &str =
 
 /// Lets a stage do work in proportion to the program.
 pub fn limit_work(terms: &mut Terms) {
-    terms.allow_work(3_000_000 + 300 * terms.origins());
+    terms.allow_work(3_000_000 + 1000 * terms.origins());
 }

@@ -7,6 +7,7 @@ pub mod check;
 pub mod functions;
 pub mod matching;
 mod modules;
+pub mod namespaces;
 pub mod parse;
 
 use tenter_source::Span;

@@ -249,7 +249,10 @@ impl<'a> Solver<'a> {
         let mut matcher = Matcher { terms, graph, can_wait: true, variables };
         let case = match matcher.choose(self.rules, rule, &goal.parameters, &goal.arguments) {
             Ok(case) => case,
-            Err(Mismatch::Undecided(unknown)) => return Err(Halt::Wait(unknown)),
+            Err(Mismatch::Undecided(unknowns)) => {
+                unknowns[1..].iter().for_each(|&other| self.waiting.relay(other, unknowns[0]));
+                return Err(Halt::Wait(unknowns[0]));
+            }
             Err(Mismatch::Differs) => {
                 return Err(Halt::Misuse(no_case(rule, &goal.arguments, self.terms)));
             }

@@ -1,7 +1,9 @@
 //! The goals that wait for unknowns. Much of a program waits at once, so they share one vector.
 
+use rustc_hash::FxHashMap;
+
 use crate::dense::DenseMap;
-use crate::term::Term;
+use crate::term::{Few, Term};
 
 struct Seat<G> {
     goal: Option<G>,
@@ -13,11 +15,18 @@ pub struct Waiting<G> {
     seats: Vec<Seat<G>>,
     latest: DenseMap<Term, u32>,
     free: Option<u32>,
+    /// For an unknown, the others whose goals it may let go on.
+    relays: FxHashMap<Term, Few>,
 }
 
 impl<G> Default for Waiting<G> {
     fn default() -> Self {
-        Waiting { seats: Vec::new(), latest: DenseMap::default(), free: None }
+        Waiting {
+            seats: Vec::new(),
+            latest: DenseMap::default(),
+            free: None,
+            relays: FxHashMap::default(),
+        }
     }
 }
 
@@ -31,8 +40,18 @@ impl<G> Waiting<G> {
         self.free = std::mem::replace(&mut self.seats[index as usize], seat).next;
     }
 
-    /// Pushes the goals that wait for `unknown`, the earliest last.
+    /// Has the goals that wait for `awaited` tried again when `other` is solved, too.
+    pub fn relay(&mut self, other: Term, awaited: Term) {
+        self.relays.entry(other).or_default().push(awaited);
+    }
+
     pub fn wake(&mut self, unknown: Term, ready: &mut Vec<G>) {
+        self.relays.remove(&unknown).into_iter().flatten().for_each(|it| self.unseat(it, ready));
+        self.unseat(unknown, ready);
+    }
+
+    /// Pushes the goals that wait for `unknown`, the earliest last.
+    fn unseat(&mut self, unknown: Term, ready: &mut Vec<G>) {
         let mut next = self.latest.remove(unknown);
         while let Some(index) = next {
             let seat = &mut self.seats[index as usize];

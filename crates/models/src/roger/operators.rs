@@ -115,6 +115,9 @@ impl Machine<'_, '_> {
             (QuotientNumber, [Integer(a), Integer(b)]) => Integer(a / b),
             (RemainderNumber, [Integer(a), Integer(b)]) => Integer(a % b),
             (ModuloNumber, [Integer(a), Integer(b)]) => Integer((a % b + b) % b),
+            (AndNumber, [Integer(a), Integer(b)]) => Integer(a & b),
+            (OrNumber, [Integer(a), Integer(b)]) => Integer(a | b),
+            (XorNumber, [Integer(a), Integer(b)]) => Integer(a ^ b),
             (SquareRoot, [a]) => Float(float(a)?.sqrt()),
             (EqualNumber, [a, b]) => truth(order(a, b)?.is_some_and(Ordering::is_eq)),
             (LessNumber, [a, b]) => truth(order(a, b)?.is_some_and(Ordering::is_lt)),
@@ -132,7 +135,7 @@ impl Machine<'_, '_> {
             (CharToText, [Int(code)]) => text(character(*code)?),
             (ToText, [Float(a)]) => text(format_args!("{a:?}")),
             (ToText, [a]) => text(truncated(a)?),
-            (ParseNumber | ReadChar | ReadLine, _) => {
+            (ParseNumber | ShiftNumber | Intern | ReadChar | ReadLine, _) => {
                 return Err(Stop::Beyond(format!("it has no rule for `{}`", operator.name())));
             }
             _ => return stuck(format!("`{}` does not apply to these operands", operator.name())),

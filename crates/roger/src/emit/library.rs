@@ -63,6 +63,16 @@ impl<'r> Library<'r> {
         if self.is_short { Err(Diagnostic::new(message)) } else { Ok(()) }
     }
 
+    /// Makes each literal the text that `intern` gives for its content.
+    pub fn intern_texts(&mut self) {
+        for (content, source) in std::mem::take(&mut self.texts) {
+            if let Source::Constant(constant) = source {
+                let text = self.runtime.constant(constant);
+                self.runtime.state_mut::<State>().0.interned.insert(content, text);
+            }
+        }
+    }
+
     pub fn primitive(&mut self, primitive: Primitive) -> PrimitiveId {
         let known = self.primitives.entry(primitive.name);
         *known.or_insert_with(|| self.runtime.add_primitive(primitive))

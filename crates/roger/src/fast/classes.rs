@@ -98,7 +98,7 @@ fn simple_sorts(graph: &Graph, val: Val) -> Option<Sorts> {
         Kind::Apply(
             NegateInt | AddInt | SubtractInt | MultiplyInt | DivideInt | RemainderInt | AndInt
             | OrInt | XorInt | ShiftLeftInt | ShiftRightInt | ToInt | TextSize | TextAt | TextJoin
-            | TextSlice | TextCompare | CharToText | ToText | ReadChar,
+            | TextSlice | TextCompare | CharToText | ToText | Intern | ReadChar,
         ) => Sorts::PLAIN,
         Kind::Apply(_) | Kind::Host(_) | Kind::Fault => Sorts::NULL | Sorts::PLAIN | Sorts::NUMBER,
         _ => return None,

@@ -44,6 +44,8 @@ pub struct State {
     /// A line that has been read, but for which the heap had no room.
     unread_line: Option<String>,
     is_collecting: bool,
+    /// What `intern` gives for each content.
+    pub interned: FxHashMap<String, Value>,
 }
 
 impl Default for State {
@@ -54,6 +56,7 @@ impl Default for State {
             high_surrogate: None,
             unread_line: None,
             is_collecting: false,
+            interned: FxHashMap::default(),
         }
     }
 }
@@ -65,6 +68,7 @@ impl LanguageState for State {
             (object, number)
         };
         self.shown = std::mem::take(&mut self.shown).into_iter().map(moved).collect();
+        self.interned.values_mut().for_each(visitor);
     }
 }
 
@@ -84,7 +88,7 @@ fn index(value: Value) -> usize {
 /// `None` for the tests that instructions decide in full.
 pub fn of_operator(operator: Operator) -> Option<Primitive> {
     use Operator::*;
-    use numbers::{arithmetic, compare, compare_ints, divide_ints, division, ints};
+    use numbers::{arithmetic, bits, compare, compare_ints, divide_ints, division, ints};
     let run: PrimitiveFn = match operator {
         NegateInt => |_, all| Ok(Value::int32(int(all[0])?.wrapping_neg())),
         AddInt => |_, all| ints(all, i32::wrapping_add),
@@ -112,6 +116,10 @@ pub fn of_operator(operator: Operator) -> Option<Primitive> {
         QuotientNumber => |rt, all| division(rt, all, |a, b| a / b),
         RemainderNumber => |rt, all| division(rt, all, |a, b| a % b),
         ModuloNumber => |rt, all| division(rt, all, |a, b| (a % &b + &b) % b),
+        AndNumber => |rt, all| bits(rt, all, |a, b| a & b, |a, b| a & b),
+        OrNumber => |rt, all| bits(rt, all, |a, b| a | b, |a, b| a | b),
+        XorNumber => |rt, all| bits(rt, all, |a, b| a ^ b, |a, b| a ^ b),
+        ShiftNumber => numbers::shift,
         SquareRoot => numbers::square_root,
         EqualNumber => |_, all| compare(all, |order| order.is_eq()),
         LessNumber => |_, all| compare(all, |order| order.is_lt()),
@@ -127,6 +135,7 @@ pub fn of_operator(operator: Operator) -> Option<Primitive> {
         CharToText => text::of_char,
         ToText => text::of_number,
         ParseNumber => text::parse_number,
+        Intern => text::intern,
         ReadChar => io::read_char,
         ReadLine => io::read_line,
         Print => io::print,

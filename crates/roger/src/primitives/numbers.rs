@@ -11,6 +11,7 @@ use super::{Outcome, int};
 use crate::value::{BIG_INTEGER, as_integer, integer, is_code};
 
 const DIVISION_BY_ZERO: &str = "division by zero";
+const MAX_SHIFT_LEFT: usize = 1 << 30;
 
 pub enum Number {
     Integer(IBig),
@@ -87,8 +88,34 @@ pub fn divide(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     Ok(runtime.heap.float(Number::of(all[0])?.float() / Number::of(all[1])?.float()))
 }
 
+fn exact(value: Value) -> Result<IBig, Fault> {
+    as_integer(value).ok_or_else(|| expected("an integer", value))
+}
+
+pub fn bits(
+    runtime: &mut Runtime,
+    all: &[Value],
+    small: fn(i64, i64) -> i64,
+    large: fn(IBig, IBig) -> IBig,
+) -> Outcome {
+    let fixnums = all[0].as_fixnum().zip(all[1].as_fixnum());
+    match fixnums.and_then(|(a, b)| Value::fixnum(small(a, b))) {
+        Some(result) => Ok(result),
+        None => Ok(integer(&mut runtime.heap, &large(exact(all[0])?, exact(all[1])?))?),
+    }
+}
+
+pub fn shift(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    let (number, count) = (exact(all[0])?, exact(all[1])?);
+    let shifted = match usize::try_from(&count) {
+        Ok(left @ ..=MAX_SHIFT_LEFT) => number << left,
+        _ if count < IBig::ZERO => number >> usize::try_from(-count).unwrap_or(usize::MAX),
+        _ => return Err(Fault::error("the shifted integer would be too large")),
+    };
+    Ok(integer(&mut runtime.heap, &shifted)?)
+}
+
 pub fn division(runtime: &mut Runtime, all: &[Value], part: fn(IBig, IBig) -> IBig) -> Outcome {
-    let exact = |value| as_integer(value).ok_or_else(|| expected("an integer", value));
     match (exact(all[0])?, exact(all[1])?) {
         (_, divisor) if divisor.is_zero() => Err(Fault::error(DIVISION_BY_ZERO)),
         (dividend, divisor) => Ok(integer(&mut runtime.heap, &part(dividend, divisor))?),

@@ -6,7 +6,7 @@ use tenter_vm::{Fault, Runtime};
 
 use super::faults::expected;
 use super::numbers::Number;
-use super::{Outcome, int};
+use super::{Outcome, State, int};
 use crate::value::{TEXT, integer, text};
 
 pub fn text_object(value: Value) -> Result<Object, Fault> {
@@ -78,4 +78,9 @@ pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let has_digit = unsigned.bytes().any(|byte| byte.is_ascii_digit());
     let float = content.parse().ok().filter(|_| has_digit);
     Ok(float.map_or(Value::NIL, |number| runtime.heap.float(number)))
+}
+
+pub fn intern(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    let content = text_object(all[0])?.chars().iter().collect();
+    Ok(*runtime.state_mut::<State>().0.interned.entry(content).or_insert(all[0]))
 }

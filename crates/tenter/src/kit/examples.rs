@@ -3,12 +3,15 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use tenter_kit::EXAMPLES;
 use tenter_source::{Diagnostic, LoadError, Sources, find_file, read_limited};
 
 const SPARE_OUTPUT_BYTES: usize = 1000;
+const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 pub fn test(folder: &Path, extension: &str, jit: &str) -> Result<(), Diagnostic> {
     let examples = folder.join(EXAMPLES);
@@ -72,13 +75,26 @@ fn run(folder: &Path, program: &Path, jit: &str, limit: usize) -> io::Result<Out
         .stdout(Stdio::piped())
         .stderr(errors.try_clone()?)
         .spawn()?;
-    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-    let read = child.stdout.take().map(|pipe| pipe.take(limit as u64).read_to_end(&mut stdout));
-    let status = child.wait()?;
-    read.transpose()?;
+    let (mut stdout, mut stderr, pipe) = (Vec::new(), Vec::new(), child.stdout.take());
+    let status = thread::scope(|scope| {
+        scope.spawn(|| pipe.map(|pipe| pipe.take(limit as u64).read_to_end(&mut stdout)));
+        wait_at_most(&mut child, TIME_LIMIT)
+    })?;
     errors.rewind()?;
     errors.read_to_end(&mut stderr)?;
     Ok(Output { status, stdout, stderr })
+}
+
+fn wait_at_most(child: &mut Child, limit: Duration) -> io::Result<ExitStatus> {
+    let start = Instant::now();
+    while start.elapsed() < limit {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        thread::sleep(Duration::from_millis(1).max(start.elapsed() / 20));
+    }
+    child.kill().and_then(|()| child.wait())?;
+    Err(io::Error::new(io::ErrorKind::TimedOut, format!("it was stopped after {limit:?}")))
 }
 
 fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
@@ -87,8 +103,8 @@ fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
         return Err("it has neither a .out nor a .err file".to_owned());
     }
     let limit = 2 * output.as_ref().map_or(0, String::len) + SPARE_OUTPUT_BYTES;
-    let run =
-        run(folder, program, jit, limit).map_err(|error| format!("cannot run it: {error}"))?;
+    let run = run(folder, program, jit, limit)
+        .map_err(|error| format!("cannot run it to its end: {error}"))?;
     let (stdout, stderr) =
         (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
     match error {
@@ -112,4 +128,17 @@ fn judge(folder: &Path, program: &Path, jit: &str) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_process_that_goes_on_is_stopped() {
+        let mut child = Command::new("sleep").arg("600").spawn().unwrap();
+        let error = wait_at_most(&mut child, Duration::from_millis(20)).unwrap_err();
+        assert_eq!(error.to_string(), "it was stopped after 20ms");
+        assert!(!child.wait().unwrap().success());
+    }
 }

@@ -81,7 +81,7 @@ fn scope_rules() {
     assert_faults(
         |rules| check(&format!("rules {rules}"), "rules eval(_) = nop()"),
         &[
-            ("check(e) = lookup(scope, \"Var\", e)", "`scope` occurs only once", "scope"),
+            ("check(e) = declare(scope, \"Var\", e, ())", "`scope` occurs only once", "scope"),
             ("check(e) = declare(frame(e), e)", "takes 4 arguments", "declare(frame(e), e)"),
             ("check(Neg(e)) = check(e)", "no case of `check` handles `Int`", "E.Int = D"),
             ("check(e) = e <- frame(e)", "no run-time values", "e <- frame(e)"),
@@ -104,4 +104,17 @@ fn the_whole_library_checks() {
     let imports: String =
         names.filter_map(|it| Some(format!(" kit/{}", it.strip_suffix(".dnx")?))).collect();
     assert_eq!(check("", &format!("imports {imports} rules eval(_) = nop()")).status, 0);
+}
+
+#[test]
+fn a_namespace_must_be_declared_somewhere() {
+    let scopes = r#"rules check(e) = add(frame(e), "Var") add(s, ns) = declare(s, ns, "x", ())"#;
+    let in_dynamix = |rules: &str| check(scopes, &format!("imports kit/scopes rules {rules}"));
+    let message = "no scope rule declares a name in the namespace `Vra`";
+    assert_faults(
+        in_dynamix,
+        &[(r#"eval(e) = load(e, "Var"); load(e, "Vra")"#, message, "\"Vra\"")],
+    );
+    let in_scopes = |rules: &str| check(&format!("{scopes} {rules}"), "rules eval(_) = nop()");
+    assert_faults(in_scopes, &[(r#"get(s) = lookup(s, "Vra", "x")"#, message, "\"Vra\"")]);
 }

@@ -1,6 +1,6 @@
 //! What Dynamix rules mean.
 
-use crate::harness::{Folder, Run};
+use crate::harness::{Folder, Run, repository};
 
 pub const WORDS: &str = r#"start P skip /\s+/ token W = /[a-z0-9]+/ P.P = W*"#;
 
@@ -190,4 +190,42 @@ fn the_small_scheme_loops_by_tail_calls_and_reenters_continuations() {
     ] {
         assert_eq!(folder.run_as("mini-scheme", &[], program).error(), error);
     }
+}
+
+#[test]
+fn tables_and_strings() {
+    assert_prints(
+        r#"eval(_) =
+             table = group([("b", 1), ("a", 2), ("b", 3)]);
+             write(concat(table, find("a", table), find("c", table)));
+             write(concat(contains("tenter", "nt"), contains("nt", "tenter"), number("0x1f")));
+             write-number(integer("0b101"))"#,
+        r#"[("b", [1, 3]), ("a", [2])]Some([2])None()True()False()315"#,
+    );
+    run("rules eval(_) = x = find(\"a\", [1])", "").assert_fault(&["expected a pair", "found 1"]);
+}
+
+#[test]
+fn put_sets_a_register_of_another_rule() {
+    assert_prints(
+        "eval(_) = !sum; sum <- int(0); each-with[add](sum, [1, 2, 3]); write-number(sum)
+         add(sum, n) = put(sum, iadd(sum, int(n)))",
+        "6",
+    );
+    run("rules eval(_) = put(read-char(), int(1))", "").assert_fault(&["a register from `!`"]);
+}
+
+#[test]
+fn the_guide_to_control_flow_quotes_a_working_language() {
+    let (folder, language) = (Folder::new(), repository().join("examples/control-flow"));
+    for mode in ["off", "eager"] {
+        let run = folder.tenter(&["test", "--jit", mode, language.to_str().unwrap()]);
+        assert!(run.output().ends_with("4 of 4 passed\n"));
+    }
+    let read = |path| std::fs::read_to_string(path).unwrap();
+    let (guide, rules) =
+        (read(repository().join("docs/control-flow.md")), read(language.join("meaning.dnx")));
+    let quoted: Vec<_> = guide.split("```").skip(1).step_by(2).flat_map(str::lines).collect();
+    assert!(quoted.len() > 20);
+    assert_eq!(quoted.iter().find(|&line| !rules.contains(line)), None);
 }

@@ -79,3 +79,18 @@ fn faulty_grammars() {
         parse(grammar, "x").assert_fault(&[message, "a.grammar:1:"]);
     }
 }
+
+#[test]
+fn one_escape_serves_several_tokens() {
+    let grammar =
+        r#"start S token A = /a[_0-9]+/ token B = /b[_0-9]+/ escape A B /_/ = "" S.S = A B"#;
+    assert_term(grammar, "a1_0 b_2", r#"S("a10", "b2")"#);
+}
+
+#[test]
+fn an_error_production_speaks_where_the_parser_cannot_go_on() {
+    let grammar = r#"start S S.S = "f" "<" "x" ">" S = "f" "<" [error "only x goes here"]"#;
+    assert_term(grammar, "f < x >", "S()");
+    assert_eq!(parse(grammar, "f < f").error(), ("only x goes here", "f <"));
+    assert_eq!(parse(grammar, "f < x").error().0, "unexpected end of the file; expected `>`");
+}

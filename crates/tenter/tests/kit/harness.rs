@@ -110,3 +110,33 @@ impl Folder {
 pub fn tiger(program: &str) -> Run {
     Folder::new().run_as("tiger", &["--print-result"], program)
 }
+
+/// Runs a bundled language's examples with the JIT off, on and eager, on the fast lowering.
+pub fn assert_examples_pass(language: &str, extension: &str) {
+    let examples = repository().join("crates/kit/languages").join(language).join("examples");
+    let mut programs: Vec<_> =
+        fs::read_dir(examples).unwrap().map(|it| it.unwrap().path()).collect();
+    programs.retain(|path| path.extension().is_some_and(|own| own == extension));
+    assert!(programs.len() >= 30);
+    let (folder, mut compiled_when_hot) = (Folder::new(), 0);
+    for program in &programs {
+        let read = |extension| fs::read_to_string(program.with_extension(extension)).ok();
+        for mode in ["--jit=off", "--jit=on", "--jit=eager"] {
+            let dump = if mode == "--jit=off" { "--dump=roger" } else { "--stats=json" };
+            let run = folder.tenter(&["run", mode, dump, program.to_str().unwrap()]);
+            let context = format!("{} {mode}", program.display());
+            assert_eq!(Some(&run.stdout), read("out").as_ref(), "{context}");
+            match read("err") {
+                Some(parts) => run.assert_fault(&parts.lines().collect::<Vec<_>>()),
+                None => assert_eq!(run.status, 0, "{context}"),
+            }
+            let ran_native_code = !run.stderr.contains("\"exits\":0,");
+            match mode {
+                "--jit=off" => assert!(run.stderr.contains("// lowering: fast\n"), "{context}"),
+                "--jit=on" => compiled_when_hot += usize::from(ran_native_code),
+                _ => assert!(ran_native_code, "{context}"),
+            }
+        }
+    }
+    assert!(compiled_when_hot >= 10, "only {compiled_when_hot} examples get hot");
+}

@@ -8,6 +8,8 @@ mod grammars;
 mod harness;
 mod library;
 mod limits;
+mod prolog;
+mod rust;
 mod scope_rules;
 mod tiger;
 mod tiger_errors;

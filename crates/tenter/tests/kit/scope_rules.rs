@@ -80,3 +80,11 @@ fn a_rule_that_waits_for_ever_is_reported() {
     let folder = Folder::with_language(GRAMMAR, scopes, "rules eval(_) = nop()");
     folder.run("1").assert_fault(&["too little is known", "a.scopes:2:"]);
 }
+
+#[test]
+fn a_call_goes_on_when_any_of_its_unknowns_decides() {
+    let scopes = "rules check(p) = p : pick(_, second); second = B()
+        pick(A(), A()) = A()
+        pick(_, _) = B()";
+    assert_eq!(Folder::with_language(GRAMMAR, scopes, PRINT_TYPE).run("1").output(), "B()");
+}

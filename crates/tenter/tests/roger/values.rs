@@ -160,3 +160,26 @@ fn the_timer_reports_to_standard_error_and_a_collection_can_be_forced() {
     assert!(run.errors.starts_with("Duration: ") && run.errors.ends_with("ms\n"), "{}", run.errors);
     assert_eq!(run.heap.major_collections, 1);
 }
+
+#[test]
+fn integers_have_bits_in_twos_complement() {
+    assert_values(&[
+        ("andn", &["zload(-2)", "zload(7)"], "IntegerV(6)"),
+        ("orn", &[HUGE, "zload(1)"], "IntegerV(100000000000000000001)"),
+        ("xorn", &[HUGE, HUGE], "IntegerV(0)"),
+        ("shiftn", &["zload(3)", "zload(64)"], "IntegerV(55340232221128654848)"),
+        ("shiftn", &["zload(-9)", "zload(-1)"], "IntegerV(-5)"),
+        ("shiftn", &["zload(-9)", "zload(-100000000000000000000)"], "IntegerV(-1)"),
+    ]);
+}
+
+#[test]
+fn interned_texts_are_the_same_as_literals_and_each_other() {
+    let joined = |last| format!(r#"intern(textjoin(tload("a"), tload("{last}")))"#);
+    let (literal, new) = (joined("b"), joined("c"));
+    let source = format!(
+        "MAIN:\n  r0 <- {new}\n  forceGC()\n  print(eqr(r0, {new}))\n  print(eqr(r0, {literal}))\n  \
+         print(eqr(tload(\"ab\"), {literal}))\n  return(iload(0))\n"
+    );
+    assert_eq!(agreed(&source).output, "IntV(1)\nIntV(0)\nIntV(1)\n");
+}
