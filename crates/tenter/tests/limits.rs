@@ -71,7 +71,8 @@ fn source_size() {
     let folder = Folder::with("a.scm", "(include \"large\")");
     fs::File::create(folder.0.path().join("large")).unwrap().set_len((64 << 20) + 1).unwrap();
     let message = "cannot read large: it is larger than the limit of 64 MiB";
-    for language in "fml fml-bytecode scheme slipt linklet roger flow tiger".split(' ') {
+    for language in "fml fml-bytecode scheme slipt linklet roger flow tiger prolog rust".split(' ')
+    {
         folder.refusal(CAP_MIB, &format!("run --lang {language} large"), message);
     }
     folder.refuses_at_a_place("run a.scm", message);
@@ -83,6 +84,7 @@ fn heap_and_stack() {
         ("fml", "function f() -> 1 + f(); f()"),
         ("scm", "(let f () (+ 1 (f)))"),
         ("slipt", "(define (f) (+ 1 (f))) (f)"),
+        ("rs", "fn f() -> i32 { 1 + f() } fn main() { f(); }"),
         ("tig", "let function f() : int = 1 + f() in f() end"),
         (
             "rgr",
@@ -95,6 +97,7 @@ fn heap_and_stack() {
     let endless_lists = [
         ("fml", "let all = null; while true do all <- object extends all begin end"),
         ("scm", "(let f ((all '())) (f (cons 1 all)))"),
+        ("pl", "f(L) :- L \\== x, f([a|L]), write(L).\n:- f([])."),
         ("tig", "let type l = {n : l} var a := l{n = nil} in while a <> a.n do a := l{n = a} end"),
     ];
     for (extension, source) in endless_lists {
@@ -142,6 +145,7 @@ fn scheme() {
 fn roger() {
     let main = |instruction: &str| format!("MAIN:\n  {instruction}\n  return(iload(0))");
     refused("rgr", &main(&nest("negi(", "iload(1)", ")", 401)), "nested more than 400 deep");
+    refused("rgr", &main("print(shiftn(zload(1), zload(1073741825)))"), "would be too large");
     refused("rgr", "#link Q -> 64", "an index below 64");
     refused("rgr", "#cont $k -> 64", "an index below 64");
     let import = |number: usize| format!("from m{} import f\n", number + 1);

@@ -110,6 +110,16 @@ const SAMPLES: &[Sample] = &[
         faulty: "unbound",
     },
     Sample {
+        commands: RUN,
+        files: &[("a.pl", "% café\nsix(6). /* é\n*/ :- six(X), Y is X * SEVEN, write(Y).\n% é\n")],
+        faulty: "`",
+    },
+    Sample {
+        commands: RUN,
+        files: &[("a.rs", "// café\nfn main() { /* é\n*/ print!(\"{}\", 6 * SEVEN); }\n// é\n")],
+        faulty: "unbound",
+    },
+    Sample {
         commands: &["run --lang sum", "model --lang sum"],
         files: &[
             ("a.sum", "# café\n5\n# é\n"),
