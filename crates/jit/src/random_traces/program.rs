@@ -79,6 +79,8 @@ pub enum Instruction {
     /// Goes back to a loop's header.
     Again(Condition, Pc),
     Hint(Hint, usize),
+    /// A safe point in the middle of a trace.
+    Poll,
     Call(Pc, Vec<Tagged>),
     TakeResult(Slot),
     Return(Tagged),
@@ -186,7 +188,16 @@ impl Generator {
             }
             6 if self.rng.bool() => Instruction::Scramble(self.holder()),
             7 if self.has_hints => Instruction::Hint(self.pick(&[Hint::Split, Hint::Merge]), 0),
-            8..14 => Instruction::Store(self.location(1), self.tagged(2)),
+            8 => {
+                // The object is written to when a collection may have made it old.
+                let (slot, fields) = (self.slot(), Box::new(self.two(1, Self::tagged)));
+                self.code.push(Instruction::Set(slot, Tagged::New(Layout::Record, fields)));
+                self.code.push(Instruction::Store(Location::Static(3), Tagged::Slot(slot)));
+                self.code.push(Instruction::Poll);
+                let field = Location::Element(Box::new(Tagged::Slot(slot)), Int::Constant(0));
+                Instruction::Store(field, self.tagged(2))
+            }
+            9..14 => Instruction::Store(self.location(1), self.tagged(2)),
             _ => Instruction::Set(self.slot(), self.tagged(3)),
         };
         self.code.push(instruction);

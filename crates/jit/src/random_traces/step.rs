@@ -49,6 +49,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 let clock = self.static_place(0);
                 self.0.store(clock, time);
             }
+            Instruction::Poll => self.0.poll(),
             Instruction::Hint(hint, label) => {
                 let label = self.0.value(Value::index(label));
                 self.0.hint(hint, label);
