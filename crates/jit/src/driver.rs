@@ -319,6 +319,7 @@ impl<M: Machine> Run<'_, M> {
 
     /// Records a trace from `at`, and compiles it.
     fn trace(&mut self, at: Position, origin: Origin) -> Phase {
+        self.jit.pacing.take_if(|_| self.machine.has_hints());
         if self.jit.pacing.as_ref().is_some_and(|pacing| !pacing.allows_compiling(Instant::now())) {
             // An exit stays hot, so that traces are completed before others are begun.
             if origin == Origin::Anchor {

@@ -171,6 +171,10 @@ pub trait Program {
     fn is_branch(&self, _pc: Pc) -> bool {
         true
     }
+    /// Whether the code has hints. Their traces are slow to make and well worth it, so none waits.
+    fn has_hints(&self) -> bool {
+        false
+    }
     /// The instruction as text, for dumps.
     fn describe(&self, pc: Pc) -> String;
 

@@ -27,6 +27,10 @@ impl Program for Runtime {
         matches!(self.code.instrs[pc.index()], crate::Instr::Branch { .. })
     }
 
+    fn has_hints(&self) -> bool {
+        self.unwritten.is_active
+    }
+
     fn describe(&self, pc: Pc) -> String {
         format!("{} {}", self.code.procedure_at(pc).signature.name, self.show_line(pc))
     }
