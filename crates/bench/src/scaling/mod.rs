@@ -39,13 +39,15 @@ struct Case {
 fn cases() -> Vec<Case> {
     type Row = (&'static str, usize, fn(usize) -> Program);
     // FML's constants and SLIPT's sequences have limits that 100,000 such lines would pass.
-    let sources: [Row; 8] = [
+    let sources: [Row; 10] = [
         ("fml", 5_000, programs::long_fml),
         ("scheme", 10_000, programs::long_scheme),
         ("slipt", 4_000, programs::long_slipt),
         ("linklet", 10_000, programs::long_linklet),
         ("tiger", 10_000, programs::long_tiger),
         ("mini-scheme", 10_000, programs::long_mini_scheme),
+        ("prolog", 1_000, programs::long_prolog),
+        ("rust", 4_000, programs::long_rust),
         ("roger", 10_000, programs::long_roger),
         ("flow", 10_000, programs::long_flow),
     ];

@@ -109,6 +109,32 @@ pub fn long_mini_scheme(lines: usize) -> Program {
     long(lines, ["(define total0 0)", unit, "total{n}"], "IntV({total})\n")
 }
 
+pub fn long_prolog(lines: usize) -> Program {
+    let unit = "\
+sum{n}(0, Sum, Sum) :- !.
+sum{n}(Count, Start, Sum) :-
+  Next is Start + Count, Left is Count - 1,
+  sum{n}(Left, Next, Sum).
+total{n}(Total) :- total{p}(Start), sum{n}(3, Start, Total).
+";
+    long(lines, ["total0(0).", unit, ":- total{n}(Total), write(Total)."], "{total}")
+}
+
+pub fn long_rust(lines: usize) -> Program {
+    let unit = "\
+fn total{n}(mut count: i32) -> i32 {
+    let mut sum = total{p}(count);
+    while count > 0 {
+        sum += count;
+        count -= 1;
+    }
+    sum
+}
+";
+    let ending = "fn main() { print!(\"{}\", total{n}(3)); }";
+    long(lines, ["fn total0(_count: i32) -> i32 { 0 }", unit, ending], "{total}")
+}
+
 pub fn long_roger(lines: usize) -> Program {
     let unit = "\
 TOTAL{p}:
