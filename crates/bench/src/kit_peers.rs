@@ -7,9 +7,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::comparison::compare;
+use crate::comparison::{Score, compare, geometric_mean};
 use crate::measure::measure;
-use crate::report::{self, Row};
+use crate::table::Table;
 use crate::tenter::{Tenter, TenterOption, workspace_root};
 
 const START_UP: &str = "hello";
@@ -89,10 +89,29 @@ pub fn run(peer: Peer, options: &Options) -> Result<()> {
         time(peer, &tenter, program, scratch.path(), options.runs)
             .with_context(|| program.display().to_string())
     };
-    let rows = workloads.iter().map(time).collect::<Result<Vec<Row>>>()?;
-    let start_up = Row { workload: "start-up".to_owned(), shares: None, ..time(&path(START_UP))? };
-    print!("{}", report::table(&[peer.name], &rows, &start_up));
+    let header = ["workload", "tenter ms", "peer ms", "ratio", "tenter MB", "peer MB"];
+    let mut table = Table::new(header.map(|title| title.replace("peer", peer.name)).into());
+    let mut ratios = Vec::new();
+    for program in &workloads {
+        let scores = time(program)?;
+        ratios.push(ratio(scores));
+        table.push(row(&program.file_stem().unwrap_or_default().to_string_lossy(), scores));
+    }
+    let mean = format!("{:.2}", geometric_mean(&ratios));
+    table.push(["**geometric mean**", "", "", &mean].map(String::from).into());
+    table.push(row("start-up", time(&path(START_UP))?));
+    print!("{table}");
     Ok(())
+}
+
+fn ratio([ours, theirs]: [Score; 2]) -> f64 {
+    ours.time.div_duration_f64(theirs.time)
+}
+
+fn row(name: &str, scores: [Score; 2]) -> Vec<String> {
+    let times = scores.map(|score| format!("{:.1}", score.time.as_secs_f64() * 1e3));
+    let sizes = scores.map(|score| format!("{:.1}", score.peak_bytes as f64 / 1e6));
+    [&[name.to_owned()][..], &times, &[format!("{:.2}", ratio(scores))], &sizes].concat()
 }
 
 fn check_examples(peer: Peer, tenter: &Tenter, scratch: &Path) -> Result<()> {
@@ -118,15 +137,10 @@ fn time(
     program: &Path,
     scratch: &Path,
     runs: NonZeroUsize,
-) -> Result<Row> {
+) -> Result<[Score; 2]> {
     let mut theirs = (peer.prepare)(program, Build::Optimised, scratch)?;
     let expected = measure(&mut theirs)?.stdout;
     ensure!(!expected.is_empty(), "{} prints nothing", peer.name);
     let scores = compare(&mut [tenter.run_command(&[], program), theirs], &expected, runs)?;
-    Ok(Row {
-        workload: program.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-        tenter: scores[0],
-        peers: vec![scores[1]],
-        shares: Some(tenter.time_shares(program, &expected)?),
-    })
+    Ok([scores[0], scores[1]])
 }
