@@ -1,6 +1,7 @@
 //! Everything that compiled code refers to. It is dropped as a whole when the code is.
 
 use std::fmt;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Extent, HeapFull, Value};
@@ -12,6 +13,7 @@ use crate::machine::{Frame, Machine, Pc};
 use crate::merge::handlers::Handlers;
 use crate::merge::{DataSlots, Variable};
 use crate::native::TopRoots;
+use crate::opt::Buffers;
 use crate::profile::Profiler;
 use crate::state::{Constant, Departure, GuestCall, State};
 use crate::x64::{CodeOffset, Location};
@@ -20,7 +22,7 @@ use crate::x64::{CodeOffset, Location};
 pub(crate) struct ExitId(pub u32);
 
 pub(crate) struct Exit {
-    pub departure: Departure,
+    pub departure: Rc<Departure>,
     /// Where each leaf is; `None` for one that was not needed and is gone.
     pub locations: Box<[Option<Location>]>,
     /// For a poll, every location that holds a value.
@@ -119,6 +121,7 @@ pub(crate) struct Cache {
     pub misses: FxHashMap<Pc, u32>,
     pub chains: Chains,
     pub pool: Pool,
+    pub buffers: Buffers,
     /// It owns the counters in profiled code. A flush hands it on to the next cache.
     pub profiler: Option<Box<Profiler>>,
 }
@@ -141,6 +144,7 @@ impl Cache {
             guest_calls: Vec::new(),
             guest_sizes: FxHashMap::default(),
             pool: Pool::new(arena),
+            buffers: Buffers::default(),
             profiler,
         }
     }

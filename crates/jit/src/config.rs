@@ -86,7 +86,7 @@ pub struct Config {
     pub passes: Passes,
     pub dump: Dump,
     pub profiling: Profiling,
-    /// Whether to measure the times in [`Stats`], even if the run is not paced.
+    /// Whether to measure the time in native code, even if the run is not paced.
     pub timed: bool,
     /// Whether compiling waits until it can be afforded. Traces then differ from run to run.
     pub paced: bool,

@@ -1,12 +1,12 @@
 //! Runs a machine, moving between interpreting, recording and native code.
 
 use std::io::{self, Write};
-use std::time::Instant;
 
 use tenter_heap::{Extent, HeapFull};
 
 use crate::arena::{Arena, Interrupt, Tables};
 use crate::cache::{Cache, ExitId};
+use crate::clock::{Ticks, Timesheet};
 use crate::config::{Config, Mode, Stats};
 use crate::direct::Direct;
 use crate::ir::Trace;
@@ -69,6 +69,7 @@ pub struct Jit {
     space: Option<CodeSpace>,
     stack_slots: usize,
     stats: Stats,
+    times: Timesheet,
     pacing: Option<Pacing>,
     perf_map: Option<PerfMap>,
 }
@@ -83,16 +84,18 @@ impl Jit {
         let profiler = Profiler::start(config.profiling, &arena);
         let (cache, tables) = (Cache::new(arena.clone(), profiler), Tables(arena.clone()));
         let (stats, perf_map) = (Stats::default(), config.perf_map.then(PerfMap::create));
-        let pacing = (config.paced && config.mode == Mode::On).then(Pacing::start);
-        config.timed |= pacing.is_some();
+        let pacing = (config.paced && config.mode == Mode::On)
+            .then(|| Pacing::new(Ticks::now(), config.timed));
+        let times = Timesheet::start();
         Ok((
-            Jit { config, arena, cache, space: None, stack_slots, stats, pacing, perf_map },
+            Jit { config, arena, cache, space: None, stack_slots, stats, times, pacing, perf_map },
             tables,
         ))
     }
 
     pub fn stats(&self) -> Stats {
-        self.stats
+        let [compiling, native] = self.times.durations();
+        Stats { compiling, native, ..self.stats }
     }
 
     /// Ends the profiling, if the run had any. The code goes too, since it holds the counters.
@@ -154,6 +157,7 @@ impl Jit {
         if let Some(gauge) = &gauge {
             gauge.set_frames(last_frame.below(self.stack_slots)..last_frame);
         }
+        native::prepare(machine, &self.cache, &self.arena);
         let mut run = Run { jit: self, machine, last_frame };
         let mut phase = Phase::Pause(at);
         loop {
@@ -250,32 +254,33 @@ impl<M: Machine> Run<'_, M> {
             return self.run_native(at);
         }
         anchor.heat = anchor.heat.saturating_add(1);
-        if anchor.heat >= self.hot_anchor() {
-            self.trace(at, Origin::Anchor)
-        } else {
-            Phase::Interpret(at)
+        if anchor.heat < self.hot_anchor() {
+            return Phase::Interpret(at);
         }
+        if self.pacing().is_some_and(|pacing| !pacing.allows_root(Ticks::now())) {
+            anchor.heat = -REST;
+            return Phase::Interpret(at);
+        }
+        self.trace(at, Origin::Anchor)
     }
 
     fn run_native(&mut self, at: Position) -> Phase {
         let frame_limit = self.frame_limit();
-        let Jit { config, arena, cache, space, stats, pacing, .. } = &mut *self.jit;
+        let Jit { config, arena, cache, space, stats, times, pacing, .. } = &mut *self.jit;
         let space = space.as_ref().expect("a trace has been compiled");
         if let Some(profiler) = &cache.profiler {
             profiler.gauge().set_code(space.addresses());
             profiler.gauge().begin(Activity::Native);
         }
-        let started = config.timed.then(|| (Instant::now(), self.machine.heap().stats().time));
+        let started = (config.timed || pacing.is_some()).then(Ticks::now);
         // SAFETY: see `Run`.
-        let outcome = unsafe { native::run(self.machine, at, frame_limit, cache, arena, space) };
-        if let Some((start, collected)) = started {
-            let now = Instant::now();
-            let time = (now - start).saturating_sub(self.machine.heap().stats().time - collected);
-            stats.native += time;
-            if pacing.as_mut().is_some_and(|pacing| !pacing.note_stay(time, now)) {
-                // SAFETY: the anchor exists, and native code has been left.
-                unsafe { (*arena.anchor(at.pc)).heat = -REST };
-            }
+        let (outcome, collecting) =
+            unsafe { native::run(self.machine, at, frame_limit, cache, arena, space) };
+        if let Some(start) = started {
+            let now = Ticks::now();
+            let time = now - start - collecting;
+            times.native += time;
+            pacing.iter_mut().for_each(|pacing| pacing.note_stay(time, now));
         }
         stats.exits += 1;
         match outcome {
@@ -311,23 +316,21 @@ impl<M: Machine> Run<'_, M> {
             ExitRole::Guard if self.jit.config.mode == Mode::On => HOT_EXIT,
             ExitRole::Guard | ExitRole::Continuation => 1,
         };
-        if exit.heat < hot || !has_room {
+        if exit.heat < hot || !has_room || self.pacing().is_some_and(|it| !it.allows_side_trace()) {
             return Phase::Pause(at);
         }
         self.safe_point(at).unwrap_or_else(|| self.trace(at, Origin::Exit(id)))
     }
 
+    /// An interpreter with hints gains too late, and too much, to wait for its earnings.
+    fn pacing(&self) -> Option<&Pacing> {
+        self.jit.pacing.as_ref().filter(|_| !self.machine.has_hints())
+    }
+
     /// Records a trace from `at`, and compiles it.
+    #[inline(never)]
     fn trace(&mut self, at: Position, origin: Origin) -> Phase {
-        self.jit.pacing.take_if(|_| self.machine.has_hints());
-        if self.jit.pacing.as_ref().is_some_and(|pacing| !pacing.allows_compiling(Instant::now())) {
-            // An exit stays hot, so that traces are completed before others are begun.
-            if origin == Origin::Anchor {
-                self.jit.cool(at.pc, origin, -REST);
-            }
-            return Phase::Interpret(at);
-        }
-        let started = self.jit.config.timed.then(Instant::now);
+        let started = Ticks::now();
         if !self.jit.make_room() {
             return Phase::Interpret(at);
         }
@@ -366,15 +369,14 @@ impl<M: Machine> Run<'_, M> {
             stats.versions += (cache.versions.len() - first_version) as u64;
             self.install(trace, listing, at.pc, origin);
         } else {
-            self.jit.cool(at.pc, origin, -BACK_OFF);
+            self.jit.cool(at.pc, origin);
         }
         if std::mem::take(&mut self.jit.cache.handlers.has_news) {
             self.jit.flush();
         }
-        if let Some(time) = started.map(|start| start.elapsed()) {
-            self.jit.stats.compiling += time;
-            self.jit.pacing.iter_mut().for_each(|pacing| pacing.note_compiling(time));
-        }
+        let time = Ticks::now() - started;
+        self.jit.times.compiling += time;
+        self.jit.pacing.iter_mut().for_each(|pacing| pacing.note_compiling(time));
         match recording.flow {
             Flow::Next(pc) | Flow::Allocated(pc) => Phase::Pause(Position { frame, pc }),
             Flow::Anchor(pc) | Flow::TailCall(pc) => Phase::Arrive(Position { frame, pc }),
@@ -430,16 +432,18 @@ impl<M: Machine> Run<'_, M> {
             profiler.add_trace(installed, self.machine, cache, space);
             cache.profiler = Some(profiler);
         }
+        trace.code.clear();
+        cache.buffers.code = trace.code;
     }
 }
 
 impl Jit {
     /// Puts off the next attempt to trace from there.
-    fn cool(&mut self, pc: Pc, origin: Origin, heat: i16) {
+    fn cool(&mut self, pc: Pc, origin: Origin) {
         match origin {
             // SAFETY: the anchor exists, and no native code is running.
-            Origin::Anchor => unsafe { (*self.arena.anchor(pc)).heat = heat },
-            Origin::Exit(id) => self.cache.exits[id.0 as usize].heat = heat.into(),
+            Origin::Anchor => unsafe { (*self.arena.anchor(pc)).heat = -BACK_OFF },
+            Origin::Exit(id) => self.cache.exits[id.0 as usize].heat = (-BACK_OFF).into(),
         }
     }
 

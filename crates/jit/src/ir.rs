@@ -1,6 +1,7 @@
 //! The trace IR: a straight line of instructions in SSA form.
 
 use std::fmt::Write;
+use std::rc::Rc;
 
 use tenter_heap::{Form, Value};
 
@@ -108,7 +109,7 @@ pub(crate) struct Leaf {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
-    pub departure: Departure,
+    pub departure: Rc<Departure>,
     pub leaves: Vec<Leaf>,
 }
 
@@ -116,7 +117,7 @@ pub(crate) struct Snapshot {
 pub(crate) struct Instr {
     pub op: Op,
     pub result: Option<Ref>,
-    pub exit: Option<Box<Snapshot>>,
+    pub exit: Option<Snapshot>,
     /// The machine's instruction that this came from.
     pub pc: Pc,
     /// In a profiled run, the step of the recording that this came from.

@@ -17,6 +17,7 @@
 mod arena;
 mod cache;
 mod chain;
+mod clock;
 mod config;
 mod deopt;
 mod direct;

@@ -8,6 +8,7 @@ use tenter_heap::{Extent, Heap, Roots, Value, tag};
 
 use crate::arena::{Arena, Control};
 use crate::cache::{Cache, ExitId, Pool};
+use crate::clock::Ticks;
 use crate::machine::{Frame, HelperId, Machine, Pc, Position};
 use crate::x64::CodeSpace;
 
@@ -41,10 +42,33 @@ struct Session<'a, M> {
     control: *mut Control,
     frame_limit: Frame,
     heap_full: bool,
+    collecting: Ticks,
 }
 
+/// Fills in the part of the control block that stays the same throughout a run of the machine.
+pub(crate) fn prepare<M: Machine>(machine: &mut M, cache: &Cache, arena: &Arena) {
+    let control = arena.control();
+    // SAFETY: nothing else uses the control block's plain fields.
+    unsafe {
+        let log = (&raw mut (*control).log).cast::<*mut Value>();
+        ((*control).log_top, (*control).log_end) = (log, (&raw mut (*control).log).add(1).cast());
+        (*control).young_start = machine.heap().young_start();
+        (*control).float_bias = tag::FLOAT_BIAS;
+        (*control).call_helper = call_helper::<M> as *const () as usize;
+        (*control).serve_poll = serve_poll::<M> as *const () as usize;
+        (*control).transfer = transfer::<M> as *const () as usize;
+        if cache.profiler.is_some() {
+            (*control).call_helper = profiled::call_helper::<M> as *const () as usize;
+            (*control).transfer = profiled::transfer::<M> as *const () as usize;
+        }
+    }
+}
+
+/// Also returns the time that went to collections.
+///
 /// # Safety
-/// That of [`Jit::run`](crate::Jit::run); `space` and `cache` belong to `arena`.
+/// That of [`Jit::run`](crate::Jit::run); `space` and `cache` belong to `arena`, which is prepared.
+#[inline(always)]
 pub(crate) unsafe fn run<M: Machine>(
     machine: &mut M,
     at: Position,
@@ -52,38 +76,29 @@ pub(crate) unsafe fn run<M: Machine>(
     cache: &mut Cache,
     arena: &Arena,
     space: &CodeSpace,
-) -> Outcome {
-    let control = arena.control();
-    let mut session = Session { machine, cache, arena, control, frame_limit, heap_full: false };
+) -> (Outcome, Ticks) {
+    let (control, heap_full, collecting) = (arena.control(), false, Ticks(0));
+    let mut session =
+        Session { machine, cache, arena, control, frame_limit, heap_full, collecting };
     session.publish_heap();
     // SAFETY: nothing else uses the control block's plain fields, and the session outlives the run.
     let (result, frame) = unsafe {
-        let log = (&raw mut (*control).log).cast::<*mut Value>();
-        ((*control).log_top, (*control).log_end) = (log, (&raw mut (*control).log).add(1).cast());
-        (*control).young_start = session.machine.heap().young_start();
-        (*control).float_bias = tag::FLOAT_BIAS;
         (*control).frame = at.frame;
         (*control).return_stack_base = space.return_stack_base();
-        (*control).call_helper = call_helper::<M> as *const () as usize;
-        (*control).serve_poll = serve_poll::<M> as *const () as usize;
-        (*control).transfer = transfer::<M> as *const () as usize;
-        if session.cache.profiler.is_some() {
-            (*control).call_helper = profiled::call_helper::<M> as *const () as usize;
-            (*control).transfer = profiled::transfer::<M> as *const () as usize;
-        }
         (*control).session = (&raw mut session).cast();
         (space.enter(arena.at(0), at.pc.to_value().bits()), (*control).frame)
     };
     session.adopt_heap();
     session.drain_log();
     let position = Position { frame, pc: Pc::from_value(Value::from_bits(result)) };
-    match (result & ARRIVED != 0, result & STOPPED != 0) {
+    let outcome = match (result & ARRIVED != 0, result & STOPPED != 0) {
         (false, _) => {
             Outcome::Exit { exit: ExitId(result as u32), frame, heap_full: session.heap_full }
         }
         (true, false) => Outcome::Arrived(position),
         (true, true) => Outcome::Stopped(position),
-    }
+    };
+    (outcome, session.collecting)
 }
 
 impl<M: Machine> Session<'_, M> {
@@ -118,8 +133,9 @@ impl<M: Machine> Session<'_, M> {
         }
     }
 
+    #[inline(always)]
     fn drain_log(&mut self) {
-        let control = self.arena.control();
+        let control = self.control;
         // SAFETY: the barrier has logged fields of old objects, and no collection has run since.
         unsafe {
             while (*control).log_top > (&raw mut (*control).log).cast() {
@@ -187,7 +203,9 @@ unsafe extern "C" fn serve_poll<M: Machine>(control: *mut Control, exit: u32) ->
     let (session, frame) = unsafe { (Session::<M>::resume(control), (*control).frame) };
     session.drain_log();
     if exit != DRAIN_LOG && session.machine.heap().collection_is_due() {
+        let started = Ticks::now();
         session.collect(ExitId(exit), frame);
+        session.collecting += Ticks::now() - started;
     }
     session.publish_heap();
     let leaves = exit != DRAIN_LOG

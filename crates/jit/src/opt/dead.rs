@@ -9,7 +9,7 @@ const MAX_OVERWRITTEN: usize = 16;
 pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
     let mut used = vec![false; trace.words.len()];
     let mut kept = vec![true; trace.code.len()];
-    let mut overwritten = Vec::new();
+    let (mut overwritten, mut passed) = (Vec::new(), Vec::new());
     for (instr, keep) in trace.code.iter().zip(&mut kept).rev() {
         *keep = !instr.op.is_pure() || instr.result.is_some_and(|result| used[result.index()]);
         if *keep && is_overwritten(instr, &mut overwritten) {
@@ -22,12 +22,8 @@ pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
         for leaf in instr.exit.iter().flat_map(|exit| &exit.leaves) {
             used[leaf.value.index()] |= leaf.needed;
         }
-        let passed: Vec<Ref> = instr
-            .op
-            .passed_arguments(cache, |word| used[word.index()])
-            .map(|(_, word)| word)
-            .collect();
-        passed.into_iter().for_each(|word| used[word.index()] = true);
+        passed.extend(instr.op.passed_arguments(cache, |word| used[word.index()]));
+        passed.drain(..).for_each(|word| used[word.index()] = true);
     }
     let mut kept = kept.into_iter();
     trace.code.retain(|_| kept.next() == Some(true));
@@ -46,17 +42,18 @@ fn is_overwritten(instr: &Instr, later: &mut Vec<Place<Ref>>) -> bool {
 }
 
 impl Op {
-    /// The arguments of a label or jump that its version has a use for, with their numbers.
+    /// The arguments of a label or jump that its version has a use for.
+    #[inline(always)]
     pub fn passed_arguments<'a>(
         &'a self,
         cache: &'a Cache,
         is_used: impl Fn(Ref) -> bool + 'a,
-    ) -> impl Iterator<Item = (usize, Ref)> + 'a {
+    ) -> impl Iterator<Item = Ref> + 'a {
         let arguments = match self {
             Op::Label { arguments, .. } | Op::Jump { arguments, .. } => &arguments[..],
             _ => &[],
         };
-        arguments.iter().copied().enumerate().filter(move |&(index, _)| match self {
+        let is_passed = move |&index: &usize| match self {
             Op::Label { parameters, .. } => is_used(parameters[index]),
             Op::Jump { version, .. } => cache
                 .version(*version)
@@ -64,6 +61,7 @@ impl Op {
                 .as_ref()
                 .is_none_or(|code| code.locations[index].is_some()),
             _ => false,
-        })
+        };
+        (0..arguments.len()).filter(is_passed).map(|index| arguments[index])
     }
 }

@@ -84,12 +84,13 @@ impl Optimiser<'_> {
     /// Forgets the current frame's slots below `end` that are not in `live`.
     pub fn forget_dead(&mut self, live: &[Slot], end: usize) {
         let base = self.base();
-        let mut live = live.iter().map(|slot| usize::from(slot.0)).peekable();
-        for (slot, state) in self.slots.iter_mut().skip(base).enumerate().take(end).skip(1) {
-            if live.next_if_eq(&slot).is_none() {
-                *state = SlotState::UNKNOWN;
-            }
+        let frame = self.slots.get_mut(base..).unwrap_or_default();
+        let (end, mut next) = (end.min(frame.len()), 1);
+        for slot in live.iter().map(|slot| usize::from(slot.0)).take_while(|&slot| slot < end) {
+            frame[next.min(slot)..slot].fill(SlotState::UNKNOWN);
+            next = slot + 1;
         }
+        frame[next.min(end)..end].fill(SlotState::UNKNOWN);
         while self.slots.pop_if(|state| *state == SlotState::UNKNOWN).is_some() {}
     }
 
@@ -175,7 +176,7 @@ impl Optimiser<'_> {
         self.call.is_some()
     }
 
-    fn take_call(&mut self) -> (CallOffset, Option<Box<Snapshot>>) {
+    fn take_call(&mut self) -> (CallOffset, Option<Snapshot>) {
         self.call.take().unzip()
     }
 

@@ -83,7 +83,7 @@ pub(crate) struct Optimiser<'c> {
     pub raw_slots: std::ops::Range<usize>,
     pub loads: Vec<loads::KnownLoad>,
     /// Between `begin_call` and the jump that makes the call: its offset and return state.
-    call: Option<(usize, Box<Snapshot>)>,
+    call: Option<(usize, Snapshot)>,
     words: Vec<Info>,
     fields: Vec<Ref>,
     constants: FxHashMap<(Ty, u64), Ref>,
@@ -94,8 +94,20 @@ pub(crate) struct Optimiser<'c> {
     pub statics: *mut Value,
 }
 
+/// The optimiser's larger buffers, which are kept empty between traces to spare the allocator.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    words: Vec<Info>,
+    constants: FxHashMap<(Ty, u64), Ref>,
+    computed: cse::Computed,
+    slots: Vec<SlotState>,
+    pub code: Vec<Instr>,
+}
+
 impl<'c> Optimiser<'c> {
     pub fn new(cache: &'c mut Cache, passes: Passes, statics: *mut Value, pc: Pc) -> Self {
+        let Buffers { words, constants, computed, slots, code } =
+            std::mem::take(&mut cache.buffers);
         Optimiser {
             cache,
             passes,
@@ -109,15 +121,15 @@ impl<'c> Optimiser<'c> {
             outer_guest: None,
             fresh_header: None,
             data_slots: Vec::new(),
-            slots: Vec::with_capacity(64),
+            slots,
             raw_slots: 0..0,
             loads: Vec::new(),
             call: None,
-            words: Vec::with_capacity(256),
+            words,
             fields: Vec::new(),
-            constants: FxHashMap::with_capacity_and_hasher(48, Default::default()),
-            computed: cse::Computed::default(),
-            code: Vec::with_capacity(128),
+            constants,
+            computed,
+            code,
             polls: 0,
             snapshots: 0,
             statics,
@@ -125,12 +137,16 @@ impl<'c> Optimiser<'c> {
     }
 
     pub fn finish(self, inputs: Vec<Option<Ref>>) -> Trace {
+        let Optimiser { cache, mut words, mut constants, mut computed, mut slots, code, .. } = self;
         let constant =
             |info: &Info| if let Def::Constant(bits) = info.def { Some(bits) } else { None };
-        let words =
-            self.words.iter().map(|info| Word { ty: info.ty, constant: constant(info) }).collect();
-        let mut trace = Trace { words, inputs, code: self.code };
-        dead::remove(&mut trace, self.cache);
+        let word = |info: Info| Word { ty: info.ty, constant: constant(&info) };
+        let mut trace = Trace { words: words.drain(..).map(word).collect(), inputs, code };
+        dead::remove(&mut trace, cache);
+        constants.clear();
+        computed.clear();
+        slots.clear();
+        cache.buffers = Buffers { words, constants, computed, slots, code: Vec::new() };
         trace
     }
 
@@ -228,7 +244,7 @@ impl<'c> Optimiser<'c> {
         self.constant(Ty::Int, number as u64)
     }
 
-    pub fn emit(&mut self, op: Op, result: Option<Ref>, exit: Option<Box<Snapshot>>) {
+    pub fn emit(&mut self, op: Op, result: Option<Ref>, exit: Option<Snapshot>) {
         self.code.push(Instr { op, result, exit, pc: self.pc, step: self.step });
     }
 

@@ -1,5 +1,7 @@
 //! From the optimiser's view of the machine to a [`State`], and back.
 
+use std::rc::Rc;
+
 use super::loads::KnownLoad;
 use super::{Def, Optimiser, SlotState};
 use crate::facts::{Known, Range};
@@ -18,7 +20,7 @@ struct Capture {
 }
 
 impl Optimiser<'_> {
-    pub(super) fn snapshot(&mut self, role: ExitRole) -> Box<Snapshot> {
+    pub(super) fn snapshot(&mut self, role: ExitRole) -> Snapshot {
         self.snapshot_learning(role, None)
     }
 
@@ -26,7 +28,7 @@ impl Optimiser<'_> {
         &mut self,
         role: ExitRole,
         learned: Option<(Test<Ref>, bool)>,
-    ) -> Box<Snapshot> {
+    ) -> Snapshot {
         self.snapshots += 1;
         let entries = self.slots.iter().filter(|&&state| state != SlotState::UNKNOWN).count();
         let mut capture = Capture {
@@ -92,7 +94,7 @@ impl Optimiser<'_> {
             Some((test.try_map(operand)?, outcome))
         });
         let departure = Departure { role, state: capture.state, lineage: self.lineage, learned };
-        Box::new(Snapshot { departure, leaves: capture.leaves })
+        Snapshot { departure: Rc::new(departure), leaves: capture.leaves }
     }
 
     /// Whether some exit holds the word.

@@ -119,7 +119,7 @@ impl Tracer {
             let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves);
             used.extend(leaves.filter(|leaf| leaf.needed).map(|leaf| leaf.value));
             let passed = instr.op.passed_arguments(&self.cache, |word| used.contains(&word));
-            used.extend(passed.map(|(_, word)| word).collect::<Vec<_>>());
+            used.extend(passed.collect::<Vec<_>>());
         }
         for (index, instr) in trace.code.iter().enumerate() {
             let Op::Label { version, ref parameters, .. } = instr.op else { continue };

@@ -143,7 +143,7 @@ pub(super) struct Asm {
 
 impl Asm {
     pub fn new(origin: CodeOffset) -> Asm {
-        Asm { origin, bytes: Vec::with_capacity(1024) }
+        Asm { origin, bytes: Vec::with_capacity(512) }
     }
 
     pub fn here(&self) -> CodeOffset {

@@ -163,7 +163,7 @@ fn hints(trace: &Trace) -> Vec<Option<Hint>> {
 
 impl Emitter<'_> {
     fn instruction(&mut self, instr: &mut Instr) {
-        let mut exit = || *instr.exit.take().expect("this operation has an exit");
+        let mut exit = || instr.exit.take().expect("this operation has an exit");
         let result = || instr.result.expect("this operation has a result");
         match instr.op {
             Op::LoadSlot(slot) => {
@@ -190,19 +190,12 @@ impl Emitter<'_> {
             Op::Poll => self.poll(exit()),
             Op::CheckStack => self.check_stack(exit()),
             Op::Label { version, ref arguments, ref parameters, call } => {
-                self.label(
-                    version,
-                    arguments,
-                    parameters,
-                    call.zip(instr.exit.take().map(|exit| *exit)),
-                );
+                self.label(version, arguments, parameters, call.zip(instr.exit.take()));
             }
             Op::Jump { version, ref arguments, call } => {
-                self.jump(version, arguments, call.zip(instr.exit.take().map(|exit| *exit)))
+                self.jump(version, arguments, call.zip(instr.exit.take()))
             }
-            Op::Dispatch { target, call } => {
-                self.dispatch(target, call.zip(instr.exit.take().map(|exit| *exit)))
-            }
+            Op::Dispatch { target, call } => self.dispatch(target, call.zip(instr.exit.take())),
             Op::Return(value) => {
                 self.copy_word(RESULT, value);
                 self.hot.ret();

@@ -35,3 +35,13 @@ pub(crate) use timer::{Interrupted, Timer};
 
 /// Whether this build can run the code. Elsewhere everything is interpreted.
 pub(crate) const SUPPORTED: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
+
+/// The processor's count of cycles, or 0 where nothing is compiled.
+#[inline(always)]
+pub(crate) fn time_stamp() -> i64 {
+    // SAFETY: every x86-64 processor has the instruction.
+    #[cfg(target_arch = "x86_64")]
+    return unsafe { std::arch::x86_64::_rdtsc() as i64 };
+    #[cfg(not(target_arch = "x86_64"))]
+    0
+}

@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use super::asm::*;
 use crate::arena::{Control, MAX_SPILLS};
 use crate::cache::Cache;
-use crate::ir::{Ref, Trace, Ty};
+use crate::ir::{Op, Ref, Trace, Ty};
 
 /// In order of preference: helpers keep the first three, and division overwrites the last.
 pub(super) const INT_REGISTERS: [Reg; 11] =
@@ -50,6 +50,14 @@ pub(super) fn class_of(ty: Ty) -> &'static [Reg] {
     if ty == Ty::Float { &FLOAT_REGISTERS } else { &INT_REGISTERS }
 }
 
+fn numbers_in(mut set: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(lowest)
+    })
+}
+
 #[derive(Clone, Copy)]
 struct Life {
     register: Option<Reg>,
@@ -65,6 +73,8 @@ pub(super) struct Registers {
     /// An instruction, and the next entry for the same word.
     uses: Vec<(u32, u32)>,
     owners: [Option<Ref>; 32],
+    /// The registers that may have an owner.
+    assigned: u32,
     spills: Vec<Option<Ref>>,
     /// Registers that the current instruction has claimed.
     pinned: u32,
@@ -85,31 +95,37 @@ impl Registers {
                 uses.push((position, life.next_use));
                 life.next_use = uses.len() as u32 - 1;
             });
-            let passed: Vec<_> = instr
-                .op
-                .passed_arguments(cache, |word| lives[word.index()].last_use.is_some())
-                .collect();
-            let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves).filter(|leaf| leaf.needed);
-            for word in
-                leaves.map(|leaf| leaf.value).chain(passed.into_iter().map(|(_, word)| word))
-            {
+            if let Op::Label { .. } | Op::Jump { .. } = instr.op {
+                let is_used = |word: Ref| lives[word.index()].last_use.is_some();
+                for word in instr.op.passed_arguments(cache, is_used).collect::<Vec<_>>() {
+                    lives[word.index()].last_use.get_or_insert(position);
+                }
+            }
+            let leaves = instr.exit.as_ref().map_or(&[][..], |exit| &exit.leaves);
+            for word in leaves.iter().filter(|leaf| leaf.needed).map(|leaf| leaf.value) {
                 lives[word.index()].last_use.get_or_insert(position);
             }
         }
-        Registers { lives, uses, owners: [None; 32], spills: Vec::new(), pinned: 0, position: 0 }
+        let (owners, spills) = ([None; 32], Vec::new());
+        Registers { lives, uses, owners, assigned: 0, spills, pinned: 0, position: 0 }
     }
 
     /// Moves on to an instruction, and frees what was last needed before it.
     pub fn advance(&mut self, position: usize) {
         (self.position, self.pinned) = (position as u32, 0);
-        for owner in self.owners.iter_mut().chain(&mut self.spills) {
+        let mut release = |owner: &mut Option<Ref>| {
             if let Some(word) = *owner
                 && self.lives[word.index()].last_use.is_none_or(|last| last < self.position)
             {
                 let life = &mut self.lives[word.index()];
                 (*owner, life.register, life.spill) = (None, None, None);
             }
+            owner.is_none()
+        };
+        for number in numbers_in(self.assigned) {
+            self.assigned &= !(u32::from(release(&mut self.owners[number])) << number);
         }
+        self.spills.iter_mut().for_each(|owner| _ = release(owner));
     }
 
     pub fn is_used(&self, word: Ref) -> bool {
@@ -144,8 +160,8 @@ impl Registers {
 
     /// Every location in use, with its word. A word can be in a register and a spill slot at once.
     pub fn occupied(&self) -> impl Iterator<Item = (Location, Ref)> {
-        let registers =
-            (0..).zip(self.owners).map(|(number, word)| (Location::Register(Reg(number)), word));
+        let registers = numbers_in(self.assigned)
+            .map(|number| (Location::Register(Reg(number as u8)), self.owners[number]));
         let spills = (0..).zip(&self.spills).map(|(slot, &word)| (Location::Spill(slot), word));
         registers.chain(spills).filter_map(|(location, word)| Some((location, word?)))
     }
@@ -157,6 +173,7 @@ impl Registers {
                     self.lives[previous.index()].register = None;
                 }
                 self.lives[word.index()].register = Some(reg);
+                self.assigned |= 1 << reg.0;
                 self.pin(reg);
             }
             Location::Spill(slot) => {

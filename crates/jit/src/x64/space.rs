@@ -88,7 +88,7 @@ impl Memory {
         let writable = unsafe { MmapOptions::new().len(bytes).map_mut(&file)? };
         let executable = match self {
             // SAFETY: as above.
-            Memory::File => unsafe { MmapOptions::new().map_exec(&file)? },
+            Memory::File => unsafe { MmapOptions::new().len(bytes).map_exec(&file)? },
             Memory::ForPerf => executable_view(&writable)?,
         };
         Ok((writable, executable))
