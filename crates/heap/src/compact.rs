@@ -25,6 +25,11 @@ pub(crate) unsafe fn compact(space: Range<usize>, roots: &mut dyn Roots) -> usiz
     roots.visit(Extent::Everything, &mut |root| marks.mark_from(*root));
     let plan = Plan::new(marks);
     roots.visit(Extent::Everything, &mut |root| *root = plan.forward(*root));
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("popcnt") {
+        // SAFETY: the processor has the feature.
+        return unsafe { plan.slide_with_popcnt(words) };
+    }
     plan.slide(words)
 }
 
@@ -135,6 +140,14 @@ impl Plan {
         Value::from_bits(self.marks.start.wrapping_add(live) as u64 | value.bits() & tag::MASK)
     }
 
+    /// Forwarding counts bits, and that is a third of the work without an instruction for it.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "popcnt")]
+    fn slide_with_popcnt(&self, words: usize) -> usize {
+        self.slide(words)
+    }
+
+    #[inline(always)]
     fn slide(&self, words: usize) -> usize {
         let start = self.marks.start;
         let mut to = start;

@@ -267,7 +267,14 @@ impl Heap {
     pub fn zeroed(&mut self, shape: Shape, length: usize) -> Result<Object, HeapFull> {
         let object = self.object(shape, length)?;
         // SAFETY: the object is new and has this many words.
-        unsafe { object.value().address().add(1).write_bytes(0, shape.words(length) - 1) };
+        unsafe {
+            let payload = object.value().address().add(1);
+            // A fill of fixed size needs no call; every space has slack for the excess.
+            match shape.words(length) - 1 {
+                ..=4 => payload.write_bytes(0, 4),
+                words => payload.write_bytes(0, words),
+            }
+        }
         Ok(object)
     }
 

@@ -12,6 +12,12 @@ use crate::evacuate::Evacuation;
 use crate::{Extent, HeapConfig, Roots};
 
 const FIRST_NURSERY: usize = MIB / 2;
+/// While nearly all survives, a smaller nursery shortens the pauses at little cost.
+const CROWDED_NURSERY: usize = MIB / 2;
+/// The nursery shrinks after this many such collections in a row.
+const CROWDED_STREAK: u64 = 3;
+/// Only the usual size can show that objects die again, so one collection in this many has it.
+const PROBE_PERIOD: u64 = 32;
 const FIRST_MAJOR_AT: usize = 12 * MIB;
 /// Under stress, one collection in this many is a major one.
 const STRESS_MAJOR_PERIOD: u64 = 16;
@@ -25,6 +31,8 @@ pub(super) struct Generational {
     old_scanned: usize,
     major_at: usize,
     collections: u64,
+    /// How many collections in a row, from one of the usual size on, have kept nearly all.
+    crowded_for: u64,
     config: HeapConfig,
 }
 
@@ -39,6 +47,7 @@ impl Generational {
             old_scanned: old_start,
             major_at: FIRST_MAJOR_AT,
             collections: 0,
+            crowded_for: 0,
             config,
         })
     }
@@ -56,6 +65,18 @@ impl Generational {
         }
         self.spaces.vacate(young, 2 * self.nursery.budget.max(USUAL_BUDGET));
         self.old.end - promoted_from
+    }
+
+    fn resize_nursery(&mut self, usual: usize, promoted_bytes: usize, root_bytes: usize) {
+        let budget = self.nursery.budget;
+        let is_crowded =
+            promoted_bytes > budget / 4 * 3 && (budget >= usual || self.crowded_for > 0);
+        self.crowded_for = if is_crowded { self.crowded_for + 1 } else { 0 };
+        self.nursery.budget = usual.min(match self.crowded_for.checked_sub(CROWDED_STREAK) {
+            None => 2 * budget.max(root_bytes),
+            Some(count) if (count + 1).is_multiple_of(PROBE_PERIOD) => usual,
+            Some(_) => CROWDED_NURSERY.max(2 * root_bytes),
+        });
     }
 
     fn collect_old(&mut self, roots: &mut dyn Roots) {
@@ -91,13 +112,13 @@ impl Collector for Generational {
     }
 
     unsafe fn collect(&mut self, mut request: Request) -> Collected {
-        let promoted_bytes = Some(self.collect_young(&mut request));
+        let promoted_bytes = self.collect_young(&mut request);
         self.collections += 1;
-        let (max_bytes, root_bytes) = (self.config.max_bytes, request.root_bytes);
-        let wanted = USUAL_BUDGET.max(2 * root_bytes).min(max_bytes / 8);
-        self.nursery.budget = wanted.min(self.nursery.budget.max(root_bytes) * 2);
+        let max_bytes = self.config.max_bytes;
+        let usual = USUAL_BUDGET.max(2 * request.root_bytes).min(max_bytes / 8);
+        self.resize_nursery(usual, promoted_bytes, request.root_bytes);
 
-        let ceiling = max_bytes - self.nursery.budget;
+        let ceiling = max_bytes - usual;
         let is_major = request.extent == Extent::Everything
             || self.config.stress && self.collections.is_multiple_of(STRESS_MAJOR_PERIOD)
             || self.old.len() > self.major_at.min(ceiling);
@@ -106,6 +127,6 @@ impl Collector for Generational {
         }
         self.old_scanned = self.old.end;
         let is_full = is_major && self.old.len() + max_bytes / 32 > ceiling;
-        Collected { is_major, promoted_bytes, is_full }
+        Collected { is_major, promoted_bytes: Some(promoted_bytes), is_full }
     }
 }
