@@ -93,12 +93,14 @@ fn hex_character(digits: &str) -> Option<char> {
 }
 
 impl<I: Input> Lexer<'_, I> {
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self) -> Option<u8> {
-        if self.position >= self.input.bytes().len() && !self.input.fetch() {
-            return None;
-        }
-        self.input.bytes().get(self.position).copied()
+        self.input.bytes().get(self.position).copied().or_else(|| self.peek_further())
+    }
+
+    #[cold]
+    fn peek_further(&mut self) -> Option<u8> {
+        self.input.fetch().then(|| self.input.bytes().get(self.position).copied())?
     }
 
     fn take(&mut self) -> Option<u8> {
