@@ -266,10 +266,10 @@ impl Heap {
     #[inline]
     pub fn zeroed(&mut self, shape: Shape, length: usize) -> Result<Object, HeapFull> {
         let object = self.object(shape, length)?;
-        // SAFETY: the object is new and has this many words.
+        // SAFETY: the object is new, and a short one is the last in the area, which has slack.
         unsafe {
             let payload = object.value().address().add(1);
-            // A fill of fixed size needs no call; every space has slack for the excess.
+            // A fill of fixed size needs no call.
             match shape.words(length) - 1 {
                 ..=4 => payload.write_bytes(0, 4),
                 words => payload.write_bytes(0, words),

@@ -130,3 +130,26 @@ impl Collector for Generational {
         Collected { is_major, promoted_bytes: Some(promoted_bytes), is_full }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nursery_is_small_only_while_nearly_all_survives() {
+        let mut collector = Generational::new(HeapConfig::default()).unwrap();
+        let mut budgets = |count: u64, survivors: fn(usize) -> usize| {
+            let next = |_| {
+                collector.resize_nursery(USUAL_BUDGET, survivors(collector.nursery.budget), 0);
+                collector.nursery.budget
+            };
+            (0..count).map(next).collect::<Vec<_>>()
+        };
+        assert_eq!(budgets(4, |all| all / 2), [MIB, 2 * MIB, USUAL_BUDGET, USUAL_BUDGET]);
+        assert_eq!(budgets(3, |all| all), [USUAL_BUDGET, USUAL_BUDGET, CROWDED_NURSERY]);
+        let crowded = budgets(PROBE_PERIOD, |all| all);
+        assert_eq!(crowded.iter().filter(|&&budget| budget != CROWDED_NURSERY).count(), 1);
+        // These objects outlive a small nursery, but not the usual one.
+        assert_eq!(budgets(2 * PROBE_PERIOD, |all| all.min(MIB)).last(), Some(&USUAL_BUDGET));
+    }
+}
