@@ -95,12 +95,15 @@
           ((eq? x (car rest)) rest)
           (else (loop (cdr rest) (- fuel 1))))))
 
+(define (%equals-only-itself? x)
+  (or (%fixnum? x) (symbol? x) (char? x)))
+
 (define (memv x list)
-  (if (number? x) (%memv x list) (memq x list)))
+  (if (%equals-only-itself? x) (memq x list) (%memv x list)))
 
 (define member
   (case-lambda
-    ((x list) (if (symbol? x) (memq x list) (%member x list)))
+    ((x list) (if (%equals-only-itself? x) (memq x list) (%member x list)))
     ((x list same?)
      (let loop ((rest list))
        (cond ((not (pair? rest)) (%end-of-list "member" rest list #f))
@@ -115,11 +118,11 @@
           (else (loop (cdr rest) (- fuel 1))))))
 
 (define (assv key alist)
-  (if (number? key) (%assv key alist) (assq key alist)))
+  (if (%equals-only-itself? key) (assq key alist) (%assv key alist)))
 
 (define assoc
   (case-lambda
-    ((key alist) (if (symbol? key) (assq key alist) (%assoc key alist)))
+    ((key alist) (if (%equals-only-itself? key) (assq key alist) (%assoc key alist)))
     ((key alist same?)
      (let loop ((rest alist))
        (cond ((not (pair? rest)) (%end-of-list "assoc" rest alist #f))

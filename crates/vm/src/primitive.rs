@@ -204,7 +204,7 @@ impl Runtime {
 
 /// The elements of a list of pairs that ends in nil.
 pub fn list_elements(list: Value) -> Option<Vec<Value>> {
-    let (mut elements, mut rest, mut landmark) = (Vec::new(), list, list);
+    let (mut elements, mut rest, mut landmark) = (Vec::with_capacity(16), list, list);
     while let Some(pair) = rest.as_pair() {
         elements.push(pair.first());
         rest = pair.second();

@@ -48,6 +48,7 @@ pub fn instruction(name: &str, operands: &[Expr]) -> Option<Expr> {
         ("%resume", 2) => Operation::Resume,
         ("%tail-apply", 2) => Operation::TailApply,
         ("%elide", 2) => Operation::Elide,
+        ("%fixnum?", 1) => Operation::Test(Test::Is(Kinds::FIXNUM)),
         ("%values?", 1) => Operation::Test(Test::HasShape(VALUES)),
         ("%values-count", 1) => Operation::Length(VALUES, None),
         ("%values-ref", 2) => Operation::GetElement(VALUES, None),
@@ -146,11 +147,25 @@ fn arithmetic(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
                     .choose(inline, Expr::primitive(name, x))
             }));
         }
-        ("min", [_, _]) => {
-            return for_fixnums(&|x| less(&x[1], &x[0]).choose(x[1].clone(), x[0].clone()));
+        ("min" | "max", [_, _]) => {
+            return Some(Expr::sharing(operands, |x| {
+                let (low, high) = if name == "min" { (&x[1], &x[0]) } else { (&x[0], &x[1]) };
+                let both = |kinds| {
+                    Expr::all(x.iter().map(|it| Test::Is(kinds).of([it.clone()])).collect())
+                };
+                let are_ordered = less(low, high).or(less(high, low));
+                let inline = less(low, high).choose(x[1].clone(), x[0].clone());
+                let is_plain = both(Kinds::FIXNUM).or(both(Kinds::FLOAT).and(are_ordered));
+                is_plain.choose(inline, Expr::primitive(name, x))
+            }));
         }
-        ("max", [_, _]) => {
-            return for_fixnums(&|x| less(&x[0], &x[1]).choose(x[1].clone(), x[0].clone()));
+        ("floor-quotient", _) => {
+            return for_fixnums(&|x| {
+                let rounds_down =
+                    less(&Expr::index(0), &x[1]).and(less(&x[0], &Expr::index(0)).negated());
+                let quotient = Operation::Arith(Arith::Quotient, name).of(x);
+                rounds_down.choose(quotient, Expr::primitive(name, x))
+            });
         }
         ("even?" | "odd?", _) => {
             return for_fixnums(&|x| {

@@ -81,7 +81,13 @@ impl Assumptions {
     }
 }
 
-pub fn is_equal(mut a: Value, mut b: Value) -> bool {
+#[inline]
+pub fn is_equal(a: Value, b: Value) -> bool {
+    let has_parts = |value: Value| value.as_pair().is_some() || value.with_shape(VECTOR).is_some();
+    if has_parts(a) && has_parts(b) { have_equal_parts(a, b) } else { is_equal_leaf(a, b) }
+}
+
+fn have_equal_parts(mut a: Value, mut b: Value) -> bool {
     let mut pending = Vec::new();
     let mut assumptions = Assumptions { parents: FxHashMap::default(), steps: PLAIN_STEPS };
     loop {

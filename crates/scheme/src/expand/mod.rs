@@ -14,9 +14,9 @@ mod syntax;
 use std::rc::Rc;
 
 use tenter_source::Diagnostic;
-use tenter_vm::Runtime;
+use tenter_vm::{Primitive, Runtime};
 
-use crate::ast::{Clause, Expr, Kind, Variable, builtins, deeper};
+use crate::ast::{Clause, Expr, Kind, Operation, Variable, builtins, deeper};
 use crate::compile::Result;
 use crate::world::World;
 pub use library::Libraries;
@@ -191,10 +191,26 @@ impl<'a> Expander<'a> {
         };
         let binding = operator.as_identifier().map(|name| self.lookup(name, scope));
         if let Some(Binding::BuiltIn(name)) = binding {
+            if let ("apply", [callee, list]) = (&*name, operands)
+                && let Some(primitive) = self.variadic_primitive(callee, scope)?
+            {
+                return Ok(Operation::ApplyPrimitive(primitive.name).of([self.expr(list, scope)?]));
+            }
             let operands = self.exprs(operands, scope)?;
             return self.call_built_in(&name, operands, operator);
         }
         Ok(self.expr(operator, scope)?.call(self.exprs(operands, scope)?))
+    }
+
+    fn variadic_primitive(
+        &mut self,
+        form: &Syntax,
+        scope: &Scope,
+    ) -> Result<Option<&'static Primitive>> {
+        let binding = form.as_identifier().map(|name| self.lookup(name, scope));
+        let Some(Binding::BuiltIn(name)) = binding else { return Ok(None) };
+        let Binding::Primitive(primitive) = self.built_in(&name)? else { return Ok(None) };
+        Ok(primitive.most_arguments.is_none().then_some(primitive))
     }
 
     pub fn call_built_in(

@@ -18,6 +18,15 @@ pub enum Operation {
     Divide,
 }
 
+/// Of integers.
+#[derive(Clone, Copy)]
+pub enum Division {
+    Quotient,
+    Remainder,
+    FloorQuotient,
+    Modulo,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
     Floor,
@@ -36,6 +45,18 @@ macro_rules! apply {
             Operation::Divide => $a / $b,
         }
     };
+}
+
+impl Rounding {
+    #[inline(always)]
+    pub fn on_float(self, float: f64) -> f64 {
+        match self {
+            Rounding::Floor => float.floor(),
+            Rounding::Ceiling => float.ceil(),
+            Rounding::Truncate => float.trunc(),
+            Rounding::Nearest => float.round_ties_even(),
+        }
+    }
 }
 
 impl Operation {
@@ -150,10 +171,7 @@ impl Number {
     /// The number must be real.
     pub fn round(self, rounding: Rounding) -> Number {
         match (self, rounding) {
-            (Float(float), Rounding::Floor) => Float(float.floor()),
-            (Float(float), Rounding::Ceiling) => Float(float.ceil()),
-            (Float(float), Rounding::Truncate) => Float(float.trunc()),
-            (Float(float), Rounding::Nearest) => Float(float.round_ties_even()),
+            (Float(float), _) => Float(rounding.on_float(float)),
             (Ratio(ratio), Rounding::Floor) => Integer(ratio.floor()),
             (Ratio(ratio), Rounding::Ceiling) => Integer(ratio.ceil()),
             (Ratio(ratio), Rounding::Truncate) => Integer(ratio.trunc()),
@@ -167,8 +185,34 @@ impl Number {
     }
 }
 
-/// The quotient rounded down, and its remainder. The divisor is not zero.
-pub fn floor_division(dividend: IBig, divisor: IBig) -> (IBig, IBig) {
+impl Division {
+    #[cfg(test)]
+    pub const ALL: [Division; 4] =
+        [Division::Quotient, Division::Remainder, Division::FloorQuotient, Division::Modulo];
+
+    /// The divisor is not zero.
+    pub fn apply(self, dividend: IBig, divisor: IBig) -> IBig {
+        match self {
+            Division::Quotient => dividend / divisor,
+            Division::Remainder => dividend % divisor,
+            Division::FloorQuotient => floor_division(dividend, divisor).0,
+            Division::Modulo => floor_division(dividend, divisor).1,
+        }
+    }
+
+    #[inline(always)]
+    pub fn on_short(self, dividend: i128, divisor: i128) -> Option<i128> {
+        match self {
+            Division::Quotient => dividend.checked_div(divisor),
+            Division::Remainder => dividend.checked_rem(divisor),
+            Division::FloorQuotient => (divisor > 0).then(|| dividend.div_euclid(divisor)),
+            Division::Modulo => (divisor > 0).then(|| dividend.rem_euclid(divisor)),
+        }
+    }
+}
+
+/// The quotient rounded down, and its remainder.
+fn floor_division(dividend: IBig, divisor: IBig) -> (IBig, IBig) {
     let (quotient, remainder) = dividend.div_rem(&divisor);
     if remainder.is_zero() || remainder.sign() == divisor.sign() {
         (quotient, remainder)

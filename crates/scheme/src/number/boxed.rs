@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use tenter_heap::{Heap, HeapFull, Value};
 
 use super::Number;
+use super::short::Short;
 use crate::data::BOXED_NUMBER;
 
 const WORD: usize = 8;
@@ -79,10 +80,52 @@ impl Number {
     }
 }
 
+impl Short {
+    #[inline(always)]
+    pub fn of(value: Value) -> Option<Short> {
+        if let Some(fixnum) = value.as_fixnum() {
+            return Some(i128::from(fixnum).into());
+        }
+        let object = value.with_shape(BOXED_NUMBER)?;
+        let (size, magnitude, denominator) = match object.bytes().as_chunks::<WORD>().0 {
+            [[INTEGER, ..], size, magnitude @ ..] => (size, magnitude, 1),
+            [[RATIO, ..], size, magnitude @ .., _, last] => {
+                (size, magnitude, u64::from_le_bytes(*last))
+            }
+            _ => return None,
+        };
+        let (size, word) = (i64::from_le_bytes(*size), |it| u128::from(u64::from_le_bytes(it)));
+        let magnitude = match (size.unsigned_abs(), magnitude) {
+            (8, &[only]) => word(only),
+            (16, &[low, high]) => word(low) | word(high) << 64,
+            _ => return None,
+        };
+        let magnitude = i128::try_from(magnitude).ok()?;
+        Some(Short { numerator: if size < 0 { -magnitude } else { magnitude }, denominator })
+    }
+
+    #[inline(always)]
+    pub fn to_value(self, heap: &mut Heap) -> Result<Value, HeapFull> {
+        let fixnum = i64::try_from(self.numerator).ok().and_then(Value::fixnum);
+        if let Some(fixnum) = fixnum.filter(|_| self.denominator == 1) {
+            return Ok(fixnum);
+        }
+        let magnitude = self.numerator.unsigned_abs();
+        let words = [magnitude as Word, (magnitude >> 64) as Word];
+        let sign = Sign::from(self.numerator < 0);
+        let numerator = (sign, &words[..if words[1] == 0 { 1 } else { 2 }]);
+        match self.denominator {
+            1 => box_integers(heap, INTEGER, &[numerator]),
+            other => box_integers(heap, RATIO, &[numerator, (Sign::Positive, &[other])]),
+        }
+    }
+}
+
 fn ratio_words(ratio: &RBig) -> [SignedWords<'_>; 2] {
     [ratio.numerator().as_sign_words(), (Sign::Positive, ratio.denominator().as_words())]
 }
 
+#[inline(always)]
 fn box_integers(heap: &mut Heap, kind: u8, integers: &[SignedWords]) -> Result<Value, HeapFull> {
     let length: usize = integers.iter().map(|(_, words)| WORD + size_of_val(*words)).sum();
     let mut object = heap.zeroed(BOXED_NUMBER, WORD + length)?;

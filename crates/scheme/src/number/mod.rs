@@ -5,12 +5,13 @@ mod boxed;
 mod parse;
 mod powers;
 mod print;
+pub mod short;
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use num_complex::Complex64;
 
-pub use arithmetic::{Operation, Rounding, floor_division, simplest_between};
+pub use arithmetic::{Division, Operation, Rounding, simplest_between};
 pub use parse::{MAX_EXACT_EXPONENT, parse};
 
 /// No exact integer gets larger than this, so that no single operation runs for very long.

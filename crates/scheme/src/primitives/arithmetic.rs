@@ -9,9 +9,8 @@ use tenter_vm::{Fault, Primitive};
 
 use super::call::{Call, Outcome, truth};
 use crate::data::BOXED_NUMBER;
-use crate::number::{
-    self, Number, NumberError, Operation, Rounding, floor_division, simplest_between,
-};
+use crate::number::short::{self, Short};
+use crate::number::{self, Division, Number, NumberError, Operation, Rounding, simplest_between};
 
 pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "+", 0.., |call| fold(call, Operation::Add)),
@@ -51,14 +50,21 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "square", 1, |call| {
         combine(call, Operation::Multiply, call.arguments[0], call.arguments[0])
     }),
-    primitive!(Reads, "quotient", 2, |call| divide(call, |a, b| a / b)),
-    primitive!(Reads, "remainder", 2, |call| divide(call, |a, b| a % b)),
-    primitive!(Reads, "modulo", 2, |call| divide(call, |a, b| floor_division(a, b).1)),
-    primitive!(Reads, "truncate-quotient", 2, |call| divide(call, |a, b| a / b)),
-    primitive!(Reads, "truncate-remainder", 2, |call| divide(call, |a, b| a % b)),
-    primitive!(Reads, "floor-quotient", 2, |call| divide(call, |a, b| floor_division(a, b).0)),
-    primitive!(Reads, "floor-remainder", 2, |call| divide(call, |a, b| floor_division(a, b).1)),
-    primitive!(Reads, "gcd", 0.., |call| fold_integers(call, IBig::ZERO, gcd)),
+    primitive!(Reads, "quotient", 2, |call| divide(call, Division::Quotient)),
+    primitive!(Reads, "remainder", 2, |call| divide(call, Division::Remainder)),
+    primitive!(Reads, "modulo", 2, |call| divide(call, Division::Modulo)),
+    primitive!(Reads, "truncate-quotient", 2, |call| divide(call, Division::Quotient)),
+    primitive!(Reads, "truncate-remainder", 2, |call| divide(call, Division::Remainder)),
+    primitive!(Reads, "floor-quotient", 2, |call| divide(call, Division::FloorQuotient)),
+    primitive!(Reads, "floor-remainder", 2, |call| divide(call, Division::Modulo)),
+    primitive!(Reads, "gcd", 0.., |call| {
+        let step =
+            |total: u64, next: &Value| Some(short::gcd(total, next.as_fixnum()?.unsigned_abs()));
+        match call.arguments.iter().try_fold(0, step) {
+            Some(common) => call.give_short(i128::from(common)),
+            None => fold_integers(call, IBig::ZERO, gcd),
+        }
+    }),
     primitive!(Reads, "lcm", 0.., |call| fold_integers(call, IBig::ONE, lcm)),
     primitive!(Reads, "exact-integer-sqrt", 1, integer_root),
     primitive!(Reads, "numerator", 1, |call| fraction_part(call, |numerator, _| numerator)),
@@ -76,8 +82,11 @@ pub const PRIMITIVES: &[Primitive] = &[
         call.give_text(&call.number(0)?.to_text(radix(call)?))
     }),
     primitive!(Reads, "string->number", 1..=2, |call| {
-        let number = number::parse(&call.text(0)?, radix(call)?);
-        number.map_or(Ok(Value::FALSE), |number| call.give(number))
+        let (text, radix) = (call.text(0)?, radix(call)?);
+        if let Ok(integer) = i64::from_str_radix(&text, radix) {
+            return call.give_short(i128::from(integer));
+        }
+        number::parse(&text, radix).map_or(Ok(Value::FALSE), |number| call.give(number))
     }),
 ];
 
@@ -90,6 +99,11 @@ fn is_exact_integer(value: Value) -> bool {
 }
 
 fn is_ordered(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
+    if let &[a, b] = call.arguments
+        && let (Some(a), Some(b)) = (Short::integer_in(a), Short::integer_in(b))
+    {
+        return truth(is_wanted(a.cmp(&b)));
+    }
     call.is_chain(Call::real, Number::compare, is_wanted)
 }
 
@@ -120,16 +134,12 @@ fn fold(call: &mut Call, operation: Operation) -> Outcome {
 fn combine(call: &mut Call, operation: Operation, a: Value, b: Value) -> Outcome {
     if let (Some(a), Some(b)) = (Number::complex_in(a), Number::complex_in(b)) {
         return Ok(Number::box_complex(call.heap(), operation.on_complex(a, b))?);
-    } else if let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum()) {
-        let result = match operation {
-            Operation::Add => Some(a + b),
-            Operation::Subtract => Some(a - b),
-            Operation::Multiply => a.checked_mul(b),
-            Operation::Divide => a.checked_div(b).filter(|quotient| quotient * b == a),
-        };
-        if let Some(fixnum) = result.and_then(Value::fixnum) {
-            return Ok(fixnum);
-        }
+    } else if let (Some(a), Some(b)) = (Short::of(a), Short::of(b))
+        && let Some(result) = a.apply(operation, b)
+    {
+        return call.give_short(result);
+    } else if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
+        return Ok(call.heap().checked_float(operation.on_floats(a, b))?);
     }
     combine_any(call, operation, a, b)
 }
@@ -147,6 +157,16 @@ fn give_like_arguments(call: &mut Call, number: Number) -> Outcome {
 }
 
 fn extreme(call: &mut Call, wanted: Ordering) -> Outcome {
+    let of_one_kind = call.arguments[1..].iter().try_fold(call.arguments[0], |best, &next| {
+        let order = match (next.as_fixnum(), best.as_fixnum()) {
+            (Some(next), Some(best)) => next.cmp(&best),
+            _ => next.as_float()?.partial_cmp(&best.as_float()?)?,
+        };
+        Some(if order == wanted { next } else { best })
+    });
+    if let Some(best) = of_one_kind.filter(|best| best.is(Kinds::FIXNUM.or(Kinds::FLOAT))) {
+        return Ok(best);
+    }
     let mut best = call.real(0)?;
     for index in 1..call.arguments.len() {
         let next = call.real(index)?;
@@ -167,12 +187,21 @@ fn integer(call: &Call, index: usize) -> Result<IBig, Fault> {
     })
 }
 
-fn divide(call: &mut Call, divide: fn(IBig, IBig) -> IBig) -> Outcome {
+#[inline(always)]
+fn divide(call: &mut Call, division: Division) -> Outcome {
+    let both = Short::integer_in(call.arguments[0]).zip(Short::integer_in(call.arguments[1]));
+    match both.and_then(|(dividend, divisor)| division.on_short(dividend, divisor)) {
+        Some(result) => call.give_short(result),
+        None => divide_any(call, division),
+    }
+}
+
+fn divide_any(call: &mut Call, division: Division) -> Outcome {
     let (dividend, divisor) = (integer(call, 0)?, integer(call, 1)?);
     if divisor.is_zero() {
         return Err(call.number_fault(NumberError::DivisionByZero));
     }
-    give_like_arguments(call, Number::Integer(divide(dividend, divisor)))
+    give_like_arguments(call, Number::Integer(division.apply(dividend, divisor)))
 }
 
 fn gcd(a: IBig, b: IBig) -> IBig {
@@ -192,6 +221,9 @@ fn fold_integers(call: &mut Call, mut total: IBig, combine: fn(IBig, IBig) -> IB
 
 /// Only the root. The prelude adds the remainder as a second value.
 fn integer_root(call: &mut Call) -> Outcome {
+    if let Some(root) = call.arguments[0].as_fixnum().and_then(i64::checked_isqrt) {
+        return Ok(Value::index(root as usize));
+    }
     let what = "an exact integer that is not negative";
     let root = call.argument(0, what, |value| match Number::of(value)? {
         Number::Integer(integer) => Some(integer.as_ubig()?.sqrt()),
@@ -207,8 +239,12 @@ fn fraction_part(call: &mut Call, choose: fn(IBig, IBig) -> IBig) -> Outcome {
     give_like_arguments(call, Number::Integer(choose(numerator, denominator.into())))
 }
 
+#[inline(always)]
 fn round(call: &mut Call, rounding: Rounding) -> Outcome {
-    call.give(call.real(0)?.round(rounding))
+    match call.arguments[0].as_float() {
+        Some(float) => Ok(call.heap().float(rounding.on_float(float))),
+        None => call.give(call.real(0)?.round(rounding)),
+    }
 }
 
 fn rationalize(call: &mut Call) -> Outcome {

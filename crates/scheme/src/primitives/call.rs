@@ -7,6 +7,7 @@ use tenter_heap::{Heap, Object, Pair, Shape, Value};
 use tenter_vm::{Fault, Runtime};
 
 use crate::data::{self, BYTEVECTOR, STRING, VECTOR};
+use crate::number::short::Short;
 use crate::number::{MAX_INTEGER_BITS, Number, NumberError};
 
 pub type Outcome = Result<Value, Fault>;
@@ -158,6 +159,11 @@ impl Call<'_> {
 
     pub fn give(&mut self, number: Number) -> Outcome {
         Ok(number.to_value(self.heap())?)
+    }
+
+    #[inline(always)]
+    pub fn give_short(&mut self, number: impl Into<Short>) -> Outcome {
+        Ok(number.into().to_value(self.heap())?)
     }
 
     pub fn give_text(&mut self, text: &str) -> Outcome {

@@ -64,10 +64,16 @@ fn single(original: char, mut mapped: impl ExactSizeIterator<Item = char>) -> ch
 }
 
 fn upcase(character: char) -> char {
+    if character.is_ascii() {
+        return character.to_ascii_uppercase();
+    }
     single(character, character.to_uppercase())
 }
 
 fn downcase(character: char) -> char {
+    if character.is_ascii() {
+        return character.to_ascii_lowercase();
+    }
     single(character, character.to_lowercase())
 }
 

@@ -1,6 +1,7 @@
 //! Powers, logarithms, trigonometry and the parts of complex numbers.
 
 use num_complex::Complex64;
+use tenter_heap::Value;
 use tenter_vm::Primitive;
 
 use super::call::{Call, Outcome};
@@ -9,11 +10,8 @@ use crate::number::{Number, Operation};
 const ANY_REAL: f64 = f64::INFINITY;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    primitive!(Reads, "sqrt", 1, |call| call.give(call.number(0)?.sqrt())),
-    primitive!(Reads, "expt", 2, |call| {
-        let power = call.number(0)?.expt(call.number(1)?);
-        call.give(power.map_err(|error| call.number_fault(error))?)
-    }),
+    primitive!(Reads, "sqrt", 1, sqrt),
+    primitive!(Reads, "expt", 2, expt),
     primitive!(Reads, "exp", 1, |call| function(call, ANY_REAL, f64::exp, Complex64::exp)),
     primitive!(Reads, "log", 1..=2, log),
     primitive!(Reads, "sin", 1, |call| function(call, ANY_REAL, f64::sin, Complex64::sin)),
@@ -45,6 +43,34 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "angle", 1, |call| call.give(call.number(0)?.angle())),
 ];
 
+fn sqrt(call: &mut Call) -> Outcome {
+    let Some(natural @ 0..) = call.arguments[0].as_fixnum() else {
+        return call.give(call.number(0)?.sqrt());
+    };
+    let root = (natural as f64).sqrt();
+    let whole = (root + 0.5) as i64;
+    Ok(if whole * whole == natural {
+        Value::index(whole as usize)
+    } else {
+        call.heap().float(root)
+    })
+}
+
+fn expt(call: &mut Call) -> Outcome {
+    let (base, exponent) = (call.arguments[0], call.arguments[1]);
+    let count = exponent.as_fixnum().and_then(|count| u32::try_from(count).ok());
+    if let Some(power) = base.as_fixnum().and_then(|base| i128::from(base).checked_pow(count?)) {
+        return call.give_short(power);
+    } else if let (Some(base), Some(exponent)) =
+        (base.as_float(), count.map(f64::from).or(exponent.as_float()))
+        && (base > 0.0 || count.is_some())
+    {
+        return Ok(call.heap().float(base.powf(exponent)));
+    }
+    let power = call.number(0)?.expt(call.number(1)?);
+    call.give(power.map_err(|error| call.number_fault(error))?)
+}
+
 /// A function whose result is real for real arguments up to the magnitude `reach`.
 #[inline(always)]
 fn function(
@@ -65,6 +91,11 @@ fn function(
 }
 
 fn log(call: &mut Call) -> Outcome {
+    if let [only] = call.arguments
+        && let Some(positive) = only.as_float().filter(|&float| float > 0.0)
+    {
+        return Ok(call.heap().float(positive.ln()));
+    }
     let natural = call.number(0)?.log();
     if call.arguments.len() == 1 {
         return call.give(natural);
