@@ -23,12 +23,13 @@ pub enum Pass {
     Unboxing,
     Division,
     Peeling,
+    Hoisting,
     Merging,
     Inlining,
 }
 
 impl Pass {
-    pub const NAMED: [(&str, Pass); 11] = [
+    pub const NAMED: [(&str, Pass); 12] = [
         ("fold", Pass::Fold),
         ("cse", Pass::Cse),
         ("guards", Pass::Guards),
@@ -38,6 +39,7 @@ impl Pass {
         ("unboxing", Pass::Unboxing),
         ("division", Pass::Division),
         ("peeling", Pass::Peeling),
+        ("hoisting", Pass::Hoisting),
         ("merging", Pass::Merging),
         ("inlining", Pass::Inlining),
     ];

@@ -52,7 +52,7 @@ pub(crate) enum Op {
     /// A safe point: collects if that is due, and exits on an interrupt.
     Poll,
     CheckStack,
-    /// Starts a version. No `Ref` from before it is used after it, constants aside.
+    /// Starts a version. After it, only its parameters and constants are used from before.
     Label {
         version: VersionId,
         arguments: Vec<Ref>,

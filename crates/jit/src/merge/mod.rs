@@ -230,6 +230,7 @@ impl Merger {
             let version = start_version(opt, &wish);
             self.peeled.extend(previous.is_some().then_some(version));
             (opt.lineage.trunk, opt.lineage.in_loop) = (true, true);
+            opt.note_loop_start(version);
         }
         Course::Continues
     }

@@ -1,6 +1,6 @@
 //! The optimiser. It runs while a trace is recorded, because what it knows decides where the
 //! trace merges. Each operation passes through the modules below and is emitted only if none of
-//! them removes it; `dead` runs once at the end.
+//! them removes it; `dead` and `hoisting` run at the end.
 //!
 //! Facts hold from the point where they are learnt to the next label, and the back end never
 //! reads them.
@@ -12,6 +12,7 @@ mod division;
 mod fold;
 mod frames;
 mod guards;
+mod hoisting;
 mod loads;
 mod offsets;
 mod snapshot;
@@ -84,6 +85,7 @@ pub(crate) struct Optimiser<'c> {
     pub loads: Vec<loads::KnownLoad>,
     /// Between `begin_call` and the jump that makes the call: its offset and return state.
     call: Option<(usize, Snapshot)>,
+    loop_start: Option<hoisting::LoopStart>,
     words: Vec<Info>,
     fields: Vec<Ref>,
     constants: FxHashMap<(Ty, u64), Ref>,
@@ -125,6 +127,7 @@ impl<'c> Optimiser<'c> {
             raw_slots: 0..0,
             loads: Vec::new(),
             call: None,
+            loop_start: None,
             words,
             fields: Vec::new(),
             constants,
@@ -137,12 +140,24 @@ impl<'c> Optimiser<'c> {
     }
 
     pub fn finish(self, inputs: Vec<Option<Ref>>) -> Trace {
-        let Optimiser { cache, mut words, mut constants, mut computed, mut slots, code, .. } = self;
+        let Optimiser {
+            cache,
+            mut words,
+            mut constants,
+            mut computed,
+            mut slots,
+            code,
+            loop_start,
+            ..
+        } = self;
         let constant =
             |info: &Info| if let Def::Constant(bits) = info.def { Some(bits) } else { None };
         let word = |info: Info| Word { ty: info.ty, constant: constant(&info) };
         let mut trace = Trace { words: words.drain(..).map(word).collect(), inputs, code };
         dead::remove(&mut trace, cache);
+        if let Some(start) = loop_start {
+            hoisting::hoist(&mut trace, start, cache);
+        }
         constants.clear();
         computed.clear();
         slots.clear();

@@ -5,7 +5,7 @@ use tenter_heap::{Kinds, Value};
 
 use super::{Action, Check, Escape, Guard, TraceId};
 use crate::cache::VersionId;
-use crate::ir::{Op, Ref, Trace, Ty, show_constant};
+use crate::ir::{Instr, Op, Ref, Trace, Ty, show_constant};
 use crate::machine::{Program, Purpose};
 use crate::ops::{Cmp, Test};
 use crate::state::ExitRole;
@@ -80,8 +80,10 @@ impl Survey<'_> {
     /// An object is allocated for its first use, or because one that holds it is.
     fn escape(&self, index: usize, object: Ref) -> Escape {
         let step = self.trace.code[index].step;
-        let first = self.trace.code.partition_point(|instr| instr.step < step);
-        let code = &self.trace.code[first..self.trace.code.partition_point(|it| it.step <= step)];
+        let (before, after) = self.trace.code.split_at(index);
+        let of_step = |instr: &&Instr| instr.step == step;
+        let first = index - before.iter().rev().take_while(of_step).count();
+        let code = &self.trace.code[first..index + after.iter().take_while(of_step).count()];
         let is_new = |word: Ref| {
             code.iter().any(|it| matches!(it.op, Op::Allocate(_)) && it.result == Some(word))
         };

@@ -93,7 +93,7 @@ impl Emitter<'_> {
         parameters: &[Ref],
         call: Option<NativeCall>,
     ) {
-        let locations = self.place_parameters(arguments, parameters);
+        let locations = self.place_parameters(version, arguments, parameters);
         self.pass(arguments, &locations);
         let mut call_end = None;
         if let Some(call) = call {
@@ -115,14 +115,21 @@ impl Emitter<'_> {
     }
 
     /// Gives registers to the parameters that are used soonest, where they already are if possible.
+    /// Those that a loop never changes come later, since they cost least in memory.
     fn place_parameters(
         &mut self,
+        version: VersionId,
         arguments: &[Ref],
         parameters: &[Ref],
     ) -> Box<[Option<Location>]> {
         let mut order: Vec<usize> =
             (0..parameters.len()).filter(|&at| self.registers.is_used(parameters[at])).collect();
-        order.sort_by_cached_key(|&at| self.registers.next_use(parameters[at]).unwrap_or(u32::MAX));
+        order.sort_by_cached_key(|&at| {
+            let is_steady =
+                self.last_target == Some(version) && self.last_arguments[at] == parameters[at];
+            let next_use = self.registers.next_use(parameters[at]);
+            (next_use.is_none(), is_steady, next_use)
+        });
         let mut granted = [0; 2];
         let mut wants_register = vec![false; parameters.len()];
         for &at in &order {

@@ -70,6 +70,7 @@ pub(super) struct Emitter<'a> {
     pub final_jump: Option<CodeOffset>,
     /// The version that the trace ends by jumping to. If its label is in the trace, that is a loop.
     pub last_target: Option<VersionId>,
+    pub last_arguments: Vec<Ref>,
     pub last_poll: Option<PollCode>,
     hints: Vec<Option<Hint>>,
 }
@@ -98,10 +99,10 @@ pub(crate) fn compile(
             redirected = Some(exit.jump_end);
         }
     }
-    let last_target = trace
-        .code
-        .last()
-        .and_then(|last| if let Op::Jump { version, .. } = last.op { Some(version) } else { None });
+    let (last_target, last_arguments) = match trace.code.last().map(|last| &last.op) {
+        Some(Op::Jump { version, arguments, .. }) => (Some(*version), arguments.clone()),
+        _ => (None, Vec::new()),
+    };
     let (hot, cold, hints) = (Asm::new(start), Asm::new(space.cold), hints(trace));
     let mut emitter = Emitter {
         hot,
@@ -112,6 +113,7 @@ pub(crate) fn compile(
         stubs: space.stubs,
         final_jump: None,
         last_target,
+        last_arguments,
         last_poll: None,
         hints,
     };

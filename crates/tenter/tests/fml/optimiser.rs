@@ -89,3 +89,35 @@ fn a_full_code_cache_is_flushed_and_the_program_goes_on() {
     // So the second half comes after a flush for lack of room, and most of its loops run natively.
     assert!(whole.exits > first_half.exits + 12, "{whole:?}");
 }
+
+#[test]
+fn what_is_hoisted_is_read_again_whenever_it_may_have_changed() {
+    let turns = |body: &str| {
+        format!(
+            "function sum(rows, other, i, n) -> begin let s = 0; let k = 0; while k < n do begin {body}; k <- k + 1 end; s end;
+            let rows = array(2, array(1, 1)); let total = 0; let r = 0;
+            while r < 100 do begin rows[r % 2] <- array(1, 1); total <- total + sum(rows, rows, r % 2, 100); r <- r + 1 end; print(\"~\", total)"
+        )
+    };
+    let plain = turns("s <- s + rows[i][0]");
+    let hoisted = assert_compiled(&plain, "10000").jit.versions;
+    let mut without = config(Mode::On, false);
+    without.jit.passes = without.jit.passes.without(Pass::Hoisting);
+    assert!(run(&plain, without).jit.versions < hoisted);
+    assert_compiled(&turns("s <- s + rows[i][0]; other[i][0] <- 2"), "19900");
+    assert_compiled(
+        &turns("s <- s + rows[i][0]; if k == 89 then other[i] <- array(1, 3)"),
+        "12000",
+    );
+}
+
+#[test]
+fn a_read_is_not_hoisted_past_the_tests_that_make_it_safe() {
+    // The tests against `k` prove the index to be in bounds, so the read has no check of its own.
+    let source = "let cells = array(8, 1);
+        function sum(i) -> begin let s = 0; let k = 0;
+            while k < 200 do begin if k % 4 >= 0 then if i >= 0 then if i <= k % 4 then s <- s + cells[i]; k <- k + 1 end; s end;
+        let total = 0; let r = 0; while r < 100 do begin total <- total + sum(if r < 50 then 0 else 2000000000); r <- r + 1 end;
+        print(\"~\", total)";
+    assert_compiled(source, "10000");
+}

@@ -1,0 +1,267 @@
+//! Hoisting. If a trace ends in a loop, what is the same in every turn moves in front of that,
+//! and a second label takes the results. Other traces still jump to the first, so they need to
+//! know nothing of this. A guard that has moved leaves with the state at the loop's start.
+//!
+//! The optimiser may have dropped a check because of a guard that stays in the loop. So an
+//! instruction that could fault moves only if the start's state and the moved guards make it safe.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tenter_heap::{Class, Kinds, Value};
+
+use super::Optimiser;
+use crate::cache::{Cache, Version, VersionId};
+use crate::config::Pass;
+use crate::facts::Known;
+use crate::ir::{Instr, Op, Ref, Snapshot, Trace, Ty, Word};
+use crate::ops::{Binary, Cell, Cmp, Place, Region, Test, Unary};
+use crate::state::{ExitRole, Node, State};
+
+/// A longer loop has no registers to spare.
+const MAX_BODY: usize = 160;
+
+pub(super) struct LoopStart {
+    version: VersionId,
+    exit: Snapshot,
+}
+
+impl Optimiser<'_> {
+    /// To be called right after the label of a loop.
+    pub fn note_loop_start(&mut self, version: VersionId) {
+        if self.passes.has(Pass::Hoisting) && self.lineage.guest.is_none() {
+            // A side trace from this exit must go on into the loop, and not back to the label.
+            let has_arrived = std::mem::replace(&mut self.lineage.arrived, true);
+            self.loop_start = Some(LoopStart { version, exit: self.snapshot(ExitRole::Guard) });
+            self.lineage.arrived = has_arrived;
+        }
+    }
+}
+
+/// What holds in front of the loop.
+struct Invariants<'a> {
+    words: &'a [Word],
+    state: &'a State,
+    /// Has every word that is the same in each turn, except constants.
+    known: FxHashMap<Ref, Known>,
+    /// Each word that is the length of an object, with that object.
+    lengths: Vec<(Ref, Ref)>,
+    /// Each index that a guard keeps below a bound.
+    bounded: Vec<(Ref, Ref)>,
+    written_slots: Vec<usize>,
+    written_places: Vec<Place<Ref>>,
+}
+
+pub(super) fn hoist(trace: &mut Trace, LoopStart { version, exit }: LoopStart, cache: &mut Cache) {
+    let Some((label, mut parameters, mut arguments)) = find_loop(trace, version) else { return };
+    let (body, state) = (&trace.code[label + 1..], &cache.version(version).state);
+    let mut invariants = Invariants::new(&trace.words, state, body);
+    let leaves = state.nodes.iter().filter(|node| node.leaf().is_some());
+    for ((&parameter, &next), node) in parameters.iter().zip(&arguments).zip(leaves) {
+        let known = if matches!(node, Node::Leaf(..)) { node.known() } else { Known::NOTHING };
+        invariants.known.extend((parameter == next).then_some((parameter, known)));
+    }
+    let moves: Vec<bool> = body.iter().map(|instr| invariants.admit(instr)).collect();
+    if !moves.contains(&true) {
+        return;
+    }
+    // The arguments for parameters that nothing uses are gone already.
+    let used = used_words(body, cache);
+    if exit.leaves.iter().any(|leaf| leaf.needed && !used.contains(&leaf.value)) {
+        return;
+    }
+
+    let (mut body, pc, step) = (Vec::new(), trace.code[label].pc, trace.code[label].step);
+    for (instr, moves) in trace.code.split_off(label + 1).into_iter().zip(moves) {
+        match moves {
+            true => trace.code.push(Instr { exit: instr.exit.map(|_| exit.clone()), ..instr }),
+            false => body.push(instr),
+        }
+    }
+    let used = used_words(&body, cache);
+    for result in trace.code[label + 1..].iter().filter_map(|instr| instr.result) {
+        parameters.extend(used.get(&result));
+        arguments.extend(used.get(&result));
+    }
+    let state = cache.version(version).state.clone();
+    let version = VersionId(cache.versions.len() as u32);
+    cache.versions.push(Version { state, code: None });
+    let op = Op::Label { version, arguments: parameters.clone(), parameters, call: None };
+    trace.code.push(Instr { op, result: None, exit: None, pc, step });
+    let jump = body.pop().expect("a loop ends in its jump");
+    trace.code.append(&mut body);
+    trace.code.push(Instr { op: Op::Jump { version, arguments, call: None }, ..jump });
+}
+
+/// The index of the version's label, its parameters and their words in the next turn, if the trace
+/// ends in a short loop from there that calls nothing.
+fn find_loop(trace: &Trace, wanted: VersionId) -> Option<(usize, Vec<Ref>, Vec<Ref>)> {
+    let label =
+        trace.code.iter().rposition(|it| matches!(it.op, Op::Label { .. } | Op::Call(..)))?;
+    match (&trace.code[label].op, &trace.code.last()?.op) {
+        (
+            Op::Label { version, parameters, .. },
+            Op::Jump { version: target, arguments, call: None },
+        ) if [*version, *target] == [wanted; 2] && trace.code.len() - label <= MAX_BODY => {
+            Some((label, parameters.clone(), arguments.clone()))
+        }
+        _ => None,
+    }
+}
+
+fn used_words(code: &[Instr], cache: &Cache) -> FxHashSet<Ref> {
+    let mut used = FxHashSet::default();
+    for instr in code {
+        instr.op.for_each_operand(|word| _ = used.insert(word));
+        used.extend(instr.op.passed_arguments(cache, |_| true));
+        let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves);
+        used.extend(leaves.filter(|leaf| leaf.needed).map(|leaf| leaf.value));
+    }
+    used
+}
+
+impl<'a> Invariants<'a> {
+    fn new(words: &'a [Word], state: &'a State, body: &[Instr]) -> Self {
+        let (mut written_slots, mut written_places, mut new) = (Vec::new(), Vec::new(), Vec::new());
+        for instr in body {
+            match instr.op {
+                Op::StoreSlot(slot, _) => written_slots.push(slot),
+                Op::Allocate(_) => new.extend(instr.result),
+                Op::Store { place, .. } if !new.contains(&place.object) => {
+                    written_places.push(place)
+                }
+                _ => {}
+            }
+        }
+        let (known, lengths, bounded) = Default::default();
+        Invariants { words, state, known, lengths, bounded, written_slots, written_places }
+    }
+
+    fn bits(&self, word: Ref) -> Option<u64> {
+        self.words[word.index()].constant
+    }
+
+    /// `None` for a word that may change.
+    fn known(&self, word: Ref) -> Option<Known> {
+        match self.words[word.index()] {
+            Word { ty: Ty::Value, constant: Some(bits) } => {
+                Some(Known::of_value(Value::from_bits(bits)))
+            }
+            Word { constant: Some(_), .. } => Some(Known::NOTHING),
+            Word { constant: None, .. } => self.known.get(&word).copied(),
+        }
+    }
+
+    fn is(&self, word: Ref, kinds: Kinds) -> bool {
+        self.known(word).is_some_and(|known| known.kinds.within(kinds))
+    }
+
+    /// Whether the word is raw or of these kinds. Arithmetic on others might see objects move.
+    fn is_raw_or(&self, word: Ref, kinds: Kinds) -> bool {
+        self.words[word.index()].ty != Ty::Value || self.is(word, kinds)
+    }
+
+    /// Whether the instruction can move. If so, notes what it gives or establishes.
+    fn admit(&mut self, instr: &Instr) -> bool {
+        let mut is_invariant = true;
+        instr.op.for_each_operand(|word| is_invariant &= self.known(word).is_some());
+        let Some(known) = is_invariant.then(|| self.outcome(&instr.op)).flatten() else {
+            return false;
+        };
+        self.known.extend(instr.result.map(|result| (result, known)));
+        match (&instr.op, instr.result) {
+            (&Op::Unary(Unary::Length, object), Some(length)) => {
+                self.lengths.push((length, object))
+            }
+            (&Op::Guard(test, outcome), _) => self.learn(test, outcome),
+            _ => {}
+        }
+        true
+    }
+
+    /// What is known of the result, if the operation is safe in front of the loop.
+    fn outcome(&self, op: &Op) -> Option<Known> {
+        let gives = |is_safe: bool, kinds: Kinds| is_safe.then_some(Known::kinds(kinds));
+        match *op {
+            Op::LoadSlot(slot) if !self.written_slots.contains(&slot) => {
+                let node = self.state.entry(slot as u32).map(|entry| self.state.node(entry.node));
+                Some(node.map_or(Known::NOTHING, Node::known))
+            }
+            Op::Unary(op, a) => match op {
+                Unary::Untag => gives(self.is(a, Kinds::FIXNUM | Kinds::INT32), Kinds::ANY),
+                Unary::UntagChar => gives(self.is(a, Kinds::CHAR), Kinds::ANY),
+                Unary::UnboxFloat => gives(self.is(a, Kinds::FLOAT), Kinds::ANY),
+                Unary::Length | Unary::ShapeNumber => gives(self.is(a, Kinds::OBJECT), Kinds::ANY),
+                Unary::TagFixnum => gives(true, Kinds::FIXNUM),
+                Unary::TagInt32 => gives(true, Kinds::INT32),
+                Unary::Wrap32 | Unary::IntToFloat | Unary::FloatToInt | Unary::Sqrt => {
+                    gives(true, Kinds::ANY)
+                }
+                // One allocates, and the other could make a stray number look like a pointer.
+                Unary::BoxFloat | Unary::TagChar => None,
+            },
+            Op::Binary(Binary::Div | Binary::Rem, _, b)
+                if self.bits(b).is_none_or(|it| it as i64 <= 0) =>
+            {
+                None
+            }
+            Op::Binary(_, a, b) | Op::Checked(_, a, b) => {
+                let is_safe = self.is_raw_or(a, Kinds::FIXNUM) && self.is_raw_or(b, Kinds::FIXNUM);
+                gives(is_safe, self.known(a)?.kinds)
+            }
+            Op::Flag(test, _) | Op::Guard(test, _) => gives(self.can_test(test), Kinds::BOOLEAN),
+            Op::Load(place) => gives(self.exists(place) && !self.may_change(place), Kinds::ANY),
+            _ => None,
+        }
+    }
+
+    fn can_test(&self, test: Test<Ref>) -> bool {
+        match test {
+            Test::HasShape(a, _) | Test::HasClass(a, _) => self.is(a, Kinds::OBJECT),
+            Test::Is(..) | Test::Float(..) | Test::Int(Cmp::Equal, ..) => true,
+            Test::Int(_, a, b) => [a, b].iter().all(|&word| self.is_raw_or(word, !Kinds::POINTER)),
+        }
+    }
+
+    fn learn(&mut self, test: Test<Ref>, outcome: bool) {
+        match (test, outcome) {
+            (Test::Is(a, kinds), _) => {
+                let kinds = if outcome { kinds } else { !kinds };
+                self.known.entry(a).and_modify(|known| known.kinds = known.kinds & kinds);
+            }
+            (Test::HasShape(a, shape), true) => {
+                self.known.entry(a).and_modify(|known| known.shape = Some(shape));
+            }
+            (Test::Int(Cmp::Below, index, bound), true) => self.bounded.push((index, bound)),
+            _ => {}
+        }
+    }
+
+    fn exists(&self, Place { object, index, access }: Place<Ref>) -> bool {
+        let (Some(known), fixed) = (self.known(object), self.bits(index)) else { return false };
+        let constant =
+            known.shape.and(self.bits(object)).and_then(|it| Value::from_bits(it).as_object());
+        let least = constant.map_or(known.min_length.into(), |constant| constant.len() as u64);
+        let is_within = |&(guarded, bound): &(Ref, Ref)| {
+            guarded == index
+                && (self.lengths.contains(&(bound, object))
+                    || self.bits(bound).is_some_and(|bound| bound <= least))
+        };
+        match (access.cell, known.shape.map(|shape| shape.class())) {
+            (Cell::Static, _) | (Cell::Field, Some(Class::Record | Class::Closure)) => {
+                fixed.is_some()
+            }
+            (Cell::Pair, _) => fixed.is_some() && known.kinds == Kinds::PAIR,
+            (Cell::Word, _) | (_, None) => false,
+            _ => fixed.is_some_and(|it| it < least) || self.bounded.iter().any(is_within),
+        }
+    }
+
+    fn may_change(&self, place: Place<Ref>) -> bool {
+        let differ = |a: Ref, b: Ref| self.bits(a).zip(self.bits(b)).is_some_and(|(a, b)| a != b);
+        let overlaps = |other: &Place<Ref>| {
+            (other.access.cell, other.access.region) == (place.access.cell, place.access.region)
+                && !differ(other.index, place.index)
+                && !differ(other.object, place.object)
+        };
+        place.access.region == Region::VOLATILE || self.written_places.iter().any(overlaps)
+    }
+}
