@@ -262,6 +262,28 @@ impl Heap {
         Ok(object)
     }
 
+    /// An object of code points: those of `first`, and then those of `second`.
+    #[inline]
+    pub fn with_chars(
+        &mut self,
+        shape: Shape,
+        first: &[char],
+        second: &[char],
+    ) -> Result<Object, HeapFull> {
+        let length = first.len() + second.len();
+        let object = self.object(shape, length)?;
+        let elements: *mut char = object.elements(Layout::CodePoints);
+        // SAFETY: the object is new and has room for both, and for a last word's padding.
+        unsafe {
+            elements.copy_from_nonoverlapping(first.as_ptr(), first.len());
+            elements.add(first.len()).copy_from_nonoverlapping(second.as_ptr(), second.len());
+            if length % 2 == 1 {
+                elements.add(length).write('\0');
+            }
+        }
+        Ok(object)
+    }
+
     /// An object of bytes or code points, all zero.
     #[inline]
     pub fn zeroed(&mut self, shape: Shape, length: usize) -> Result<Object, HeapFull> {

@@ -10,6 +10,7 @@ pub(crate) const BIG_INTEGER: Shape = Shape::new(Class::Bytes, 40);
 pub(crate) const CONTINUATION: Shape = Shape::new(Class::Array, 40);
 pub(crate) const CONTROL_FRAME: Shape = Shape::new(Class::Array, 41);
 pub(crate) const REGISTERS: Shape = Shape::new(Class::Array, 42);
+pub(crate) const TEXTS: Shape = Shape::new(Class::Array, 43);
 
 /// A description shows this many characters of a text or a number.
 const CHARACTERS_SHOWN: usize = 40;

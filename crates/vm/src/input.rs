@@ -13,7 +13,12 @@ impl Input {
         Input(Rc::new(RefCell::new(BufReader::new(Box::new(source)))))
     }
 
-    /// Flush the output first, so that whoever types sees the prompt.
+    /// Asks about the bytes that can be read without waiting.
+    pub fn has_ready(&self, suffices: impl FnOnce(&[u8]) -> bool) -> bool {
+        suffices(self.0.borrow().buffer())
+    }
+
+    /// If that may wait, flush the output first, so that whoever types sees the prompt.
     pub fn with<T>(&self, read: impl FnOnce(&mut dyn BufRead) -> T) -> T {
         read(&mut *self.0.borrow_mut())
     }

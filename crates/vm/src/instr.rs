@@ -288,6 +288,15 @@ pub enum Instr {
         kind: IndexKind,
     },
 
+    /// Partial: two texts of this shape, where one is empty or the first characters decide. Gives
+    /// their order as a 32-bit -1, 0 or 1.
+    CompareTexts {
+        to: Reg,
+        a: Reg,
+        b: Reg,
+        shape: Shape,
+    },
+
     /// Captures as many registers from `first` as the procedure's signature says.
     Closure {
         to: Reg,
@@ -435,6 +444,7 @@ impl Instr {
             Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
+            | CompareTexts { a, b, .. }
             | Pair { first: a, second: b, .. }
             | TailApply { callee: a, list: b } => all(&[a, b]),
             NewArray { length: a, fill: b, .. } | GetElement { array: a, index: b, .. } => {
@@ -492,6 +502,7 @@ impl Instr {
             NewArray { to, .. }
             | Length { to, .. }
             | GetElement { to, .. }
+            | CompareTexts { to, .. }
             | Closure { to, .. } => Some(to),
             Captured { to, .. }
             | Primitive { to, .. }

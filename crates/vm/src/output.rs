@@ -4,6 +4,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use crate::Fault;
 
+const CHARS_AT_ONCE: usize = 32;
+
 pub struct Output {
     sink: BufWriter<Box<dyn Write>>,
     pub errors: Box<dyn Write>,
@@ -31,6 +33,15 @@ impl Output {
         self.bytes_written += bytes.len() as u64;
         self.sink.write_all(bytes).map_err(Fault::Output)?;
         if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+
+    pub fn write_chars(&mut self, text: &[char]) -> Result<(), Fault> {
+        let mut bytes = [0; 4 * CHARS_AT_ONCE];
+        text.chunks(CHARS_AT_ONCE).try_for_each(|chunk| {
+            let encode = |end: usize, next: &char| end + next.encode_utf8(&mut bytes[end..]).len();
+            let end = chunk.iter().fold(0, encode);
+            self.write(&bytes[..end])
+        })
     }
 
     pub(crate) fn bytes_written(&self) -> u64 {

@@ -120,6 +120,7 @@ impl Runtime {
                 format!("new {shape:?}, {} times {}", r(length), r(fill))
             }
             Instr::Length { array, .. } => format!("length {}", r(array)),
+            Instr::CompareTexts { a, b, .. } => format!("compare {}, {}", r(a), r(b)),
             Instr::GetElement { array, index, .. } => format!("{}[{}]", r(array), r(index)),
             Instr::SetElement { array, index, from, .. } => {
                 format!("{}[{}] <- {}", r(array), r(index), r(from))

@@ -7,7 +7,7 @@ use tenter_vm::{Primitive, PrimitiveId, ProcId, Runtime};
 
 use super::Source;
 use crate::ast::Literal;
-use crate::primitives::{End, State, host};
+use crate::primitives::{End, State, host, text};
 use crate::survey::{HostCall, Survey};
 use crate::{Ending, Options, value};
 
@@ -18,6 +18,7 @@ pub struct Library<'r> {
     primitives: FxHashMap<&'static str, PrimitiveId>,
     host_functions: FxHashMap<String, PrimitiveId>,
     texts: FxHashMap<String, Source>,
+    single_characters: Option<Source>,
     /// Whether some constant is null because the heap had no room for it.
     is_short: bool,
 }
@@ -31,9 +32,16 @@ impl<'r> Library<'r> {
         runtime.add_state(State::default());
         runtime.describe = |_, value| value::describe(value);
         let end = if options.ending == Ending::Status { End::Status } else { End::Value };
-        let (primitives, host_functions, texts) = Default::default();
-        let mut library =
-            Library { runtime, end, primitives, host_functions, texts, is_short: false };
+        let (primitives, host_functions, texts, single_characters) = Default::default();
+        let mut library = Library {
+            runtime,
+            end,
+            primitives,
+            host_functions,
+            texts,
+            single_characters,
+            is_short: false,
+        };
         for call in &survey.host_calls {
             library
                 .resolve(call, options)
@@ -112,6 +120,14 @@ impl<'r> Library<'r> {
             let source = self.constant(text);
             self.texts.insert(content.to_owned(), source);
             source
+        })
+    }
+
+    pub fn single_characters(&mut self) -> Source {
+        self.single_characters.unwrap_or_else(|| {
+            let texts = text::single_characters(self.runtime);
+            let source = self.constant(texts);
+            *self.single_characters.insert(source)
         })
     }
 

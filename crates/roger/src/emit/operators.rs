@@ -8,8 +8,8 @@ use tenter_vm::{
 
 use super::{Emitter, Source};
 use crate::ast::Operator;
-use crate::primitives;
-use crate::value::{BIG_INTEGER, CONTINUATION, CONTROL_FRAME, TEXT};
+use crate::primitives::{self, text};
+use crate::value::{BIG_INTEGER, CONTINUATION, CONTROL_FRAME, TEXT, TEXTS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Test {
@@ -92,7 +92,20 @@ impl Emitter<'_, '_> {
                 let array = self.register(operands[0]);
                 Instr::Length { to, array, shape: TEXT, kind: IndexKind::Int32 }
             }
-            TextAt => return self.text_at(to, operands),
+            TextAt => return self.text_at(to, operands, primitive(operator)),
+            TextSlice if operands[2] == Source::int(1) => {
+                let code = self.scratch();
+                self.text_at(code, operands, text::SLICE_OF_ONE);
+                return self.char_to_text(to, code);
+            }
+            CharToText => {
+                let code = self.register(operands[0]);
+                return self.char_to_text(to, code);
+            }
+            TextCompare => {
+                let (a, b) = (self.register(operands[0]), self.register(operands[1]));
+                Instr::CompareTexts { to, a, b, shape: TEXT }
+            }
             _ => return self.call_into(to, primitive(operator), operands),
         };
         self.emit_or(instr, primitive(operator));
@@ -108,14 +121,21 @@ impl Emitter<'_, '_> {
         to
     }
 
-    fn text_at(&mut self, to: Reg, operands: &[Source]) {
+    fn text_at(&mut self, to: Reg, operands: &[Source], fault: Primitive) {
         let (array, index) = (self.register(operands[0]), self.register(operands[1]));
         let element = Instr::GetElement { to, array, index, shape: TEXT, kind: IndexKind::Int32 };
         // The instruction takes every operand for which the primitive would not fault.
-        self.emit_or(element, primitive(Operator::TextAt));
+        self.emit_or(element, fault);
         for op in [Convert::CharToFixnum, Convert::FixnumToInt32] {
             self.emit(Instr::Convert { op, to, from: to });
         }
+    }
+
+    fn char_to_text(&mut self, to: Reg, index: Reg) {
+        let texts = self.library.single_characters();
+        let array = self.register(texts);
+        let shared = Instr::GetElement { to, array, index, shape: TEXTS, kind: IndexKind::Int32 };
+        self.emit_or(shared, text::UNSHARED_CHARACTER);
     }
 
     /// The one condition that decides the test, if there is one, with its fallback.

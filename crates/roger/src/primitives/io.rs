@@ -63,17 +63,18 @@ pub fn print_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn print_text(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    for character in text_object(all[0])?.chars() {
-        write(runtime, character.encode_utf8(&mut [0; 4]))?;
-    }
-    Ok(Value::NIL)
+    runtime.output.write_chars(text_object(all[0])?.chars()).map(|()| Value::NIL)
 }
 
+/// `suffices` says whether `from` needs no more than these bytes.
 fn read<T>(
     runtime: &mut Runtime,
+    suffices: impl FnOnce(&[u8]) -> bool,
     from: impl FnOnce(&mut dyn BufRead) -> io::Result<T>,
 ) -> Result<T, Fault> {
-    runtime.output.flush()?;
+    if !runtime.input.has_ready(suffices) {
+        runtime.output.flush()?;
+    }
     let outcome = runtime.input.with(from);
     outcome.map_err(|error| Fault::error(format!("cannot read the input: {error}")))
 }
@@ -97,7 +98,8 @@ fn next_char(input: &mut dyn BufRead) -> io::Result<Option<char>> {
 }
 
 pub fn read_char(runtime: &mut Runtime, _: &[Value]) -> Outcome {
-    Ok(Value::int32(read(runtime, next_char)?.map_or(-1, |character| character as i32)))
+    let has_char = |ready: &[u8]| ready.len() >= 4 || ready.first().is_some_and(u8::is_ascii);
+    Ok(Value::int32(read(runtime, has_char, next_char)?.map_or(-1, |character| character as i32)))
 }
 
 pub fn read_line(runtime: &mut Runtime, _: &[Value]) -> Outcome {
@@ -105,7 +107,9 @@ pub fn read_line(runtime: &mut Runtime, _: &[Value]) -> Outcome {
         Some(line) => line,
         None => {
             let (mut bytes, limit) = (Vec::new(), runtime.heap.max_bytes().min(1 << 30) / 4);
-            match read(runtime, |input| input.take(limit as u64).read_until(b'\n', &mut bytes))? {
+            let line =
+                |input: &mut dyn BufRead| input.take(limit as u64).read_until(b'\n', &mut bytes);
+            match read(runtime, |ready| ready.contains(&b'\n'), line)? {
                 0 => return Ok(Value::NIL),
                 length if length == limit => return Err(Fault::error("the line is too long")),
                 _ => {}

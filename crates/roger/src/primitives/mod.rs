@@ -8,7 +8,7 @@ pub mod host;
 mod io;
 mod numbers;
 pub mod picture;
-mod text;
+pub mod text;
 
 use std::time::Instant;
 
@@ -44,6 +44,8 @@ pub struct State {
     /// A line that has been read, but for which the heap had no room.
     unread_line: Option<String>,
     is_collecting: bool,
+    /// Null until the first is needed.
+    single_characters: Value,
     /// What `intern` gives for each content.
     pub interned: FxHashMap<String, Value>,
 }
@@ -56,6 +58,7 @@ impl Default for State {
             high_surrogate: None,
             unread_line: None,
             is_collecting: false,
+            single_characters: Value::NIL,
             interned: FxHashMap::default(),
         }
     }
@@ -68,6 +71,7 @@ impl LanguageState for State {
             (object, number)
         };
         self.shown = std::mem::take(&mut self.shown).into_iter().map(moved).collect();
+        visitor(&mut self.single_characters);
         self.interned.values_mut().for_each(visitor);
     }
 }

@@ -1,13 +1,15 @@
 //! Texts.
 
 use dashu_int::IBig;
-use tenter_heap::{Object, Value};
-use tenter_vm::{Fault, Runtime};
+use tenter_heap::{HeapFull, Object, Value};
+use tenter_vm::{Fault, Primitive, Runtime};
 
 use super::faults::expected;
 use super::numbers::Number;
-use super::{Outcome, State, int};
-use crate::value::{TEXT, integer, text};
+use super::{Outcome, State, int, reading};
+use crate::value::{TEXT, TEXTS, integer, text};
+
+const SHARED_CHARACTERS: u8 = 128;
 
 pub fn text_object(value: Value) -> Result<Object, Fault> {
     value.with_shape(TEXT).ok_or_else(|| expected("a text", value))
@@ -17,15 +19,38 @@ pub fn character(code: Value) -> Result<char, Fault> {
     char::from_u32(int(code)? as u32).ok_or_else(|| expected("a character's code", code))
 }
 
+/// An array of the one-character texts with the lowest codes. They are never made again.
+pub fn single_characters(runtime: &mut Runtime) -> Result<Value, HeapFull> {
+    let (state, heap, _) = runtime.state_mut::<State>();
+    if state.single_characters == Value::NIL {
+        let texts =
+            (0..SHARED_CHARACTERS).map(|code| text(heap, char::from(code).encode_utf8(&mut [0])));
+        let texts: Vec<Value> = texts.collect::<Result<_, _>>()?;
+        state.single_characters = heap.with_values(TEXTS, &texts)?.value();
+    }
+    Ok(state.single_characters)
+}
+
+#[inline(always)]
 fn joined(runtime: &mut Runtime, first: &[char], second: &[char]) -> Outcome {
+    if let (&[only], []) | ([], &[only]) = (first, second)
+        && only < char::from(SHARED_CHARACTERS)
+        && let Some(texts) = single_characters(runtime)?.as_object()
+    {
+        return Ok(texts.get(only as usize));
+    }
     let length = first.len() + second.len();
     i32::try_from(length).map_err(|_| Fault::error("the text would be too long"))?;
-    let mut object = runtime.heap.zeroed(TEXT, length)?;
-    let (start, end) = object.chars_mut().split_at_mut(first.len());
-    start.copy_from_slice(first);
-    end.copy_from_slice(second);
-    Ok(object.value())
+    Ok(runtime.heap.with_chars(TEXT, first, second)?.value())
 }
+
+/// The fallback of the instruction that reads the character for a slice of length 1.
+pub const SLICE_OF_ONE: Primitive = reading("textslice of one", 2, |runtime, all| {
+    slice(runtime, &[all[0], all[1], Value::int32(1)])
+});
+/// The fallback of the instruction that looks a code up in the single characters.
+pub const UNSHARED_CHARACTER: Primitive =
+    reading("chartext, not shared", 2, |runtime, all| of_char(runtime, &all[1..]));
 
 pub fn size(_: &mut Runtime, all: &[Value]) -> Outcome {
     Ok(Value::int32(text_object(all[0])?.len() as i32))
@@ -59,6 +84,13 @@ pub fn of_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn of_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    if let Some(small) = all[0].as_int32().map(i64::from).or(all[0].as_fixnum()) {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(small).as_bytes();
+        let mut object = runtime.heap.zeroed(TEXT, digits.len())?;
+        object.chars_mut().iter_mut().zip(digits).for_each(|(to, &digit)| *to = digit.into());
+        return Ok(object.value());
+    }
     let digits = match Number::of_any(all[0])? {
         Number::Integer(number) => number.to_string(),
         Number::Float(number) => format!("{number:?}"),

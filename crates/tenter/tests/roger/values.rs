@@ -1,8 +1,10 @@
 //! Operators, frames, input and output.
 
-use tenter_vm::Mode;
+use std::io::{self, Read, Write};
 
-use crate::harness::{End, Lowering, agreed, config, main_block, run_on};
+use tenter_vm::{Input, Mode, Output, Vm};
+
+use crate::harness::{Captured, End, Lowering, agreed, config, main_block, run_on};
 
 /// Computes each expression in a hot loop too, with operands that are no constants to the JIT.
 #[track_caller]
@@ -96,6 +98,9 @@ fn texts_are_code_points() {
         ("textslice", &[text, "iload(3)", "iload(0)"], "TextV(\"\")"),
         ("textjoin", &[text, "chartext(iload(10))"], "TextV(\"aλ😀\\n\")"),
         ("textcompare", &["tload(\"a\")", text], "IntV(-1)"),
+        ("totext", &[LEAST], "TextV(\"-2147483648\")"),
+        ("chartext", &["iload(127)"], "TextV(\"\\u{7f}\")"),
+        ("chartext", &["iload(955)"], "TextV(\"λ\")"),
         ("totext", &["fload(2.0)"], "TextV(\"2.0\")"),
         ("parsenumber", &["tload(\"-12\")"], "IntegerV(-12)"),
         ("parsenumber", &["tload(\"1.5e3\")"], "FloatV(1500.0)"),
@@ -103,6 +108,49 @@ fn texts_are_code_points() {
         ("parsenumber", &["tload(\"1_0\")"], "NULL"),
         ("parsenumber", &["tload(\"-\")"], "NULL"),
     ]);
+}
+
+#[test]
+fn texts_are_ordered_by_their_code_points() {
+    let texts = ["", "a", "ab", "ac", "b", "😀"].map(|text| format!("tload({text:?})"));
+    for (i, a) in texts.iter().enumerate() {
+        for (j, b) in texts.iter().enumerate() {
+            assert_values(&[("textcompare", &[a, b], &format!("IntV({})", i.cmp(&j) as i32))]);
+        }
+    }
+}
+
+#[test]
+fn a_slice_of_one_character_is_like_any_other() {
+    let run = agreed(&main_block(
+        "r0 <- tload(\"aλ\"); print(eqr(textslice(r0, iload(0), iload(1)), chartext(iload(97)))); \
+         print(textslice(r0, iload(1), iload(1))); print(textslice(r0, iload(2), iload(1))); return(iload(0))",
+    ));
+    let fault = End::Fault("5:9: a text of size 2 has no 1 characters from index 2".to_owned());
+    assert_eq!(run.behaviour(), ("IntV(1)\nTextV(\"λ\")\n", &fault));
+}
+
+#[test]
+fn output_is_flushed_only_before_a_read_that_may_wait() {
+    /// Gives one piece at a time, and notes what has been shown by then.
+    struct Typist(Vec<&'static str>, Captured, Captured);
+    impl Read for Typist {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            write!(self.2, "[{}]", self.1.take())?;
+            self.0.remove(0).as_bytes().read(buffer)
+        }
+    }
+    let (shown, seen) = (Captured::default(), Captured::default());
+    let mut vm = Vm::new(config(Mode::Off, false), Output::new(shown.clone())).unwrap();
+    vm.runtime.input = Input::new(Typist(vec!["abc", "d\n"], shown, seen.clone()));
+    let source = main_block(
+        "printc(iload(63)); printc(readc()); printc(readc()); printt(readline()); return(iload(0))",
+    );
+    let file = vm.runtime.sources.add_text("test.rgr", source);
+    let program = tenter_roger::parse(&mut vm.runtime, &file, &[]).unwrap();
+    let main = tenter_roger::load(&mut vm.runtime, &program, &Default::default()).unwrap();
+    let _ = vm.run(main);
+    assert_eq!(seen.take(), "[?][ab]");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Pairs, records and arrays.
 
 use tenter_heap::{Form, Kinds, Layout, Shape, tag};
-use tenter_jit::{Access, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
+use tenter_jit::{Access, Binary, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, hints};
 use crate::code::Found;
@@ -271,4 +271,38 @@ pub(super) fn element_to_set<C: Cx>(
         }
     };
     element(cx, array, index, shape, kind, cell).map(|place| (place, content))
+}
+
+#[inline(always)]
+pub(super) fn compare_texts<C: Cx>(
+    cx: &mut C,
+    a: C::Word,
+    b: C::Word,
+    shape: Shape,
+) -> Option<C::Word> {
+    if !has_shape(cx, a, shape) || !has_shape(cx, b, shape) {
+        return None;
+    }
+    let (zero, lengths) = (cx.int(0), [cx.unary(Unary::Length, a), cx.unary(Unary::Length, b)]);
+    let mut keys = lengths;
+    if lengths.iter().all(|&length| cx.holds(Test::Int(Cmp::Below, zero, length))) {
+        keys = [a, b].map(|text| {
+            let first = place(cx, text, 0, Cell::CodePoint, shape.bits(), true);
+            cx.load(first)
+        });
+        // Single characters are told apart without a branch.
+        let two = cx.int(2);
+        if !lengths.iter().all(|&length| cx.holds(Test::Int(Cmp::Less, length, two)))
+            && cx.holds(Test::Int(Cmp::Equal, keys[0], keys[1]))
+        {
+            return None;
+        }
+    }
+    let sign_bit = cx.int(63);
+    let [if_less, if_greater] = [(0, 1), (1, 0)].map(|(first, second)| {
+        let difference = cx.binary(Binary::Sub, keys[first], keys[second]);
+        cx.binary(Binary::ShiftRight, difference, sign_bit)
+    });
+    let order = cx.binary(Binary::Sub, if_less, if_greater);
+    Some(cx.unary(Unary::TagInt32, order))
 }

@@ -270,6 +270,10 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
                 data::element_to_set(cx, array, index, from, shape, kind)
             )
         }
+        Instr::CompareTexts { to, a, b, shape } => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            or_fall_back!(to, [a, b], data::compare_texts(cx, a, b, shape), next)
+        }
 
         Instr::Closure { to, procedure, first, count } => {
             let closure = data::object(cx, procedure.closure_shape(), first, count);
