@@ -3,6 +3,8 @@
 
 use tenter_heap::{Class, Kinds, Shape, Value, tag};
 
+const QUIET_NAN_BIT: u64 = 1 << 51;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     /// A fixnum or 32-bit integer as a raw integer.
@@ -95,6 +97,8 @@ impl Binary {
             Binary::Xor => a ^ b,
             Binary::ShiftLeft => a.wrapping_shl(b as u32),
             Binary::ShiftRight => (a as i64).wrapping_shr(b as u32) as u64,
+            // Of two NaNs the machine code gives the first, but Rust may swap the operands.
+            Binary::FloatAdd | Binary::FloatMul if x.is_nan() => a | QUIET_NAN_BIT,
             Binary::FloatAdd => (x + y).to_bits(),
             Binary::FloatSub => (x - y).to_bits(),
             Binary::FloatMul => (x * y).to_bits(),
@@ -291,6 +295,21 @@ impl Place<u64> {
                 Cell::Byte => (*address).into(),
                 Cell::CodePoint => (*address.cast::<u32>()).into(),
                 Cell::Static | Cell::Pair | Cell::Field | Cell::Word => *address.cast::<u64>(),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_two_nans_the_first_results() {
+        let (positive, negative) = (0x7FF8 << 48, 0xFFF8 << 48);
+        for op in [Binary::FloatAdd, Binary::FloatMul] {
+            for (a, b) in [(positive, negative), (negative, positive)] {
+                assert_eq!(op.eval(std::hint::black_box(a), std::hint::black_box(b)), a);
             }
         }
     }

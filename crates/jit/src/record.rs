@@ -133,7 +133,8 @@ impl<'m, 'c, M: Machine> Recorder<'m, 'c, M> {
     fn result(&mut self, bits: u64, word: Ref, text: impl FnOnce(&Self) -> String) -> Traced {
         debug_assert!(
             self.opt.bits(word).is_none_or(|folded| folded == bits),
-            "a constant was misfolded"
+            "{bits:x} was misfolded to {:x?}",
+            self.opt.bits(word)
         );
         self.names += 1;
         self.list(|this| format!("t{} = {}", this.names, text(this)));

@@ -103,8 +103,7 @@ fn digest(mut values: Vec<Value>) -> Digest {
     while let Some(&value) = values.get(next) {
         next += 1;
         if let Some(float) = value.as_float() {
-            // Which NaN results depends on the order of the operands in a register.
-            ("float", (!float.is_nan()).then_some(float.to_bits())).hash(&mut hasher);
+            ("float", float.to_bits()).hash(&mut hasher);
         } else if !value.is_pointer() {
             value.bits().hash(&mut hasher);
         } else if let Some(number) = seen.iter().position(|&other| other == value) {
