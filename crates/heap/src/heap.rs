@@ -58,6 +58,8 @@ impl Roots for Vec<Value> {
 pub struct HeapStats {
     pub allocated_bytes: u64,
     pub promoted_bytes: u64,
+    /// The most bytes of objects, live or not, that the heap has held at once.
+    pub peak_bytes: u64,
     pub minor_collections: u64,
     pub major_collections: u64,
     pub time: Duration,
@@ -125,7 +127,9 @@ impl Heap {
 
     pub fn stats(&self) -> HeapStats {
         let allocated_bytes = self.stats.allocated_bytes + self.area_bytes() as u64;
-        HeapStats { allocated_bytes, ..self.stats }
+        // Use only grows between collections, so it peaks at the start of one, or now.
+        let peak_bytes = self.stats.peak_bytes.max(self.used_bytes() as u64);
+        HeapStats { allocated_bytes, peak_bytes, ..self.stats }
     }
 
     /// Changes whenever objects of `extent` may have moved.
@@ -381,12 +385,12 @@ impl Heap {
         root_bytes: usize,
     ) -> Result<(), HeapFull> {
         let started = Instant::now();
+        self.stats = self.stats();
         let request =
             Request { extent, roots, root_bytes, top: self.top, remembered: &self.remembered };
         // SAFETY: the caller vouches for the roots, and allocation leaves only well-formed objects.
         let collected = unsafe { self.collector.collect(request) };
         self.remembered.clear();
-        self.stats.allocated_bytes += self.area_bytes() as u64;
         self.begin_area();
 
         let (stats, pause) = (&mut self.stats, started.elapsed());

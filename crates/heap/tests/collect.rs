@@ -102,3 +102,17 @@ fn the_cap_refuses_and_a_collection_makes_room() {
         assert_eq!(heap.filled(ARRAY, usize::MAX, Value::NIL), Err(HeapFull));
     }
 }
+
+#[test]
+fn the_peak_counts_what_is_held_now_and_outlasts_collections() {
+    for mut heap in heaps(HeapConfig::default()) {
+        let mut roots = vec![heap.pair(Value::NIL, Value::NIL).unwrap()];
+        heap.filled(ARRAY, 99_999, Value::NIL).unwrap();
+        assert_eq!(heap.stats().peak_bytes, 800_016);
+        collect(&mut heap, Extent::Everything, &mut roots).unwrap();
+        assert_eq!((heap.used_bytes(), heap.stats().peak_bytes), (16, 800_016));
+        heap.filled(ARRAY, 100_000, Value::NIL).unwrap();
+        assert_eq!(heap.stats().peak_bytes, 800_024);
+        assert_eq!(heap.stats().allocated_bytes, 1_600_024);
+    }
+}
