@@ -10,6 +10,9 @@ use crate::value::tag;
 use crate::{Extent, Roots, Value};
 
 const BLOCK_WORDS: usize = u64::BITS as usize;
+/// The mark stack may have this many entries, or one for each `WORDS_PER_ENTRY` of the space.
+const LEAST_STACK: usize = 1 << 16;
+const WORDS_PER_ENTRY: usize = 256;
 
 /// Compacts `space` and returns its new end.
 ///
@@ -21,8 +24,12 @@ pub(crate) unsafe fn compact(space: Range<usize>, roots: &mut dyn Roots) -> usiz
         start: space.start as *mut u64,
         bits: vec![0; words / BLOCK_WORDS + 2],
         unscanned: Vec::new(),
+        most_unscanned: LEAST_STACK.max(words / WORDS_PER_ENTRY),
+        has_dropped_runs: false,
     };
     roots.visit(Extent::Everything, &mut |root| marks.mark_from(*root));
+    marks.recover_dropped_runs(words);
+    marks.unscanned = Vec::new();
     let plan = Plan::new(marks);
     roots.visit(Extent::Everything, &mut |root| *root = plan.forward(*root));
     #[cfg(target_arch = "x86_64")]
@@ -38,6 +45,8 @@ struct Marks {
     bits: Vec<u64>,
     /// Runs of fields still to be looked at. A run takes one entry, however long it is.
     unscanned: Vec<Range<*const Value>>,
+    most_unscanned: usize,
+    has_dropped_runs: bool,
 }
 
 impl Marks {
@@ -55,13 +64,46 @@ impl Marks {
                 fields.start = fields.start.wrapping_add(1);
                 if let Some(inner) = self.mark(field) {
                     if !fields.is_empty() {
-                        self.unscanned.push(fields);
+                        self.put_off(fields);
                     }
                     fields = inner;
                 }
             }
             let Some(next) = self.unscanned.pop() else { return };
             fields = next;
+        }
+    }
+
+    #[inline(always)]
+    fn put_off(&mut self, fields: Range<*const Value>) {
+        if self.unscanned.len() == self.unscanned.capacity() {
+            self.make_room();
+        }
+        self.unscanned.push(fields);
+    }
+
+    /// Without a bound, a list that is linked through its first field needs a stack of its own size.
+    #[cold]
+    fn make_room(&mut self) {
+        let length = self.unscanned.len();
+        if length >= self.most_unscanned {
+            self.unscanned.clear();
+            self.has_dropped_runs = true;
+        } else {
+            self.unscanned.reserve_exact(length.max(64).min(self.most_unscanned - length));
+        }
+    }
+
+    /// A dropped run lies in a marked object, so looking at all those again finds it.
+    fn recover_dropped_runs(&mut self, words: usize) {
+        while std::mem::take(&mut self.has_dropped_runs) {
+            let mut index = self.next(0, true, words);
+            while index < words {
+                // SAFETY: this is a header or a value of a live object, as payloads are skipped.
+                let word = unsafe { *self.start.add(index) };
+                self.mark_from(Value::from_bits(word));
+                index = self.next(index + 1 + raw_words_after(word), true, words);
+            }
         }
     }
 

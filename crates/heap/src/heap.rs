@@ -1,16 +1,19 @@
 //! Allocation and the write barrier, which are the same under every collector.
 
 use std::io;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use crate::collector::{Area, Collector, Request, SLACK};
+use crate::collector::{Area, Collector, OVERRUN, Request, SLACK};
+use crate::remembered::RememberedSet;
 use crate::shape::{is_header, object_words};
 use crate::value::tag;
 use crate::{CollectorKind, Form, Layout, Object, Pair, Shape, Value};
 
 /// The collector may place objects from this size up outside the area.
 const LARGE_OBJECT: usize = 256 << 10;
-const MAX_REMEMBERED: usize = 1 << 17;
+/// A bulk store of up to this many values is remembered field by field.
+const SHORT_RUN: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapConfig {
@@ -83,8 +86,8 @@ pub struct Heap {
     limit: usize,
     young_start: usize,
     area: Area,
-    /// Old fields that may point to young objects.
-    remembered: Vec<*mut Value>,
+    has_overrun: bool,
+    remembered: RememberedSet,
     config: HeapConfig,
     stats: HeapStats,
     collector: Box<dyn Collector>,
@@ -93,12 +96,16 @@ pub struct Heap {
 impl Heap {
     pub fn new(config: HeapConfig) -> io::Result<Heap> {
         let collector = config.collector.start(config)?;
+        let young_start = collector.young_start();
+        let old =
+            if young_start == usize::MAX { 0..0 } else { collector.kept().start..young_start };
         let mut heap = Heap {
             top: 0,
             limit: 0,
-            young_start: collector.young_start(),
+            young_start,
             area: collector.area(),
-            remembered: Vec::new(),
+            has_overrun: false,
+            remembered: RememberedSet::new(old)?,
             config,
             stats: HeapStats::default(),
             collector,
@@ -110,6 +117,7 @@ impl Heap {
     fn begin_area(&mut self) {
         self.area = self.collector.area();
         self.top = self.area.start;
+        self.has_overrun = false;
         self.limit = self.top + if self.config.stress { 1 } else { self.area.budget.max(1) };
     }
 
@@ -197,9 +205,15 @@ impl Heap {
     }
 
     /// As `float`, for a caller that may make any number of them before the next safe point.
+    #[inline]
     pub fn checked_float(&mut self, number: f64) -> Result<Value, HeapFull> {
-        let has_room = self.used_bytes() < self.collector.capacity();
-        has_room.then(|| self.float(number)).ok_or(HeapFull)
+        if let Some(small) = Value::small_float(number) {
+            return Ok(small);
+        }
+        let address = self.reserve(16)?;
+        // SAFETY: just reserved.
+        unsafe { address.cast::<[u64; 2]>().write([Shape::FLOAT.header(8), number.to_bits()]) };
+        Ok(Value::from_bits(address as u64 | tag::BOXED_FLOAT))
     }
 
     #[inline(always)]
@@ -226,6 +240,10 @@ impl Heap {
             return Ok(address as *mut u64);
         }
         self.top += bytes;
+        if self.area_bytes() > self.area.budget + OVERRUN && !self.has_overrun {
+            self.has_overrun = true;
+            self.collector.release_spare_memory();
+        }
         Ok((self.top - bytes) as *mut u64)
     }
 
@@ -323,6 +341,52 @@ impl Heap {
         unsafe { self.write(pair.0.address().add(1).cast(), value) }
     }
 
+    /// Stores the value at each of the positions.
+    #[inline]
+    pub fn fill(&mut self, object: Object, positions: Range<usize>, value: Value) {
+        let count = object.values()[positions.clone()].len();
+        // SAFETY: the layout and the positions are checked.
+        unsafe {
+            let first = object.elements::<Value>(Layout::Values).add(positions.start);
+            std::slice::from_raw_parts_mut(first, count).fill(value);
+            if self.is_young(value) {
+                self.remember_run(first, count);
+            }
+        }
+    }
+
+    /// Copies the values at `positions` of `from` to `to`, from `at` on. The two may overlap.
+    #[inline]
+    pub fn copy(&mut self, to: Object, at: usize, from: Object, positions: Range<usize>) {
+        let (source, count) = (from.values()[positions.clone()].as_ptr(), positions.len());
+        assert!(count <= to.values()[at..].len());
+        // SAFETY: the layouts and the positions are checked.
+        unsafe {
+            let first = to.elements::<Value>(Layout::Values).add(at);
+            first.copy_from(source, count);
+            self.remember_run(first, count);
+        }
+    }
+
+    /// The write barrier for a bulk store.
+    ///
+    /// # Safety
+    /// These are fields of one object of values in this heap.
+    #[inline]
+    unsafe fn remember_run(&mut self, first: *mut Value, count: usize) {
+        if first as usize >= self.young_start || self.young_start == usize::MAX {
+            return;
+        }
+        // SAFETY: the caller's promise.
+        unsafe {
+            if count <= SHORT_RUN {
+                (0..count).for_each(|index| self.write(first.add(index), *first.add(index)));
+            } else if let Some(skipped) = (0..count).position(|it| self.is_young(*first.add(it))) {
+                self.remembered.add_run(first.add(skipped), count - skipped);
+            }
+        }
+    }
+
     /// Stores with the write barrier.
     ///
     /// # Safety
@@ -338,13 +402,13 @@ impl Heap {
         }
     }
 
-    /// Notes that a field of an old object may now point to a young one.
+    /// Notes that a field of an old object may now point to a young one. However often this is
+    /// called between two collections, the notes take bounded memory.
     ///
     /// # Safety
     /// As for [`Heap::write`].
     pub unsafe fn remember(&mut self, field: *mut Value) {
-        self.remembered.push(field);
-        if self.remembered.len() >= MAX_REMEMBERED {
+        if self.remembered.add(field) {
             self.limit = 0;
         }
     }
@@ -387,10 +451,10 @@ impl Heap {
         let started = Instant::now();
         self.stats = self.stats();
         let request =
-            Request { extent, roots, root_bytes, top: self.top, remembered: &self.remembered };
+            Request { extent, roots, root_bytes, top: self.top, remembered: &mut self.remembered };
         // SAFETY: the caller vouches for the roots, and allocation leaves only well-formed objects.
         let collected = unsafe { self.collector.collect(request) };
-        self.remembered.clear();
+        self.remembered.drain(|_| {});
         self.begin_area();
 
         let (stats, pause) = (&mut self.stats, started.elapsed());

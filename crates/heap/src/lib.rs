@@ -13,7 +13,9 @@ mod evacuate;
 mod heap;
 mod mapping;
 mod object;
+mod remembered;
 mod shape;
+mod transplant;
 mod value;
 
 pub use collector::CollectorKind;

@@ -116,3 +116,102 @@ fn the_peak_counts_what_is_held_now_and_outlasts_collections() {
         assert_eq!(heap.stats().allocated_bytes, 1_600_024);
     }
 }
+
+/// Elements are numbers, bare or in a pair; a plain vector mirrors them.
+#[test]
+fn bulk_stores_agree_with_a_plain_vector() {
+    const LENGTH: usize = 9000;
+    for mut heap in heaps(stressed()).chain(heaps(HeapConfig::default())) {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut array = || heap.filled(ARRAY, LENGTH, Value::index(0)).unwrap().value();
+        let (mut roots, mut model) = (vec![array(), array()], [vec![0; LENGTH], vec![0; LENGTH]]);
+        for turn in 1..600 {
+            let (to, from) = (random.usize(..2), random.usize(..2));
+            let [target, source] = [to, from].map(|index| roots[index].as_object().unwrap());
+            let most = [3, 12, 200, LENGTH][random.usize(..4)];
+            let count = random.usize(..=most);
+            let (at, start) = (random.usize(..=LENGTH - count), random.usize(..=LENGTH - count));
+            match random.u8(..6) {
+                0 => collect(&mut heap, Extent::Young, &mut roots).unwrap(),
+                1 | 2 => {
+                    let boxed = heap.pair(Value::index(turn), Value::NIL).unwrap();
+                    let value = if turn % 3 == 0 { Value::index(turn) } else { boxed };
+                    heap.fill(target, at..at + count, value);
+                    model[to][at..at + count].fill(turn);
+                }
+                _ => {
+                    heap.copy(target, at, source, start..start + count);
+                    let copied = model[from][start..start + count].to_vec();
+                    model[to][at..at + count].copy_from_slice(&copied);
+                }
+            }
+            if turn % 20 == 0 {
+                assert_eq!(numbers_in(roots[to]), model[to]);
+            }
+        }
+    }
+}
+
+fn numbers_in(array: Value) -> Vec<usize> {
+    let bare = |value: &Value| value.as_pair().map_or(*value, |pair| pair.first());
+    let array = array.as_object().unwrap();
+    array.values().iter().map(|value| bare(value).as_fixnum().unwrap() as usize).collect()
+}
+
+#[test]
+fn a_million_stores_between_two_collections_are_all_kept() {
+    const LENGTH: usize = 400_000;
+    for mut heap in heaps(stressed()) {
+        let mut roots = vec![heap.filled(ARRAY, LENGTH, Value::NIL).unwrap().value()];
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+        for number in 0..3 * LENGTH {
+            let boxed = heap.pair(Value::index(number), Value::NIL).unwrap();
+            heap.set(roots[0].as_object().unwrap(), number % LENGTH, boxed);
+        }
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+        assert!(numbers_in(roots[0]).into_iter().eq(2 * LENGTH..3 * LENGTH));
+    }
+}
+
+/// It is also too deep for the mark stack.
+#[test]
+fn an_area_that_fills_most_of_the_heap_survives() {
+    const NODES: usize = 200_000;
+    for mut heap in heaps(HeapConfig { max_bytes: 18 << 20, ..stressed() }) {
+        let mut roots = vec![heap.filled(ARRAY, 1, Value::NIL).unwrap().value()];
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+        let mut list = Value::NIL;
+        for number in 0..NODES {
+            // These bytes look like a young pointer.
+            let mut bytes = heap.zeroed(BYTES, 8).unwrap();
+            bytes.bytes_mut().copy_from_slice(&list.bits().to_le_bytes());
+            list = heap.pair(list, bytes.value()).unwrap();
+            if number == 1 {
+                roots.push(Value::index(list.as_pair().unwrap().first().bits() as usize));
+            }
+        }
+        heap.set(roots[0].as_object().unwrap(), 0, list);
+        roots.push(heap.filled(ARRAY, 40_000, list).unwrap().value());
+        while heap.used_bytes() < 12 << 20 && heap.pair(list, list).is_ok() {}
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+
+        let list = roots[0].as_object().unwrap().get(0);
+        assert_eq!(roots[2].as_object().unwrap().get(39_999), list);
+        let nodes = std::iter::successors(list.as_pair(), |pair| pair.first().as_pair());
+        let word = |bytes: Value| bytes.as_object().unwrap().bytes().try_into().unwrap();
+        let words: Vec<u64> = nodes.map(|node| u64::from_le_bytes(word(node.second()))).collect();
+        let first = roots[1].as_fixnum().unwrap() as u64;
+        assert!(words.iter().rev().skip(1).copied().eq((first..).step_by(32).take(NODES - 1)));
+        assert_eq!(heap.used_bytes(), 16 + 32 * NODES + 8 * 40_001);
+    }
+}
+
+#[test]
+fn checked_floats_stop_at_the_cap() {
+    for mut heap in heaps(HeapConfig { max_bytes: 1 << 20, ..HeapConfig::default() }) {
+        let made = (0..1 << 20).map_while(|_| heap.checked_float(1e100).ok()).last();
+        assert_eq!(made.unwrap().as_float(), Some(1e100));
+        assert!(heap.used_bytes() <= 1 << 20);
+        assert_eq!(heap.checked_float(1.5).unwrap().as_float(), Some(1.5));
+    }
+}

@@ -41,7 +41,7 @@ impl Plain {
             Plain::Null => Ok(Value::NIL),
             Plain::Int(number) => Ok(Value::int32(*number)),
             Plain::Integer(number) => integer(heap, number),
-            Plain::Float(number) => Ok(heap.float(*number)),
+            Plain::Float(number) => heap.checked_float(*number),
             Plain::Text(content) => text(heap, content),
         }
     }
@@ -93,16 +93,19 @@ pub fn describe(value: Value) -> String {
     if value.with_shape(BIG_INTEGER).is_some_and(|big| big.len() > CHARACTERS_SHOWN) {
         return "a very large integer".to_owned();
     }
+    if let Some(text) = value.with_shape(TEXT) {
+        let start = text.chars().iter().take(CHARACTERS_SHOWN + 1).collect();
+        return format!("the text {:?}", brief(start));
+    }
     match Plain::of(value) {
         Some(Plain::Null) => "null".to_owned(),
         Some(Plain::Int(number)) => format!("the int {number}"),
         Some(Plain::Integer(number)) => format!("the integer {}", brief(number.to_string())),
         Some(Plain::Float(number)) => format!("the float {number:?}"),
-        Some(Plain::Text(content)) => format!("the text {:?}", brief(content)),
-        None if value.with_shape(CONTINUATION).is_some() => "a continuation".to_owned(),
-        None if value.with_shape(CONTROL_FRAME).is_some() => "a control frame".to_owned(),
-        None if is_code(value) => "code".to_owned(),
-        None if value.is(Kinds::OBJECT) => "a frame".to_owned(),
-        None => format!("{value:?}"),
+        _ if value.with_shape(CONTINUATION).is_some() => "a continuation".to_owned(),
+        _ if value.with_shape(CONTROL_FRAME).is_some() => "a control frame".to_owned(),
+        _ if is_code(value) => "code".to_owned(),
+        _ if value.is(Kinds::OBJECT) => "a frame".to_owned(),
+        _ => format!("{value:?}"),
     }
 }

@@ -15,6 +15,8 @@ use crate::reader::CHARACTER_NAMES;
 const DESCRIPTION_BYTES: usize = 200;
 /// A walk that ends within this many steps has met no cycle, and has needed no table.
 const PLAIN_WALK_STEPS: usize = 100_000;
+/// How many elements of a string or bytevector one task prints.
+const PIECE: usize = 1 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -33,6 +35,10 @@ enum Task {
     Tail(Value),
     /// The parts of a vector or record from this index on.
     Parts(Object, usize),
+    /// The characters of a string from this index on.
+    Characters(Object, usize),
+    /// The bytes of a bytevector from this index on.
+    Bytes(Object, usize),
 }
 
 pub struct Printer {
@@ -137,6 +143,8 @@ impl Printer {
                         self.tasks.extend([Task::Tail(Value::NIL), Task::Datum(tail)]);
                     }
                 },
+                Some(Task::Characters(string, start)) => self.characters(string, start, text),
+                Some(Task::Bytes(bytevector, start)) => self.bytes(bytevector, start, text),
                 Some(Task::Parts(object, index)) => {
                     let is_vector = object.shape() == VECTOR;
                     if let Some(&part) = object.values().get(index) {
@@ -187,14 +195,46 @@ impl Printer {
         }
     }
 
+    fn characters(&mut self, string: Object, start: usize, text: &mut String) {
+        let end = string.len().min(start + PIECE);
+        let piece = &string.chars()[start..end];
+        match self.style {
+            Style::Display => text.extend(piece),
+            _ => write_escaped(piece.iter().copied(), '"', text),
+        }
+        if end < string.len() {
+            self.tasks.push(Task::Characters(string, end));
+        } else if self.style != Style::Display {
+            text.push('"');
+        }
+    }
+
+    fn bytes(&mut self, bytevector: Object, start: usize, text: &mut String) {
+        let end = bytevector.len().min(start + PIECE);
+        for (index, byte) in (start..).zip(&bytevector.bytes()[start..end]) {
+            let _ = write!(text, "{}{byte}", if index == 0 { "" } else { " " });
+        }
+        if end < bytevector.len() {
+            self.tasks.push(Task::Bytes(bytevector, end));
+        } else {
+            text.push(')');
+        }
+    }
+
     fn object(&mut self, runtime: &Runtime, object: Object, text: &mut String) {
         let is_plain = self.style == Style::Display;
         match object.shape() {
-            STRING if is_plain => text.extend(object.chars()),
-            STRING => write_quoted(object.chars().iter().copied(), '"', text),
+            STRING => {
+                text.push_str(if is_plain { "" } else { "\"" });
+                self.characters(object, 0, text);
+            }
             SYMBOL => match Symbol::name_in(&object) {
                 name if is_plain || !needs_bars(name) => text.push_str(name),
-                name => write_quoted(name.chars(), '|', text),
+                name => {
+                    text.push('|');
+                    write_escaped(name.chars(), '|', text);
+                    text.push('|');
+                }
             },
             VECTOR => {
                 text.push_str("#(");
@@ -202,10 +242,7 @@ impl Printer {
             }
             BYTEVECTOR => {
                 text.push_str("#u8(");
-                for (index, byte) in object.bytes().iter().enumerate() {
-                    let _ = write!(text, "{}{byte}", if index == 0 { "" } else { " " });
-                }
-                text.push(')');
+                self.bytes(object, 0, text);
             }
             shape => {
                 let _ = if let Some(record) = runtime.record_type(shape) {
@@ -235,8 +272,7 @@ fn write_character(character: char, text: &mut String) {
     };
 }
 
-fn write_quoted(characters: impl Iterator<Item = char>, quote: char, text: &mut String) {
-    text.push(quote);
+fn write_escaped(characters: impl Iterator<Item = char>, quote: char, text: &mut String) {
     for character in characters {
         match character {
             '\n' => text.push_str("\\n"),
@@ -249,7 +285,6 @@ fn write_quoted(characters: impl Iterator<Item = char>, quote: char, text: &mut 
             _ => text.push(character),
         }
     }
-    text.push(quote);
 }
 
 /// Whether the name alone would not read as this symbol, here or in another Scheme.

@@ -6,9 +6,10 @@
 use std::io;
 use std::ops::Range;
 
-use super::{Area, Collected, Collector, MIB, Request, Spaces, USUAL_BUDGET};
+use super::{Area, Collected, Collector, MIB, OVERRUN, Request, Spaces, USUAL_BUDGET};
 use crate::compact::compact;
 use crate::evacuate::Evacuation;
+use crate::transplant::Transplant;
 use crate::{Extent, HeapConfig, Roots};
 
 const FIRST_NURSERY: usize = MIB / 2;
@@ -60,11 +61,23 @@ impl Generational {
         unsafe {
             let mut evacuation = Evacuation::new(young.clone(), self.old.end);
             request.roots.visit(Extent::Young, &mut |root| evacuation.visit(root));
-            request.remembered.iter().for_each(|&field| evacuation.visit(&mut *field));
+            request.remembered.drain(|field| evacuation.visit(&mut *field));
             self.old.end = evacuation.finish(self.old_scanned);
         }
         self.spaces.vacate(young, 2 * self.nursery.budget.max(USUAL_BUDGET));
         self.old.end - promoted_from
+    }
+
+    /// Makes all of the nursery old, live or not. Returns the number of bytes promoted.
+    fn transplant_young(&mut self, request: &mut Request) -> usize {
+        let transplant = Transplant { from: self.nursery.start..request.top, to: self.old.end };
+        request.roots.visit(Extent::Young, &mut |root| *root = transplant.forward(*root));
+        // SAFETY: as in `collect_young`.
+        unsafe {
+            request.remembered.drain(|field| *field = transplant.forward(*field));
+            self.old.end = transplant.finish(self.old_scanned, |done| self.spaces.vacate(done, 0));
+        }
+        transplant.from.len()
     }
 
     fn resize_nursery(&mut self, usual: usize, promoted_bytes: usize, root_bytes: usize) {
@@ -111,15 +124,26 @@ impl Collector for Generational {
         Some(self.old.end - bytes)
     }
 
+    fn release_spare_memory(&mut self) {
+        self.spaces.mapping.release(self.old.end..self.nursery.start);
+    }
+
     unsafe fn collect(&mut self, mut request: Request) -> Collected {
-        let promoted_bytes = self.collect_young(&mut request);
+        let (young_bytes, max_bytes) = (request.top - self.nursery.start, self.config.max_bytes);
+        let is_too_large_to_copy = young_bytes > self.nursery.budget + OVERRUN
+            && self.old.len() + 2 * young_bytes > max_bytes;
+        let promoted_bytes = if is_too_large_to_copy {
+            self.transplant_young(&mut request)
+        } else {
+            self.collect_young(&mut request)
+        };
         self.collections += 1;
-        let max_bytes = self.config.max_bytes;
         let usual = USUAL_BUDGET.max(2 * request.root_bytes).min(max_bytes / 8);
         self.resize_nursery(usual, promoted_bytes, request.root_bytes);
 
         let ceiling = max_bytes - usual;
         let is_major = request.extent == Extent::Everything
+            || is_too_large_to_copy
             || self.config.stress && self.collections.is_multiple_of(STRESS_MAJOR_PERIOD)
             || self.old.len() > self.major_at.min(ceiling);
         if is_major {

@@ -11,12 +11,15 @@ use std::fmt::Debug;
 use std::io;
 use std::ops::Range;
 
-use crate::{Extent, HeapConfig, Mapping, Roots, Value};
+use crate::remembered::RememberedSet;
+use crate::{Extent, HeapConfig, Mapping, Roots};
 
 const MIB: usize = 1 << 20;
 const LARGE_PAGE: usize = 2 * MIB;
 /// Room for inline allocation between a collection falling due and the next safe point.
 pub(crate) const SLACK: usize = 64 * MIB;
+/// An area that is this far past its budget has been filled by one long primitive.
+pub(crate) const OVERRUN: usize = 2 * MIB;
 /// What a program may allocate between collections, unless it holds more than that.
 const USUAL_BUDGET: usize = 4 * MIB;
 
@@ -63,7 +66,7 @@ pub(crate) struct Request<'a> {
     /// The end of what has been allocated in the area.
     pub top: usize,
     /// The fields below `young_start` that have been given a pointer to above it.
-    pub remembered: &'a [*mut Value],
+    pub remembered: &'a mut RememberedSet,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,6 +97,9 @@ pub(crate) trait Collector: Debug {
     fn reserve_large(&mut self, _bytes: usize) -> Option<usize> {
         None
     }
+
+    /// The area has overrun, and may come to take all that is left of the capacity.
+    fn release_spare_memory(&mut self) {}
 
     /// Frees the area, and makes a new one. No object is young afterwards.
     ///

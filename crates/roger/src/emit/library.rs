@@ -136,7 +136,7 @@ impl<'r> Library<'r> {
             Literal::Null => Ok(Value::NIL),
             Literal::Int(number) => Ok(Value::int32(*number)),
             Literal::Integer(number) => value::integer(&mut self.runtime.heap, number),
-            Literal::Float(number) => Ok(self.runtime.heap.float(*number)),
+            Literal::Float(number) => self.runtime.heap.checked_float(*number),
             Literal::Text(content) => return self.text(content),
         };
         self.constant(value)

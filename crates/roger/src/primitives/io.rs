@@ -9,7 +9,10 @@ use tenter_vm::{Fault, Runtime};
 use super::faults::expected;
 use super::text::{character, text_object};
 use super::{Outcome, State, int};
-use crate::value::{CONTINUATION, CONTROL_FRAME, Plain, is_code, text};
+use crate::value::{CONTINUATION, CONTROL_FRAME, Plain, TEXT, is_code, text};
+
+/// How many characters of a text are quoted at a time.
+const PRINTED_PIECE: usize = 1 << 12;
 
 fn write(runtime: &mut Runtime, content: &str) -> Outcome {
     runtime.output.write(content.as_bytes()).map(|()| Value::NIL)
@@ -24,14 +27,21 @@ fn number(runtime: &mut Runtime, object: Value) -> usize {
 
 pub fn print(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let value = all[0];
+    if let Some(text) = value.with_shape(TEXT) {
+        write(runtime, "TextV(\"")?;
+        for piece in text.chars().chunks(PRINTED_PIECE) {
+            let quoted = format!("{:?}", String::from_iter(piece));
+            write(runtime, &quoted[1..quoted.len() - 1])?;
+        }
+        return write(runtime, "\")\n");
+    }
     let line = match Plain::of(value) {
         Some(Plain::Null) => "NULL\n".to_owned(),
         Some(Plain::Int(number)) => format!("IntV({number})\n"),
         Some(Plain::Integer(number)) => format!("IntegerV({number})\n"),
         Some(Plain::Float(number)) => format!("FloatV({number:?})\n"),
-        Some(Plain::Text(content)) => format!("TextV({content:?})\n"),
-        None if is_code(value) => return Err(expected("something to print", value)),
-        None => {
+        _ if is_code(value) => return Err(expected("something to print", value)),
+        _ => {
             let (sort, name) = match value.as_object().map(|object| object.shape()) {
                 Some(CONTINUATION) => ("Continuation", "continuation"),
                 Some(CONTROL_FRAME) => ("ControlFrame", "controlFrame"),

@@ -7,7 +7,7 @@ mod hash;
 mod symbol;
 pub(crate) mod table;
 
-use tenter_heap::{Class, Extent, Heap, HeapFull, Kinds, Pair, Shape, Value};
+use tenter_heap::{Class, Extent, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
@@ -72,9 +72,32 @@ pub fn intern(runtime: &mut Runtime, name: &str) -> Result<Value, HeapFull> {
 }
 
 pub fn string(heap: &mut Heap, text: &str) -> Result<Value, HeapFull> {
-    let mut string = heap.zeroed(STRING, text.chars().count())?;
-    string.chars_mut().iter_mut().zip(text.chars()).for_each(|(slot, char)| *slot = char);
+    string_of(heap, || text.chars())
+}
+
+/// Goes through the characters twice, to need no copy of them.
+pub(crate) fn string_of<I: Iterator<Item = char>>(
+    heap: &mut Heap,
+    characters: impl Fn() -> I,
+) -> Result<Value, HeapFull> {
+    let mut string = heap.zeroed(STRING, characters().count())?;
+    string.chars_mut().iter_mut().zip(characters()).for_each(|(slot, char)| *slot = char);
     Ok(string.value())
+}
+
+/// A bytevector of the characters in UTF-8.
+pub(crate) fn encoded(heap: &mut Heap, characters: &[char]) -> Result<Object, HeapFull> {
+    let length = characters.iter().map(|character| character.len_utf8()).sum();
+    let mut encoded = heap.zeroed(BYTEVECTOR, length)?;
+    let bytes = encoded.bytes_mut();
+    if length == characters.len() {
+        bytes.iter_mut().zip(characters).for_each(|(byte, &ascii)| *byte = ascii as u8);
+    } else {
+        characters
+            .iter()
+            .fold(0, |at, character| at + character.encode_utf8(&mut bytes[at..]).len());
+    }
+    Ok(encoded)
 }
 
 /// Bytes that are not UTF-8 become U+FFFD.

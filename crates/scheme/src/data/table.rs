@@ -77,9 +77,11 @@ impl Table {
         let node = heap.with_values(TABLE_NODE, &[entry.value(), hash, none, none, by_address])?;
         if self.count() >= self.buckets().len() {
             let larger = heap.filled(VECTOR, 2 * self.count(), none)?;
-            let nodes: Vec<Object> = self.nodes().collect();
+            let smaller = self.buckets();
             heap.set(self.0, BUCKETS, larger.value());
-            nodes.into_iter().for_each(|node| self.link(heap, node));
+            // A chain has read each node's successor before it gives the node.
+            let nodes = smaller.values().iter().flat_map(|&first| chain(first, NEXT));
+            nodes.for_each(|node| self.link(heap, node));
         }
         self.link(heap, node);
         heap.set(self.0, COUNT, Value::index(self.count() + 1));

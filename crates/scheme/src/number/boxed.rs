@@ -61,7 +61,7 @@ impl Number {
                 None => box_integers(heap, INTEGER, &[integer.as_sign_words()]),
             },
             Number::Ratio(ratio) => box_integers(heap, RATIO, &ratio_words(ratio)),
-            Number::Float(float) => Ok(heap.float(*float)),
+            Number::Float(float) => heap.checked_float(*float),
             Number::ExactComplex(parts) => {
                 let words = [ratio_words(&parts.0), ratio_words(&parts.1)];
                 box_integers(heap, EXACT_COMPLEX, words.as_flattened())

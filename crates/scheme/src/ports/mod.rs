@@ -55,16 +55,25 @@ impl Port {
     }
 
     fn new(heap: &mut Heap, flags: usize, content: Content, room: usize) -> Result<Port, HeapFull> {
-        let buffer = heap.zeroed(BYTEVECTOR, room)?.value();
-        let write_end = Value::index(if flags & INPUT == 0 { room } else { 0 });
+        let buffer = heap.zeroed(BYTEVECTOR, room)?;
+        Port::with_buffer(heap, flags, content, buffer)
+    }
+
+    fn with_buffer(
+        heap: &mut Heap,
+        flags: usize,
+        content: Content,
+        buffer: Object,
+    ) -> Result<Port, HeapFull> {
+        let write_end = Value::index(if flags & INPUT == 0 { buffer.len() } else { 0 });
         let flags = Value::index(flags | if content == Content::Binary { BINARY } else { 0 });
-        let zero = Value::index(0);
+        let (buffer, zero) = (buffer.value(), Value::index(0));
         Ok(Port(heap.with_values(PORT, &[buffer, zero, zero, write_end, flags, Value::FALSE])?))
     }
 
-    pub fn reading(heap: &mut Heap, content: Content, bytes: &[u8]) -> Result<Port, HeapFull> {
-        let port = Port::new(heap, INPUT | IN_MEMORY, content, bytes.len())?;
-        port.buffer().bytes_mut().copy_from_slice(bytes);
+    /// The bytevector becomes the port's own.
+    pub fn reading(heap: &mut Heap, content: Content, bytes: Object) -> Result<Port, HeapFull> {
+        let port = Port::with_buffer(heap, INPUT | IN_MEMORY, content, bytes)?;
         port.set(heap, READ_END, bytes.len());
         Ok(port)
     }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use tenter_heap::Value;
+use tenter_heap::{Object, Value};
 use tenter_vm::{Fault, Runtime};
 
 use super::{
@@ -75,15 +75,35 @@ impl Port {
     }
 
     pub fn print(self, runtime: &mut Runtime, value: Value, style: Style) -> Result<(), Fault> {
-        let (mut printer, mut text) = (Printer::new(value, style), String::new());
-        let start = self.get(POSITION);
+        let mut printer = Printer::new(value, style);
+        self.write_pieces(runtime, |runtime, text| {
+            printer.print(runtime, text, PRINTED_PIECE_BYTES)
+        })
+    }
+
+    pub fn write_chars(self, runtime: &mut Runtime, characters: &[char]) -> Result<(), Fault> {
+        let mut pieces = characters.chunks(PRINTED_PIECE_BYTES);
+        self.write_pieces(runtime, |_, text| {
+            text.extend(pieces.next().unwrap_or_default());
+            pieces.len() > 0
+        })
+    }
+
+    /// `next_piece` appends to the text, and tells whether there is more to come.
+    #[inline]
+    fn write_pieces(
+        self,
+        runtime: &mut Runtime,
+        mut next_piece: impl FnMut(&Runtime, &mut String) -> bool,
+    ) -> Result<(), Fault> {
+        let (start, mut text) = (self.get(POSITION), String::new());
         loop {
-            let has_more = printer.print(runtime, &mut text, PRINTED_PIECE_BYTES);
+            let has_more = next_piece(runtime, &mut text);
             match self.write(runtime, text.as_bytes()) {
                 Ok(()) if has_more && runtime.interrupt.take() => return Err(Fault::Interrupted),
                 Ok(()) if has_more => text.clear(),
                 Err(Fault::HeapFull) => {
-                    // The whole datum is printed again after a collection.
+                    // All pieces are written again after a collection.
                     self.set(&mut runtime.heap, POSITION, start);
                     return Err(Fault::HeapFull);
                 }
@@ -92,9 +112,9 @@ impl Port {
         }
     }
 
-    /// What has been written, if this is an output port over a string or bytevector.
-    pub fn collected(self) -> Option<Vec<u8>> {
-        (self.has(IN_MEMORY) && !self.is_input())
-            .then(|| self.buffer().bytes()[..self.get(POSITION)].to_vec())
+    /// The buffer and how much of it is written, if this is an output port over a string or
+    /// bytevector.
+    pub fn collected(self) -> Option<(Object, usize)> {
+        (self.has(IN_MEMORY) && !self.is_input()).then(|| (self.buffer(), self.get(POSITION)))
     }
 }

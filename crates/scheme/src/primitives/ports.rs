@@ -23,8 +23,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Writes, "%write-u8", 2, |call| write(call, &[call.byte(0)?])),
     primitive!(Writes, "%write-string", 2..=4, |call| {
         let string = call.sequence(0, STRING)?;
-        let text: String = string.chars()[call.range(2, string)?].iter().collect();
-        write(call, text.as_bytes())
+        let characters = &string.chars()[call.range(2, string)?];
+        output(call, 1)?.write_chars(call.runtime, characters).map(|()| Value::VOID)
     }),
     primitive!(Writes, "%write-bytevector", 2..=4, |call| {
         let bytevector = call.sequence(0, BYTEVECTOR)?;
@@ -76,12 +76,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     ),
     primitive!(Reads, "%standard-error", 0, |call| Ok(Port::standard_error(call.heap())?.value())),
     primitive!(Reads, "open-input-string", 1, |call| {
-        let text = call.text(0)?;
-        Ok(Port::reading(call.heap(), Content::Text, text.as_bytes())?.value())
+        let string = call.sequence(0, STRING)?;
+        let bytes = data::encoded(call.heap(), string.chars())?;
+        Ok(Port::reading(call.heap(), Content::Text, bytes)?.value())
     }),
     primitive!(Reads, "open-input-bytevector", 1, |call| {
         let bytevector = call.sequence(0, BYTEVECTOR)?;
-        Ok(Port::reading(call.heap(), Content::Binary, bytevector.bytes())?.value())
+        let mut copy = call.heap().zeroed(BYTEVECTOR, bytevector.len())?;
+        copy.bytes_mut().copy_from_slice(bytevector.bytes());
+        Ok(Port::reading(call.heap(), Content::Binary, copy)?.value())
     }),
     primitive!(Reads, "open-output-string", 0, |call| {
         Ok(Port::collecting(call.heap(), Content::Text)?.value())
@@ -90,14 +93,14 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(Port::collecting(call.heap(), Content::Binary)?.value())
     }),
     primitive!(Reads, "get-output-string", 1, |call| {
-        let bytes =
+        let (buffer, used) =
             call.argument(0, "a string output port", |value| Port::of(value)?.collected())?;
-        Ok(data::decoded_string(call.heap(), &bytes)?)
+        Ok(data::decoded_string(call.heap(), &buffer.bytes()[..used])?)
     }),
     primitive!(Reads, "get-output-bytevector", 1, |call| {
         let what = "a bytevector output port";
-        let bytes = call.argument(0, what, |value| Port::of(value)?.collected())?;
-        Ok(data::bytevector(call.heap(), &bytes)?)
+        let (buffer, used) = call.argument(0, what, |value| Port::of(value)?.collected())?;
+        Ok(data::bytevector(call.heap(), &buffer.bytes()[..used])?)
     }),
     primitive!(Reads, "open-input-file", 1, |call| open_file(call, true, Content::Text)),
     primitive!(Reads, "open-binary-input-file", 1, |call| open_file(call, true, Content::Binary)),

@@ -81,7 +81,8 @@ fn store(
     value: Value,
 ) -> Result<(), Fault> {
     match shape.layout() {
-        Layout::Values => positions.for_each(|index| call.heap().set(sequence, index, value)),
+        Layout::Values if positions.len() == 1 => call.heap().set(sequence, positions.start, value),
+        Layout::Values => call.heap().fill(sequence, positions, value),
         Layout::CodePoints => {
             let character = value.as_char().ok_or_else(|| call.expected("a character", value))?;
             sequence.chars_mut()[positions].fill(character);
@@ -100,10 +101,7 @@ fn store(
 fn transfer(heap: &mut Heap, mut to: Object, at: usize, from: Object, range: Range<usize>) {
     let target = at..at + range.len();
     match to.shape().layout() {
-        Layout::Values if at > range.start => {
-            target.zip(range).rev().for_each(|(i, j)| heap.set(to, i, from.get(j)));
-        }
-        Layout::Values => target.zip(range).for_each(|(i, j)| heap.set(to, i, from.get(j))),
+        Layout::Values => heap.copy(to, at, from, range),
         Layout::CodePoints if to == from => to.chars_mut().copy_within(range, at),
         Layout::CodePoints => to.chars_mut()[target].copy_from_slice(&from.chars()[range]),
         Layout::Bytes if to == from => to.bytes_mut().copy_within(range, at),

@@ -20,11 +20,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "string-ci>?", 1.., |call| is_ordered_folded(call, Ordering::is_gt)),
     primitive!(Reads, "string-ci<=?", 1.., |call| is_ordered_folded(call, Ordering::is_le)),
     primitive!(Reads, "string-ci>=?", 1.., |call| is_ordered_folded(call, Ordering::is_ge)),
-    primitive!(Reads, "string-upcase", 1, |call| call.give_text(&call.text(0)?.to_uppercase())),
-    primitive!(Reads, "string-downcase", 1, |call| call.give_text(&call.text(0)?.to_lowercase())),
-    primitive!(Reads, "string-foldcase", 1, |call| {
-        call.give_text(&fold_case(call.text(0)?.chars()).collect::<String>())
-    }),
+    primitive!(Reads, "string-upcase", 1, |call| change_case(call, Case::Upper)),
+    primitive!(Reads, "string-downcase", 1, |call| change_case(call, Case::Lower)),
+    primitive!(Reads, "string-foldcase", 1, |call| change_case(call, Case::Folded)),
     primitive!(Reads, "string->utf8", 1..=3, encode),
     primitive!(Reads, "utf8->string", 1..=3, |call| {
         let bytevector = call.sequence(0, BYTEVECTOR)?;
@@ -53,15 +51,33 @@ fn is_ordered_folded(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
 fn encode(call: &mut Call) -> Outcome {
     let string = call.sequence(0, STRING)?;
     let characters = &string.chars()[call.range(1, string)?];
-    let length = characters.iter().map(|character| character.len_utf8()).sum();
-    let mut encoded = call.heap().zeroed(BYTEVECTOR, length)?;
-    let bytes = encoded.bytes_mut();
-    if length == characters.len() {
-        bytes.iter_mut().zip(characters).for_each(|(byte, &ascii)| *byte = ascii as u8);
-    } else {
-        characters
-            .iter()
-            .fold(0, |at, character| at + character.encode_utf8(&mut bytes[at..]).len());
-    }
-    Ok(encoded.value())
+    Ok(data::encoded(call.heap(), characters)?.value())
+}
+
+#[derive(Clone, Copy)]
+enum Case {
+    Upper,
+    Lower,
+    Folded,
+}
+
+fn change_case(call: &mut Call, case: Case) -> Outcome {
+    let string = call.sequence(0, STRING)?;
+    let (characters, heap) = (|| string.chars().iter().copied(), &mut call.runtime.heap);
+    let is_ascii = characters().all(|character| character.is_ascii());
+    Ok(match case {
+        Case::Upper if is_ascii => {
+            data::string_of(heap, || string.chars().iter().map(char::to_ascii_uppercase))
+        }
+        _ if is_ascii => {
+            data::string_of(heap, || string.chars().iter().map(char::to_ascii_lowercase))
+        }
+        Case::Upper => data::string_of(heap, || characters().flat_map(char::to_uppercase)),
+        // Only `str` knows where a word ends, and so which small sigma to take.
+        Case::Lower if string.chars().contains(&'Σ') => {
+            data::string(heap, &String::from_iter(characters()).to_lowercase())
+        }
+        Case::Lower => data::string_of(heap, || characters().flat_map(char::to_lowercase)),
+        Case::Folded => data::string_of(heap, || fold_case(characters())),
+    }?)
 }

@@ -179,11 +179,14 @@ impl Border {
     }
 
     fn items(self: &Rc<Self>, word: Word) -> Option<Vec<Value>> {
-        let words = match self.representation.array.and_then(|shape| word.with_shape(shape)) {
-            Some(array) => array.values().to_vec(),
-            None => tenter_vm::list_elements(word).filter(|_| self.representation.has_pairs)?,
-        };
-        Some(words.into_iter().map(|word| self.to_host(word)).collect())
+        let convert = |words: &[Word]| words.iter().map(|&word| self.to_host(word)).collect();
+        match self.representation.array.and_then(|shape| word.with_shape(shape)) {
+            Some(array) => Some(convert(array.values())),
+            None if self.representation.has_pairs => {
+                Some(convert(&tenter_vm::list_elements(word)?))
+            }
+            None => None,
+        }
     }
 
     pub fn to_guest(&self, heap: &mut Heap, value: &Value) -> Result<Word, Fault> {

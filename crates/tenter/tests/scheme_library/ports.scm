@@ -53,3 +53,16 @@
        => (20000 after))
 (delete-file "data")
 (check (guard (condition (#t (file-error? condition))) (open-input-file "data")) => #t)
+
+;; Long sequences are written in pieces.
+(define (text-of write-to) (let ((port (open-output-string))) (write-to port) (get-output-string port)))
+(define (repeated text count) (apply string-append (make-list count text)))
+(do ((counts '(1023 1024 1025 16384 40000) (cdr counts))) ((null? counts))
+  (let* ((count (car counts)) (quotes (make-string count #\")))
+    (unless (and (equal? (text-of (lambda (port) (write quotes port)))
+                         (string-append "\"" (repeated "\\\"" count) "\""))
+                 (equal? (text-of (lambda (port) (display quotes port))) quotes)
+                 (equal? (text-of (lambda (port) (write-string quotes port))) quotes)
+                 (equal? (text-of (lambda (port) (write (make-bytevector count 7) port)))
+                         (string-append "#u8(7" (repeated " 7" (- count 1)) ")")))
+      (error "wrongly written at length" count))))

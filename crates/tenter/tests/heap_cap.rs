@@ -1,0 +1,80 @@
+//! Programs that work near `--max-heap`, and report their own peak memory.
+
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::process::Command;
+
+/// Each collector, and how many times the size of the objects its cap must be.
+const COLLECTORS: [(&str, usize); 3] = [("generational", 1), ("mark-compact", 1), ("semispace", 2)];
+
+const PEAK: &str = r#"
+(define (peak-kib)
+  (call-with-input-file "/proc/self/status"
+    (lambda (port) (let find () (if (eq? (read port) 'VmHWM:) (read port) (skip port find))))))
+(define (skip port then) (read-line port) (then))
+(define at-start (peak-kib))
+"#;
+
+/// Gives what the program prints, and by how many MiB the process has grown meanwhile.
+fn run(options: &str, program: &str) -> (String, usize) {
+    let folder = tempfile::tempdir().unwrap();
+    let source = format!("{PEAK}{program}\n(newline) (write (- (peak-kib) at-start))");
+    fs::write(folder.path().join("a.scm"), source).unwrap();
+    let mut shell = Command::new("sh");
+    let script = format!("ulimit -n 256; exec \"$0\" run {options} a.scm");
+    shell.current_dir(&folder).args(["-c", &script, env!("CARGO_BIN_EXE_tenter")]);
+    let output = shell.output().unwrap();
+    assert!(output.status.success(), "{options}: {}", String::from_utf8_lossy(&output.stderr));
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let (printed, growth) = printed.rsplit_once('\n').unwrap();
+    (printed.to_owned(), growth.parse::<usize>().unwrap() >> 10)
+}
+
+#[track_caller]
+fn assert_fits(room_mib: usize, program: &str, expected: &str) {
+    for (collector, factor) in COLLECTORS {
+        let cap = room_mib * factor;
+        let (printed, growth) = run(&format!("--gc {collector} --max-heap {cap}M"), program);
+        assert_eq!(printed, expected, "{collector}");
+        assert!(growth <= cap + cap * 3 / 100 + 8, "{collector}: {growth} MiB under {cap}");
+    }
+}
+
+#[test]
+fn filling_and_copying_an_old_vector() {
+    let program = "(define v (make-vector 7000000 0))
+        (vector-fill! v (list 'a))
+        (vector-set! v 0 (list 'b))
+        (vector-copy! v 1 v 0 6999999)
+        (do ((i 0 (+ i 1))) ((= i 40)) (make-list 20000 i))
+        (write (map (lambda (i) (vector-ref v i)) '(0 1 2 6999999)))";
+    assert_fits(64, program, "((b) (b) (a) (a))");
+}
+
+#[test]
+fn one_primitive_that_fills_the_heap_with_small_objects() {
+    let program =
+        "(define (sum n) (do ((l (make-list n 2) (cdr l)) (s 0 (+ s (car l)))) ((null? l) s)))
+        (write (list (sum 3500000) (sum 3500001)))";
+    assert_fits(64, program, "(7000000 7000002)");
+}
+
+#[test]
+fn a_list_that_is_linked_through_its_first_field() {
+    let program = "(define deep (do ((i 0 (+ i 1)) (l '() (cons l i))) ((= i 3300000) l)))
+        (do ((i 0 (+ i 1))) ((= i 20)) (make-vector 200000 i))
+        (write (do ((l deep (car l)) (s 0 (+ s (cdr l)))) ((null? l) s)))";
+    assert_fits(64, program, "5444998350000");
+}
+
+#[test]
+fn writing_and_converting_long_sequences() {
+    let program = r#"(define port (open-output-file "/dev/null"))
+        (write (make-bytevector 20000000 200) port)
+        (define s (make-string 7000000 #\x1F600))
+        (write s port)
+        (write-string s port)
+        (write (string-length (string-upcase s)))"#;
+    assert_fits(64, program, "7000000");
+}
