@@ -1,5 +1,7 @@
 //! Times tenter beside its peers, and checks it against other implementations' test suites.
 
+#![allow(clippy::print_stdout, clippy::print_stderr, reason = "a tool for developers")]
+
 mod accumulator;
 mod branches;
 mod cliffs;

@@ -6,6 +6,7 @@
 mod choices;
 mod compare;
 mod generators;
+#[allow(clippy::print_stdout, reason = "a tool for developers")]
 pub mod planted;
 pub mod racket;
 mod subject;

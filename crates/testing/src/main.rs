@@ -1,5 +1,7 @@
 //! Hunts for programs on which tenter disagrees with itself, a model or Racket.
 
+#![allow(clippy::print_stdout, reason = "a tool for developers")]
+
 use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};

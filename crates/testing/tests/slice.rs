@@ -5,7 +5,6 @@ use tenter_testing::{Subject, hunt};
 #[track_caller]
 fn slice(subject: Subject, count: u64, has_model: bool) {
     let tally = hunt(subject, 0..count, false).unwrap_or_else(|problem| panic!("{problem}"));
-    println!("{tally}");
     let is_most = |part: usize| 2 * part > tally.programs;
     assert!(is_most(tally.completed) && is_most(tally.native), "{tally}");
     assert_eq!(is_most(tally.modelled), has_model, "{tally}");

@@ -1,6 +1,7 @@
 //! All loaded procedures, in one sequence of instructions.
 
 use std::cell::OnceCell;
+use std::io::{self, Write};
 use std::ops::Range;
 
 use tenter_heap::{Class, Shape, Value};
@@ -237,7 +238,7 @@ impl Runtime {
         let points = points(&body.lines, size);
         self.link(id, body.lines, points, size, registers)?;
         if self.dumps_core {
-            eprint!("{}", self.listing(id));
+            let _ = io::stderr().write_all(self.listing(id).as_bytes());
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! The machine of `docs/machines.md`, squaring a number. `--dump` prints its optimised trace.
 
+#![allow(clippy::print_stdout, reason = "an example")]
+
 mod machine;
 
 use tenter::machine::{Dump, Error, Options, Runner};
