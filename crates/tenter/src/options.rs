@@ -99,7 +99,10 @@ impl EngineOptions {
         config.heap.max_bytes = self.max_heap.unwrap_or(config.heap.max_bytes);
         // Under `ulimit -v`, the defaults shrink to what is allowed.
         for _ in 0..MAX_HALVINGS {
-            if config.fits_address_space() {
+            // `malloc` gets a third as much as the defaults take, which are each reserved twice.
+            let default_bytes = self.max_heap.map_or(config.heap.max_bytes, |_| 0)
+                + self.max_stack.map_or(config.max_stack_bytes, |_| 0);
+            if config.fits_address_space(2 * default_bytes / 3) {
                 break;
             }
             config.max_stack_bytes = self.max_stack.unwrap_or(config.max_stack_bytes / 2);

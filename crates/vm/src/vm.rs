@@ -42,8 +42,8 @@ impl Default for Config {
 }
 
 impl Config {
-    /// Whether the process may reserve what a VM with these limits will, with some to spare.
-    pub fn fits_address_space(&self) -> bool {
+    /// Whether the process may reserve what a VM with these limits will, and `spare_bytes` more.
+    pub fn fits_address_space(&self, spare_bytes: usize) -> bool {
         const FIXED_PART: usize = 448 << 20;
         // Two heap spaces, two stacks, and two views of both halves of the code space.
         let parts = [
@@ -53,9 +53,9 @@ impl Config {
             self.jit.max_code_bytes,
         ];
         Mapping::reserve(
-            parts
-                .into_iter()
-                .fold(FIXED_PART, |sum, part| sum.saturating_add(part.saturating_mul(2))),
+            parts.into_iter().fold(FIXED_PART + spare_bytes, |sum, part| {
+                sum.saturating_add(part.saturating_mul(2))
+            }),
         )
         .is_ok()
     }
