@@ -75,6 +75,7 @@ pub fn at_run_time(
     runtime: &mut Runtime,
     work: impl FnOnce(&mut Expander) -> Result<Value>,
 ) -> std::result::Result<Value, Fault> {
+    crate::ports::hand_over_to_files(runtime)?;
     with_expander(runtime, work).map_err(|Diagnostic { message, span, .. }| {
         Fault::error(match span {
             Some(span) => format!("{}: {message}", runtime.sources.locate(span)),

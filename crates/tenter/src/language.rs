@@ -105,6 +105,7 @@ fn run_scheme(
         dump_ast: arguments.engine.dumps(Stage::Ast),
         check_hints: arguments.engine.check_hints,
     };
+    crate::signals::let_close_files(vm.runtime.interrupt.clone());
     let mut session = Session::new(vm, options)?;
     let outcome = session.run(&file, dialect);
     session.finish(outcome)

@@ -11,6 +11,7 @@ mod out_of_memory;
 mod repl;
 mod roger;
 mod run;
+mod signals;
 mod stats;
 
 use std::ffi::OsString;
@@ -61,7 +62,8 @@ enum Command {
 
 fn main() -> ExitCode {
     out_of_memory::watch_stack_growth();
-    ExitCode::from(match parse(std::env::args_os().collect()) {
+    signals::install();
+    let status = match parse(std::env::args_os().collect()) {
         Command::Run(arguments) => run::run(&arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Repl(arguments) => repl::run(&arguments),
@@ -75,7 +77,9 @@ fn main() -> ExitCode {
                 run::print(&script).map_err(|it| run::report(&format!("error: {}\n", it.message)));
             failed.map_or(run::FAULT, |()| 0)
         }
-    })
+    };
+    signals::obey();
+    ExitCode::from(status)
 }
 
 fn parse(mut words: Vec<OsString>) -> Command {

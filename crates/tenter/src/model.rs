@@ -1,12 +1,13 @@
 //! `tenter model`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use tenter_models::{Console, Outcome, Stop};
 use tenter_source::Diagnostic;
 use tenter_vm::Runtime;
+use tenter_vm::rescue::RescuedWriter;
 
 use crate::language::Language;
 use crate::options::EngineOptions;
@@ -75,7 +76,7 @@ pub fn run(arguments: &Arguments) -> u8 {
     // Roger's parser reads its imports through a runtime. Nothing runs on it.
     let Some(mut vm) = start_vm(&EngineOptions::default()) else { return FAULT };
     let (mut input, mut output, mut steps) =
-        (io::stdin().lock(), BufWriter::new(io::stdout()), io::stderr());
+        (io::stdin().lock(), RescuedWriter::standard_output(), io::stderr());
     let mut console = Console::new(&mut input, &mut output);
     console.report = arguments.steps.then_some(&mut steps);
     let outcome = evaluate(&language, arguments, &mut vm.runtime, &mut console);

@@ -3,6 +3,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::{panic, process};
 
+use tenter_vm::rescue;
+
 use crate::run::{FAULT, report};
 
 #[global_allocator]
@@ -10,17 +12,22 @@ static ALLOCATOR: Reporting = Reporting;
 
 struct Reporting;
 
-/// The compilers' stacks grow through `stacker`, which can only panic when it gets no memory.
+/// The compilers' stacks grow through `stacker`, which can only panic when it gets no memory. Any
+/// other panic is a bug of ours, which should not cost the program its output either.
 pub fn watch_stack_growth() {
     let usual = panic::take_hook();
     panic::set_hook(Box::new(move |panic| match panic.payload().downcast_ref::<String>() {
         Some(message) if message.contains("mmap failed") => give_up(),
-        _ => usual(panic),
+        _ => {
+            rescue::write_out();
+            usual(panic)
+        }
     }));
 }
 
 #[cold]
 fn give_up() -> ! {
+    rescue::write_out();
     report("error: out of memory: the system allows this process no more\n");
     process::exit(FAULT.into())
 }

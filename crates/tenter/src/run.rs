@@ -11,7 +11,7 @@ use tenter_vm::{Output, RunError, Vm};
 
 use crate::language::Language;
 use crate::options::EngineOptions;
-use crate::stats;
+use crate::{signals, stats};
 
 pub const FAULT: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;
@@ -121,6 +121,7 @@ pub fn conclude(
     engine: &EngineOptions,
     started: Instant,
 ) -> u8 {
+    signals::obey();
     let status = match outcome {
         Ok(()) | Err(RunError::OutputClosed) => 0,
         Err(RunError::Exit(status)) => status,

@@ -18,6 +18,7 @@ mod members;
 mod output;
 mod primitive;
 mod print;
+pub mod rescue;
 mod runtime;
 mod stack;
 mod step;

@@ -3,11 +3,17 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use crate::Fault;
+use crate::rescue::RescuedWriter;
 
 const CHARS_AT_ONCE: usize = 32;
 
+enum Sink {
+    Standard(RescuedWriter),
+    Other(BufWriter<Box<dyn Write>>),
+}
+
 pub struct Output {
-    sink: BufWriter<Box<dyn Write>>,
+    sink: Sink,
     pub errors: Box<dyn Write>,
     flushes_lines: bool,
     bytes_written: u64,
@@ -15,23 +21,26 @@ pub struct Output {
 
 impl Output {
     pub fn new(sink: impl Write + 'static) -> Output {
-        Output {
-            sink: BufWriter::with_capacity(1 << 16, Box::new(sink)),
-            errors: Box::new(io::stderr()),
-            flushes_lines: false,
-            bytes_written: 0,
-        }
+        Output::to(Sink::Other(BufWriter::with_capacity(1 << 16, Box::new(sink))), false)
     }
 
     /// A terminal sees each line at once.
     pub fn standard() -> Output {
-        Output { flushes_lines: io::stdout().is_terminal(), ..Output::new(io::stdout()) }
+        Output::to(Sink::Standard(RescuedWriter::standard_output()), io::stdout().is_terminal())
+    }
+
+    fn to(sink: Sink, flushes_lines: bool) -> Output {
+        Output { sink, errors: Box::new(io::stderr()), flushes_lines, bytes_written: 0 }
     }
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Fault> {
         self.bytes_written += bytes.len() as u64;
-        self.sink.write_all(bytes).map_err(Fault::Output)?;
+        match &mut self.sink {
+            Sink::Standard(sink) => sink.write_all(bytes),
+            Sink::Other(sink) => sink.write_all(bytes),
+        }
+        .map_err(Fault::Output)?;
         if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
     }
 
@@ -49,6 +58,10 @@ impl Output {
     }
 
     pub fn flush(&mut self) -> Result<(), Fault> {
-        self.sink.flush().map_err(Fault::Output)
+        match &mut self.sink {
+            Sink::Standard(sink) => sink.flush(),
+            Sink::Other(sink) => sink.flush(),
+        }
+        .map_err(Fault::Output)
     }
 }

@@ -86,7 +86,10 @@ fn read<T>(
         runtime.output.flush()?;
     }
     let outcome = runtime.input.with(from);
-    outcome.map_err(|error| Fault::error(format!("cannot read the input: {error}")))
+    outcome.map_err(|error| match error.kind() {
+        io::ErrorKind::Interrupted => Fault::Interrupted,
+        _ => Fault::error(format!("cannot read the input: {error}")),
+    })
 }
 
 fn next_char(input: &mut dyn BufRead) -> io::Result<Option<char>> {

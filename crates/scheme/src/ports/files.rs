@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::{self, Read};
 
 use tenter_heap::Value;
+use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{ErrorKind, Fault, Input, Output};
 
 use super::Port;
 
 pub(crate) enum Stream {
-    File(File),
+    InputFile(File),
+    OutputFile(RescuedWriter),
     StandardInput(Input),
 }
 
@@ -66,7 +68,8 @@ impl OpenStream {
     pub fn read(&mut self, buffer: &mut [u8], output: &mut Output) -> Result<usize, Fault> {
         let outcome = match &mut self.stream {
             _ if !self.unread.is_empty() => self.unread.read(buffer),
-            Stream::File(file) => file.read(buffer),
+            Stream::InputFile(file) => file.read(buffer),
+            Stream::OutputFile(_) => Ok(0),
             Stream::StandardInput(input) => {
                 // Whoever types the input must see the prompt first.
                 output.flush()?;

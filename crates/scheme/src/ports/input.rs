@@ -4,7 +4,7 @@ use tenter_heap::{Heap, Object, Value};
 use tenter_vm::{ErrorKind, Fault, Output, Runtime};
 
 use super::files::OpenStream;
-use super::{FILE_BUFFER_BYTES, FLAGS, FOLDS_CASE, POSITION, Port, READ_END};
+use super::{FLAGS, FOLDS_CASE, INPUT_FILE_BYTES, POSITION, Port, READ_END};
 use crate::data::{self, EOF, State, Symbols};
 use crate::reader::{Input, Problem, Reader};
 
@@ -31,7 +31,7 @@ impl Input for Lookahead<'_> {
         let Some(stream) = self.stream.as_mut().filter(|_| !self.has_ended) else { return false };
         let spill =
             self.spill.get_or_insert_with(|| self.buffer.bytes()[self.unread.clone()].to_vec());
-        let mut piece = [0; FILE_BUFFER_BYTES];
+        let mut piece = [0; INPUT_FILE_BYTES];
         let outcome = match spill.len() < self.most_bytes {
             true => stream.read(&mut piece, self.output),
             false => Err(Fault::HeapFull),

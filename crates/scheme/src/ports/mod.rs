@@ -2,6 +2,9 @@
 //!
 //! A port over a string or bytevector is nothing more, so it is collected like any other object.
 //! The prelude reads and writes single bytes of the buffer itself while there is room.
+//!
+//! An output file's real buffer is outside the heap, where it can be written out whatever ends the
+//! process. The one in the heap only gathers single bytes, and any other write hands them over.
 
 mod files;
 mod input;
@@ -13,8 +16,10 @@ use tenter_vm::{Fault, Runtime};
 use crate::data::{BYTEVECTOR, PORT, State};
 pub(crate) use files::{Files, Stream, file_fault};
 pub use output::flush_files;
+pub(crate) use output::hand_over_to_files;
 
-const FILE_BUFFER_BYTES: usize = 1 << 15;
+const INPUT_FILE_BYTES: usize = 1 << 15;
+const OUTPUT_FILE_BYTES: usize = 512;
 
 // `lib/ports.scm` knows the first four.
 const BUFFER: usize = 0;
@@ -98,7 +103,9 @@ impl Port {
         open: impl FnOnce() -> Result<Stream, Fault>,
     ) -> Result<Port, Fault> {
         let (state, heap, _) = runtime.state_mut::<State>();
-        let port = Port::new(heap, if is_input { INPUT } else { 0 }, content, FILE_BUFFER_BYTES)?;
+        let (flags, room) =
+            if is_input { (INPUT, INPUT_FILE_BYTES) } else { (0, OUTPUT_FILE_BYTES) };
+        let port = Port::new(heap, flags, content, room)?;
         port.set(heap, STREAM, state.files.add(open()?, port));
         Ok(port)
     }

@@ -1,8 +1,9 @@
 //! Writing to a port that is open for output.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use tenter_heap::{Object, Value};
+use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
 use super::{
@@ -16,62 +17,80 @@ const PRINTED_PIECE_BYTES: usize = 1 << 14;
 
 /// Writes out what the program has left in the buffers of open files. Due when it ends.
 pub fn flush_files(runtime: &mut Runtime) -> Result<(), Fault> {
+    for_each_file(runtime, Port::flush)
+}
+
+/// Moves what has gathered in the heap to the files' own buffers. Due before work that may take long.
+pub(crate) fn hand_over_to_files(runtime: &mut Runtime) -> Result<(), Fault> {
+    for_each_file(runtime, |port, runtime| port.with_file(runtime, |_| Ok(())))
+}
+
+fn for_each_file(
+    runtime: &mut Runtime,
+    action: fn(Port, &mut Runtime) -> Result<(), Fault>,
+) -> Result<(), Fault> {
     let ports = runtime.state::<State>().files.ports();
     let outputs = ports.into_iter().filter(|port| !port.is_input());
     // One file's failure is no reason to lose the others.
-    let outcomes: Vec<_> = outputs.map(|port| port.flush(runtime)).collect();
+    let outcomes: Vec<_> = outputs.map(|port| action(port, runtime)).collect();
     outcomes.into_iter().collect()
 }
 
 impl Port {
     #[inline]
     pub fn write(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
-        let (start, end) = (self.get(POSITION), self.get(POSITION) + bytes.len());
-        if end <= self.get(WRITE_END) {
+        if self.has(IN_MEMORY) {
+            let (start, end) = (self.get(POSITION), self.get(POSITION) + bytes.len());
+            if end > self.get(WRITE_END) {
+                self.grow(runtime, bytes.len())?;
+            }
             self.buffer().bytes_mut()[start..end].copy_from_slice(bytes);
             self.set(&mut runtime.heap, POSITION, end);
             Ok(())
         } else if self.has(STANDARD_OUTPUT) {
             runtime.output.write(bytes)
+        } else if self.has(STANDARD_ERROR) {
+            runtime.output.flush()?;
+            runtime.output.errors.write_all(bytes).map_err(Fault::Output)
         } else {
-            self.write_past_buffer(runtime, bytes)
+            self.with_file(runtime, |file| file.write_all(bytes))
         }
     }
 
-    fn write_past_buffer(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
-        if self.has(STANDARD_ERROR) {
-            runtime.output.flush()?;
-            return runtime.output.errors.write_all(bytes).map_err(Fault::Output);
-        } else if !self.has(IN_MEMORY) {
-            self.flush(runtime)?;
-            return self.write_to_file(runtime, bytes);
-        }
+    #[cold]
+    fn grow(self, runtime: &mut Runtime, more_bytes: usize) -> Result<(), Fault> {
         let used = self.get(POSITION);
-        let mut larger = runtime.heap.zeroed(BYTEVECTOR, 2 * used + bytes.len())?;
+        let mut larger = runtime.heap.zeroed(BYTEVECTOR, 2 * used + more_bytes)?;
         larger.bytes_mut()[..used].copy_from_slice(&self.buffer().bytes()[..used]);
         runtime.heap.set(self.0, BUFFER, larger.value());
         self.set(&mut runtime.heap, WRITE_END, larger.len());
-        self.write(runtime, bytes)
+        Ok(())
     }
 
-    fn write_to_file(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
-        match runtime.state_mut::<State>().0.files.of(self).map(|open| &mut open.stream) {
-            Some(Stream::File(file)) => file
-                .write_all(bytes)
-                .map_err(|error| file_fault("cannot write to a file", &error, &[])),
-            _ => Ok(()),
-        }
+    /// If the port has a file, hands it the bytes that have gathered, and then acts on it.
+    fn with_file(
+        self,
+        runtime: &mut Runtime,
+        action: impl FnOnce(&mut RescuedWriter) -> io::Result<()>,
+    ) -> Result<(), Fault> {
+        let (state, heap, _) = runtime.state_mut::<State>();
+        let Some(Stream::OutputFile(file)) = state.files.of(self).map(|open| &mut open.stream)
+        else {
+            return Ok(());
+        };
+        let used = self.get(POSITION);
+        self.set(heap, POSITION, 0);
+        file.write_all(&self.buffer().bytes()[..used])
+            .and_then(|()| action(file))
+            .map_err(|error| file_fault("cannot write to a file", &error, &[]))
     }
 
     pub fn flush(self, runtime: &mut Runtime) -> Result<(), Fault> {
         if self.has(STANDARD_OUTPUT) {
-            return runtime.output.flush();
-        } else if self.has(IN_MEMORY) {
-            return Ok(());
+            runtime.output.flush()
+        } else {
+            self.with_file(runtime, RescuedWriter::flush)
         }
-        let used = self.get(POSITION);
-        self.set(&mut runtime.heap, POSITION, 0);
-        self.write_to_file(runtime, &self.buffer().bytes()[..used])
     }
 
     pub fn print(self, runtime: &mut Runtime, value: Value, style: Style) -> Result<(), Fault> {

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use tenter_heap::Value;
+use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, NO_FILES, Primitive};
 
 use super::call::{Call, Outcome, truth};
@@ -168,10 +169,9 @@ fn open_file(call: &mut Call, is_input: bool, content: Content) -> Outcome {
     let path = path(call)?;
     let open = || match is_input {
         true if Path::new(&path).is_dir() => Err(io::ErrorKind::IsADirectory.into()),
-        true => File::open(&path),
-        false => File::create(&path),
+        true => File::open(&path).map(Stream::InputFile),
+        false => File::create(&path).map(RescuedWriter::new).map(Stream::OutputFile),
     };
-    let open =
-        || open().map(Stream::File).map_err(|error| file_fault(call.name, &error, call.arguments));
+    let open = || open().map_err(|error| file_fault(call.name, &error, call.arguments));
     Ok(Port::on_stream(call.runtime, is_input, content, open)?.value())
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io::{self, BufWriter};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Instant;
@@ -10,6 +10,7 @@ use std::time::Instant;
 use clap::Args;
 use tenter_fml::{Fml, HeapLog, LogSink, Program, Programs};
 use tenter_source::Diagnostic;
+use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Mode, RunError, Vm};
 
 use super::Input;
@@ -101,6 +102,6 @@ impl Arguments {
             .map_err(|error| {
                 Diagnostic::new(format!("cannot write {}: {error}", path.display()))
             })?;
-        Ok(Rc::new(RefCell::new(BufWriter::new(file))))
+        Ok(Rc::new(RefCell::new(RescuedWriter::new(file))))
     }
 }

@@ -13,21 +13,19 @@ mod wording;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::Args;
 use tenter_jit::Profiling;
 use tenter_jit::profile::Activity;
-use tenter_vm::{Interrupt, RunError};
+use tenter_vm::RunError;
 
 use crate::language::Language;
 use crate::run::{self, FAULT, WRONG_USAGE, conclude, report, start_vm};
+use crate::signals;
 use findings::Findings;
 use subject::Subject;
 
-/// What a shell gives for a process that Ctrl-C has killed.
-const KILLED: i32 = 130;
 /// More than a language takes to start its library.
 const START_UP_SAMPLES: usize = 20;
 
@@ -62,7 +60,7 @@ pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
     arguments.engine.profiling =
         if html.is_some() { Profiling::Listings } else { Profiling::Counts };
     let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
-    stop_on_ctrl_c(vm.runtime.interrupt.clone());
+    signals::stop_on_ctrl_c(vm.runtime.interrupt.clone());
     let outcome = language.run(&mut vm, &arguments);
     let profile = vm.take_profile().expect("the run was profiled");
     // A program that could not be loaded gets only its error, but `eval` can fail in that way too.
@@ -103,16 +101,4 @@ fn check_destination(path: &Path, program: &Path) -> io::Result<()> {
         File::options().write(true).open(path)?;
     }
     Ok(())
-}
-
-/// The first Ctrl-C ends the program with a report. The second is for one that waits for input.
-fn stop_on_ctrl_c(interrupt: Interrupt) {
-    let was_pressed = AtomicBool::new(false);
-    // Without a handler, Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(move || {
-        if was_pressed.swap(true, Ordering::Relaxed) {
-            std::process::exit(KILLED);
-        }
-        interrupt.raise();
-    });
 }
