@@ -1,9 +1,8 @@
 //! `print`, and values as text.
 
-use std::io::Write;
-
 use rustc_hash::FxHashSet;
 use tenter_heap::{Class, Object, Value};
+use tenter_objects::numbers::Digits;
 use tenter_vm::{Fault, Interrupt, Primitive, PrimitiveEffect, Runtime};
 
 use crate::lexer::escaped;
@@ -146,11 +145,7 @@ fn part(state: &State, object: Object, position: usize) -> Option<(Option<&str>,
 
 fn show_atom(atom: Value, sink: &mut Sink) -> Result<(), Fault> {
     match (atom, atom.as_int32()) {
-        (_, Some(number)) => {
-            let mut digits = std::io::Cursor::new([0; 11]);
-            write!(digits, "{number}").map_err(Fault::Output)?;
-            sink(&digits.get_ref()[..digits.position() as usize])
-        }
+        (_, Some(number)) => sink(Digits::default().of_i64(number.into()).as_bytes()),
         (Value::TRUE, _) => sink(b"true"),
         (Value::FALSE, _) => sink(b"false"),
         _ => sink(b"null"),

@@ -306,6 +306,36 @@ impl Heap {
         Ok(object)
     }
 
+    /// An object of bytes that holds these words.
+    #[inline(always)]
+    pub fn with_words(&mut self, shape: Shape, words: &[u64]) -> Result<Object, HeapFull> {
+        let object = self.object(shape, size_of_val(words))?;
+        let elements: *mut u64 = object.elements(Layout::Bytes);
+        // SAFETY: the object is new and has room for the words.
+        unsafe { elements.copy_from_nonoverlapping(words.as_ptr(), words.len()) };
+        Ok(object)
+    }
+
+    /// An object of bytes whose length is known only once it is written. `write` gets `most` words
+    /// that are zero, and tells how many to keep.
+    #[inline]
+    pub fn with_words_up_to(
+        &mut self,
+        shape: Shape,
+        most: usize,
+        write: impl FnOnce(&mut [u64]) -> usize,
+    ) -> Result<Object, HeapFull> {
+        let object = self.zeroed(shape, most.saturating_mul(8))?;
+        // SAFETY: the object is new and has this many words.
+        let words = unsafe { std::slice::from_raw_parts_mut(object.elements(Layout::Bytes), most) };
+        let kept = write(words);
+        // A scan of the space takes what is cut off for fixnums.
+        words[kept..].fill(0);
+        // SAFETY: nothing else has seen the object, and it only gets shorter.
+        unsafe { object.value().address().write(shape.header(8 * kept as u32)) };
+        Ok(object)
+    }
+
     /// An object of bytes or code points, all zero.
     #[inline]
     pub fn zeroed(&mut self, shape: Shape, length: usize) -> Result<Object, HeapFull> {

@@ -105,6 +105,13 @@ impl Object {
         unsafe { slice::from_raw_parts_mut(self.elements(Layout::Bytes), self.len()) }
     }
 
+    /// The whole 64-bit words of an object of bytes.
+    #[inline(always)]
+    pub fn words(&self) -> &[u64] {
+        // SAFETY: as for `values`, and every object is aligned to a word.
+        unsafe { slice::from_raw_parts(self.elements(Layout::Bytes), self.len() / 8) }
+    }
+
     #[inline(always)]
     pub fn chars(&self) -> &[char] {
         // SAFETY: as for `values`; only characters are ever stored here.

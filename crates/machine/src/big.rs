@@ -1,24 +1,18 @@
-//! Large integers, outside the machine and on its heap.
-//!
-//! On the heap, one that fits a fixnum is always a fixnum. Any other is a run of bytes that holds its
-//! magnitude, with the sign in its shape.
+//! Large integers, as the machine's owner sees them.
 
 use std::fmt;
 use std::str::FromStr;
 
-use dashu_int::ops::BitTest;
-use dashu_int::{IBig, Sign, UBig, Word};
-use tenter_heap::{Class, Heap, HeapFull, Shape, Value};
+use tenter_heap::{Heap, HeapFull, Value};
+use tenter_objects::numbers::{IBig, Integer, parse_integer};
 
-const POSITIVE: Shape = Shape::new(Class::Bytes, 0);
-const NEGATIVE: Shape = Shape::new(Class::Bytes, 1);
 /// The decimal digits of 2 to the power of `BigInt::MAX_BITS`.
 const MAX_DIGITS: usize = 5_050_446;
 
 /// The content of an [`IntegerRegister`](crate::IntegerRegister), as ordinary Rust data. It converts
 /// from and to `i64` and decimal text.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BigInt(pub(crate) IBig);
+pub struct BigInt(IBig);
 
 /// Why text or a number could not be converted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,35 +31,23 @@ impl BigInt {
     /// time and the memory of one operation.
     pub const MAX_BITS: usize = 1 << 24;
 
-    pub(crate) fn within_limit(number: IBig) -> Option<BigInt> {
-        let (sign, magnitude) = number.into_parts();
-        (magnitude.bit_len() <= BigInt::MAX_BITS).then(|| BigInt(IBig::from_parts(sign, magnitude)))
-    }
-
     #[inline]
     pub(crate) fn as_fixnum(&self) -> Option<Value> {
         i64::try_from(&self.0).ok().and_then(Value::fixnum)
     }
 
     pub(crate) fn read(value: Value) -> BigInt {
-        let Some(object) = value.as_object() else {
-            return value.as_fixnum().expect("an integer is an object or a fixnum").into();
-        };
-        let sign = if object.shape() == NEGATIVE { Sign::Negative } else { Sign::Positive };
-        BigInt(IBig::from_parts(sign, UBig::from_le_bytes(object.bytes())))
+        BigInt(integer_in(value).to_big())
     }
 
     pub(crate) fn to_value(&self, heap: &mut Heap) -> Result<Value, HeapFull> {
-        if let Some(fixnum) = self.as_fixnum() {
-            return Ok(fixnum);
-        }
-        let (sign, words) = self.0.as_sign_words();
-        let shape = if sign == Sign::Negative { NEGATIVE } else { POSITIVE };
-        let mut object = heap.zeroed(shape, size_of_val(words))?;
-        let chunks = object.bytes_mut().as_chunks_mut::<{ size_of::<Word>() }>().0;
-        chunks.iter_mut().zip(words).for_each(|(chunk, word)| *chunk = word.to_le_bytes());
-        Ok(object.value())
+        Integer::from_big(heap, &self.0).map(Integer::value)
     }
+}
+
+#[inline]
+pub(crate) fn integer_in(value: Value) -> Integer {
+    Integer::of(value).expect("a machine's values are integers")
 }
 
 impl From<i64> for BigInt {
@@ -94,8 +76,10 @@ impl FromStr for BigInt {
         if digits.trim_start_matches('0').len() > MAX_DIGITS {
             return Err(BigIntError::TooLarge);
         }
-        let number = text.parse().map_err(|_| BigIntError::Malformed)?;
-        BigInt::within_limit(number).ok_or(BigIntError::TooLarge)
+        let number = parse_integer(text, 10).ok_or(BigIntError::Malformed)?;
+        // The limit is a whole number of limbs.
+        let is_within = 8 * size_of_val(number.as_sign_words().1) <= BigInt::MAX_BITS;
+        is_within.then_some(BigInt(number)).ok_or(BigIntError::TooLarge)
     }
 }
 

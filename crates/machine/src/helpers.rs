@@ -6,7 +6,9 @@ use std::{array, mem};
 use rustc_hash::FxHashMap;
 use tenter_heap::Value;
 use tenter_jit::HelperId;
+use tenter_objects::numbers::{Division, Integer};
 
+use crate::big::integer_in;
 use crate::state::{State, Stop};
 use crate::{BigInt, HostFn, Machine};
 
@@ -122,22 +124,28 @@ impl<M: Machine> State<M> {
     }
 
     fn compute(&mut self, operation: Large, arguments: &[Value]) -> Result<Value, Stop<M::Exit>> {
-        let operand = |index: usize| BigInt::read(arguments[index]).0;
+        let (operand, heap) = (|index: usize| integer_in(arguments[index]), &mut self.heap);
+        let mut divide = |division| {
+            operand(0).divide(division, operand(1), heap).expect("the divisor is not zero")
+        };
         let result = match operation {
-            Large::Add => operand(0) + operand(1),
-            Large::Sub => operand(0) - operand(1),
-            Large::Mul => operand(0) * operand(1),
-            Large::Div => operand(0) / operand(1),
-            Large::Rem => operand(0) % operand(1),
-            Large::Compare => (operand(0).cmp(&operand(1)) as i8).into(),
-            Large::FromWord => (arguments[0].bits() as i64).into(),
+            Large::Div => divide(Division::Quotient),
+            Large::Rem => divide(Division::Remainder),
+            Large::Add => operand(0).plus(operand(1), heap),
+            Large::Sub => operand(0).minus(operand(1), heap),
+            Large::Mul if operand(0).bits() + operand(1).bits() > BigInt::MAX_BITS + 1 => {
+                return Err(Stop::IntegerTooLarge);
+            }
+            Large::Mul => operand(0).times(operand(1), heap),
+            Large::Compare => Ok(Integer::from(operand(0).cmp(&operand(1)) as i32)),
+            Large::FromWord => Integer::from_i128(heap, (arguments[0].bits() as i64).into()),
             Large::ToWord => {
-                let word = i64::try_from(operand(0));
+                let word = operand(0).to_i64();
                 self.post(word.unwrap_or(0));
-                return Ok(Value::boolean(word.is_ok()));
+                return Ok(Value::boolean(word.is_some()));
             }
         };
-        let result = BigInt::within_limit(result).ok_or(Stop::IntegerTooLarge)?;
-        result.to_value(&mut self.heap).map_err(|_| Stop::HeapFull)
+        let result = result.map_err(|_| Stop::HeapFull)?;
+        (result.bits() <= BigInt::MAX_BITS).then_some(result.value()).ok_or(Stop::IntegerTooLarge)
     }
 }

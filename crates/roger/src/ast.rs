@@ -3,7 +3,7 @@
 //!
 //! Operands are evaluated from left to right, in the order in which they are listed here.
 
-pub use dashu_int::IBig;
+pub use tenter_objects::numbers::IBig;
 use tenter_source::Span;
 
 pub use crate::operator::{Operator, Role};

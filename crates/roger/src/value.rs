@@ -1,11 +1,9 @@
 //! Roger's values on the heap, for primitives and for hosts.
 
-use dashu_int::IBig;
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Shape, Value};
+use tenter_objects::numbers::{Digits, IBig, Integer};
 
 pub const TEXT: Shape = Shape::new(Class::Text, 40);
-/// An integer that is no fixnum, in two's complement with the lowest byte first.
-pub(crate) const BIG_INTEGER: Shape = Shape::new(Class::Bytes, 40);
 /// Element 0 is the closure that goes on from there, or an [`End`](crate::primitives::End).
 pub(crate) const CONTINUATION: Shape = Shape::new(Class::Array, 40);
 pub(crate) const CONTROL_FRAME: Shape = Shape::new(Class::Array, 41);
@@ -48,18 +46,11 @@ impl Plain {
 }
 
 pub fn as_integer(value: Value) -> Option<IBig> {
-    let big = || value.with_shape(BIG_INTEGER).map(|it| IBig::from_le_bytes(it.bytes()));
-    value.as_fixnum().map(IBig::from).or_else(big)
+    Integer::of(value).map(Integer::to_big)
 }
 
 pub fn integer(heap: &mut Heap, number: &IBig) -> Result<Value, HeapFull> {
-    if let Some(small) = i64::try_from(number).ok().and_then(Value::fixnum) {
-        return Ok(small);
-    }
-    let bytes = number.to_le_bytes();
-    let mut object = heap.zeroed(BIG_INTEGER, bytes.len())?;
-    object.bytes_mut().copy_from_slice(&bytes);
-    Ok(object.value())
+    Integer::from_big(heap, number).map(Integer::value)
 }
 
 pub fn as_text(value: Value) -> Option<String> {
@@ -90,7 +81,7 @@ pub fn describe(value: Value) -> String {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text,
     };
-    if value.with_shape(BIG_INTEGER).is_some_and(|big| big.len() > CHARACTERS_SHOWN) {
+    if Integer::of(value).is_some_and(|integer| integer.bits() >= 8 * CHARACTERS_SHOWN) {
         return "a very large integer".to_owned();
     }
     if let Some(text) = value.with_shape(TEXT) {
@@ -101,7 +92,7 @@ pub fn describe(value: Value) -> String {
         Some(Plain::Null) => "null".to_owned(),
         Some(Plain::Int(number)) => format!("the int {number}"),
         Some(Plain::Integer(number)) => format!("the integer {}", brief(number.to_string())),
-        Some(Plain::Float(number)) => format!("the float {number:?}"),
+        Some(Plain::Float(number)) => format!("the float {}", Digits::default().of_float(number)),
         _ if value.with_shape(CONTINUATION).is_some() => "a continuation".to_owned(),
         _ if value.with_shape(CONTROL_FRAME).is_some() => "a control frame".to_owned(),
         _ if is_code(value) => "code".to_owned(),

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Object, Value};
+use tenter_objects::numbers::Digits;
 use tenter_vm::{ProcId, Runtime};
 
 use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, VECTOR};
@@ -173,7 +174,7 @@ impl Printer {
             text.push('(');
             self.tasks.extend([Task::Tail(pair.second()), Task::Datum(pair.first())]);
         } else if let Some(fixnum) = value.as_fixnum() {
-            let _ = write!(text, "{fixnum}");
+            text.push_str(Digits::default().of_i64(fixnum));
         } else if let Some(number) = Number::of(value) {
             text.push_str(&number.to_text(10));
         } else if let Some(object) = value.as_object() {
@@ -212,7 +213,8 @@ impl Printer {
     fn bytes(&mut self, bytevector: Object, start: usize, text: &mut String) {
         let end = bytevector.len().min(start + PIECE);
         for (index, byte) in (start..).zip(&bytevector.bytes()[start..end]) {
-            let _ = write!(text, "{}{byte}", if index == 0 { "" } else { " " });
+            text.push_str(if index == 0 { "" } else { " " });
+            text.push_str(Digits::default().of_i64((*byte).into()));
         }
         if end < bytevector.len() {
             self.tasks.push(Task::Bytes(bytevector, end));

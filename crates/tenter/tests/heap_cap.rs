@@ -78,3 +78,16 @@ fn writing_and_converting_long_sequences() {
         (write (string-length (string-upcase s)))"#;
     assert_fits(64, program, "7000000");
 }
+
+#[test]
+fn looking_at_a_huge_integer_copies_nothing() {
+    // With a copy for each question this would take hours.
+    let program = "(define huge (expt 2 100000000))
+        (define (answers n)
+          (list (zero? n) (even? n) (negative? n) (exact? n) (rational? n) (finite? n)
+                (< 0 n) (= n 1.5) (< n +inf.0) (inexact n) (= 1 (min n 1)) (remainder 7 n)))
+        (do ((i 0 (+ i 1))) ((= i 200000)) (answers huge))
+        (write (answers huge))";
+    let expected = "(#f #t #f #t #t #t #t #f #t +inf.0 #t 7)";
+    assert_eq!(run("", program).0, expected);
+}

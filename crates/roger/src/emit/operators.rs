@@ -1,6 +1,7 @@
 //! Operators: an instruction for the common operands where there is one, and else the primitive.
 
 use tenter_heap::{Class, Kinds, Shape};
+use tenter_objects::numbers::BOXED_NUMBER;
 use tenter_vm::{
     Arith, Bitwise, Comparison, Condition, Convert, IndexKind, Instr, Label, Operand, Primitive,
     Reg,
@@ -9,7 +10,7 @@ use tenter_vm::{
 use super::{Emitter, Source};
 use crate::ast::Operator;
 use crate::primitives::{self, text};
-use crate::value::{BIG_INTEGER, CONTINUATION, CONTROL_FRAME, TEXT, TEXTS};
+use crate::value::{CONTINUATION, CONTROL_FRAME, TEXT, TEXTS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Test {
@@ -202,11 +203,11 @@ impl Emitter<'_, '_> {
         let (if_true, if_false) = if expected { (target, done) } else { (done, target) };
         if test == Test::Operator(Operator::IsInteger) {
             self.jump_if(Condition::Is(a, Kinds::FIXNUM), true, if_true);
-            self.jump_if(Condition::HasShape(a, BIG_INTEGER), expected, target);
+            self.jump_if(Condition::HasShape(a, BOXED_NUMBER), expected, target);
         } else {
             let (b, by_value) = (self.register(operands[1]), self.body.label());
             self.jump_if(Condition::Is(a, Kinds::FLOAT), true, by_value);
-            self.jump_if(Condition::HasShape(a, BIG_INTEGER), true, by_value);
+            self.jump_if(Condition::HasShape(a, BOXED_NUMBER), true, by_value);
             self.jump_if(Condition::Same(a, b), false, if_false);
             self.jump_if(Condition::HasClass(a, Class::Closure), false, if_true);
             self.emit(Instr::Jump { target: if_false });

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read};
 use std::time::Instant;
 
 use tenter_heap::Value;
+use tenter_objects::numbers::Digits;
 use tenter_vm::{Fault, Runtime};
 
 use super::faults::expected;
@@ -39,7 +40,7 @@ pub fn print(runtime: &mut Runtime, all: &[Value]) -> Outcome {
         Some(Plain::Null) => "NULL\n".to_owned(),
         Some(Plain::Int(number)) => format!("IntV({number})\n"),
         Some(Plain::Integer(number)) => format!("IntegerV({number})\n"),
-        Some(Plain::Float(number)) => format!("FloatV({number:?})\n"),
+        Some(Plain::Float(number)) => format!("FloatV({})\n", Digits::default().of_float(number)),
         _ if is_code(value) => return Err(expected("something to print", value)),
         _ => {
             let (sort, name) = match value.as_object().map(|object| object.shape()) {

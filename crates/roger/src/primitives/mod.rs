@@ -14,6 +14,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Value};
+use tenter_objects::numbers::{Bitwise, Division, Integer};
 use tenter_vm::{Fault, LanguageState, Primitive, PrimitiveEffect, PrimitiveFn};
 
 use crate::ast::Operator;
@@ -113,16 +114,16 @@ pub fn of_operator(operator: Operator) -> Option<Primitive> {
         Same => numbers::same,
         IsNull | IsInt | IsFrame | IsContinuation | IsControl | IsCode | IsInteger | IsFloat
         | IsText => return None,
-        AddNumber => |rt, all| arithmetic(rt, all, |a, b| a + b, |a, b| a + b),
-        SubtractNumber => |rt, all| arithmetic(rt, all, |a, b| a - b, |a, b| a - b),
-        MultiplyNumber => |rt, all| arithmetic(rt, all, |a, b| a * b, |a, b| a * b),
+        AddNumber => |rt, all| arithmetic(rt, all, Integer::plus, |a, b| a + b),
+        SubtractNumber => |rt, all| arithmetic(rt, all, Integer::minus, |a, b| a - b),
+        MultiplyNumber => |rt, all| arithmetic(rt, all, Integer::times, |a, b| a * b),
         DivideNumber => numbers::divide,
-        QuotientNumber => |rt, all| division(rt, all, |a, b| a / b),
-        RemainderNumber => |rt, all| division(rt, all, |a, b| a % b),
-        ModuloNumber => |rt, all| division(rt, all, |a, b| (a % &b + &b) % b),
-        AndNumber => |rt, all| bits(rt, all, |a, b| a & b, |a, b| a & b),
-        OrNumber => |rt, all| bits(rt, all, |a, b| a | b, |a, b| a | b),
-        XorNumber => |rt, all| bits(rt, all, |a, b| a ^ b, |a, b| a ^ b),
+        QuotientNumber => |rt, all| division(rt, all, Division::Quotient),
+        RemainderNumber => |rt, all| division(rt, all, Division::Remainder),
+        ModuloNumber => |rt, all| division(rt, all, Division::Modulo),
+        AndNumber => |rt, all| bits(rt, all, Bitwise::And),
+        OrNumber => |rt, all| bits(rt, all, Bitwise::Or),
+        XorNumber => |rt, all| bits(rt, all, Bitwise::Xor),
         ShiftNumber => numbers::shift,
         SquareRoot => numbers::square_root,
         EqualNumber => |_, all| compare(all, |order| order.is_eq()),

@@ -1,7 +1,7 @@
 //! Texts.
 
-use dashu_int::IBig;
 use tenter_heap::{HeapFull, Object, Value};
+use tenter_objects::numbers::{Digits, parse_float, parse_integer};
 use tenter_vm::{Fault, Primitive, Runtime};
 
 use super::faults::expected;
@@ -84,32 +84,22 @@ pub fn of_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn of_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    if let Some(small) = all[0].as_int32().map(i64::from).or(all[0].as_fixnum()) {
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(small).as_bytes();
-        let mut object = runtime.heap.zeroed(TEXT, digits.len())?;
-        object.chars_mut().iter_mut().zip(digits).for_each(|(to, &digit)| *to = digit.into());
-        return Ok(object.value());
-    }
+    let mut room = Digits::default();
     let digits = match Number::of_any(all[0])? {
-        Number::Integer(number) => number.to_string(),
-        Number::Float(number) => format!("{number:?}"),
+        Number::Integer(number) => room.of_integer(number),
+        Number::Float(number) => room.of_float(number),
     };
-    Ok(text(&mut runtime.heap, &digits)?)
+    let mut object = runtime.heap.zeroed(TEXT, digits.len())?;
+    object.chars_mut().iter_mut().zip(digits.bytes()).for_each(|(to, digit)| *to = digit.into());
+    Ok(object.value())
 }
 
 pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let content: String = text_object(all[0])?.chars().iter().collect();
-    let unsigned = content.strip_prefix(['-', '+']).unwrap_or(&content);
-    if unsigned.bytes().all(|byte| byte.is_ascii_digit())
-        && let Ok(number) = content.parse::<IBig>()
-    {
+    if let Some(number) = parse_integer(&content, 10) {
         return Ok(integer(&mut runtime.heap, &number)?);
     }
-    // Rust also reads words such as `inf`.
-    let has_digit = unsigned.bytes().any(|byte| byte.is_ascii_digit());
-    let float = content.parse().ok().filter(|_| has_digit);
-    Ok(float.map_or(Value::NIL, |number| runtime.heap.float(number)))
+    Ok(parse_float(&content).map_or(Value::NIL, |number| runtime.heap.float(number)))
 }
 
 pub fn intern(runtime: &mut Runtime, all: &[Value]) -> Outcome {

@@ -21,7 +21,7 @@ pub const BYTEVECTOR: Shape = Shape::new(Class::Bytes, 3);
 pub const SYMBOL: Shape = Shape::new(Class::Bytes, 4);
 /// Every number that is neither a fixnum nor a float. So `eqv?` differs from `eq?` only on floats
 /// and on objects of this shape.
-pub const BOXED_NUMBER: Shape = Shape::new(Class::Bytes, 5);
+pub const BOXED_NUMBER: Shape = tenter_objects::numbers::BOXED_NUMBER;
 pub const PORT: Shape = Shape::new(Class::Array, 6);
 const TABLE: Shape = Shape::new(Class::Array, 7);
 const TABLE_NODE: Shape = Shape::new(Class::Array, 8);

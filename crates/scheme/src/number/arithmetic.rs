@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use dashu_int::ops::{BitTest, DivRem};
-use dashu_int::{IBig, Sign};
+use dashu_int::Sign;
+use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 use num_complex::Complex64;
 
@@ -16,15 +16,6 @@ pub enum Operation {
     Subtract,
     Multiply,
     Divide,
-}
-
-/// Of integers.
-#[derive(Clone, Copy)]
-pub enum Division {
-    Quotient,
-    Remainder,
-    FloorQuotient,
-    Modulo,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -182,42 +173,6 @@ impl Number {
             }
             (whole, _) => whole,
         }
-    }
-}
-
-impl Division {
-    #[cfg(test)]
-    pub const ALL: [Division; 4] =
-        [Division::Quotient, Division::Remainder, Division::FloorQuotient, Division::Modulo];
-
-    /// The divisor is not zero.
-    pub fn apply(self, dividend: IBig, divisor: IBig) -> IBig {
-        match self {
-            Division::Quotient => dividend / divisor,
-            Division::Remainder => dividend % divisor,
-            Division::FloorQuotient => floor_division(dividend, divisor).0,
-            Division::Modulo => floor_division(dividend, divisor).1,
-        }
-    }
-
-    #[inline(always)]
-    pub fn on_short(self, dividend: i128, divisor: i128) -> Option<i128> {
-        match self {
-            Division::Quotient => dividend.checked_div(divisor),
-            Division::Remainder => dividend.checked_rem(divisor),
-            Division::FloorQuotient => (divisor > 0).then(|| dividend.div_euclid(divisor)),
-            Division::Modulo => (divisor > 0).then(|| dividend.rem_euclid(divisor)),
-        }
-    }
-}
-
-/// The quotient rounded down, and its remainder.
-fn floor_division(dividend: IBig, divisor: IBig) -> (IBig, IBig) {
-    let (quotient, remainder) = dividend.div_rem(&divisor);
-    if remainder.is_zero() || remainder.sign() == divisor.sign() {
-        (quotient, remainder)
-    } else {
-        (quotient - 1, remainder + divisor)
     }
 }
 

@@ -11,7 +11,8 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use num_complex::Complex64;
 
-pub use arithmetic::{Division, Operation, Rounding, simplest_between};
+pub use arithmetic::{Operation, Rounding, simplest_between};
+pub use boxed::{Sort, sign_of};
 pub use parse::{MAX_EXACT_EXPONENT, parse};
 
 /// No exact integer gets larger than this, so that no single operation runs for very long.

@@ -2,6 +2,7 @@
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use tenter_objects::numbers::{parse_float, parse_natural};
 
 use super::Number;
 
@@ -100,8 +101,7 @@ impl Notation {
     }
 
     fn natural(self, text: &str) -> Option<UBig> {
-        let is_digits = text.chars().all(|digit| digit.is_digit(self.radix));
-        is_digits.then(|| UBig::from_str_radix(text, self.radix).ok())?
+        parse_natural(text, self.radix)
     }
 
     fn decimal(self, text: &str) -> Option<Number> {
@@ -111,7 +111,7 @@ impl Notation {
         if self.radix == 10 && self.exactness != Exactness::Exact {
             let is_plain = mantissa.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
             return is_plain
-                .then(|| format!("{mantissa}e{exponent}").parse().ok().map(Number::Float))?;
+                .then(|| parse_float(&format!("{mantissa}e{exponent}")).map(Number::Float))?;
         }
         let digits = IBig::from(self.natural(&format!("{whole}{fraction}"))?);
         let exponent: i64 = exponent.parse().ok()?;

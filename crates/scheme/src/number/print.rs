@@ -1,8 +1,9 @@
 //! Numbers as text that reads back as the same number.
 
+use dashu_int::UBig;
 use dashu_int::ops::BitTest;
-use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use tenter_objects::numbers::{Digits, integer_text};
 
 use super::Number;
 
@@ -33,14 +34,11 @@ impl Number {
     }
 }
 
-fn integer_text(integer: &IBig, radix: u32) -> String {
-    integer.in_radix(radix as _).to_string()
-}
-
 /// The shortest digits that read back as the float, always with a point and a signed exponent.
 fn decimal_text(float: f64) -> String {
-    let text = format!("{float:?}");
-    let Some((mantissa, exponent)) = text.split_once('e') else { return text };
+    let mut digits = Digits::default();
+    let text = digits.of_float(float);
+    let Some((mantissa, exponent)) = text.split_once('e') else { return text.to_owned() };
     let point = if mantissa.contains('.') { "" } else { ".0" };
     let sign = if exponent.starts_with('-') { "" } else { "+" };
     format!("{mantissa}{point}e{sign}{exponent}")

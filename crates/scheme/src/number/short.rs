@@ -1,7 +1,5 @@
-//! Exact arithmetic that fits two machine words, which is far quicker than the general kind.
+//! Arithmetic on ratios that fit two machine words, which is far quicker than the general kind.
 //! Each function gives `None` where the general one must decide.
-
-use tenter_heap::Value;
 
 use super::Operation;
 
@@ -27,27 +25,17 @@ impl Short {
     }
 
     #[inline(always)]
-    pub fn integer_in(value: Value) -> Option<i128> {
-        Short::of(value).filter(|short| short.denominator == 1).map(|short| short.numerator)
-    }
-
-    #[inline(always)]
     pub fn apply(self, operation: Operation, other: Short) -> Option<Short> {
         let (a, c) = (self.numerator, other.numerator);
         let (b, d) = (i128::from(self.denominator), i128::from(other.denominator));
         let times = i128::checked_mul;
-        match (operation, b == 1 && d == 1) {
-            (Operation::Add, true) => a.checked_add(c).map(Short::from),
-            (Operation::Subtract, true) => a.checked_sub(c).map(Short::from),
-            (Operation::Multiply, true) => times(a, c).map(Short::from),
-            (Operation::Add, _) => {
-                Short::reduced(times(a, d)?.checked_add(times(c, b)?)?, times(b, d)?)
-            }
-            (Operation::Subtract, _) => {
+        match operation {
+            Operation::Add => Short::reduced(times(a, d)?.checked_add(times(c, b)?)?, times(b, d)?),
+            Operation::Subtract => {
                 Short::reduced(times(a, d)?.checked_sub(times(c, b)?)?, times(b, d)?)
             }
-            (Operation::Multiply, _) => Short::reduced(times(a, c)?, times(b, d)?),
-            (Operation::Divide, _) => Short::reduced(times(a, d)?, times(b, c)?),
+            Operation::Multiply => Short::reduced(times(a, c)?, times(b, d)?),
+            Operation::Divide => Short::reduced(times(a, d)?, times(b, c)?),
         }
     }
 }
@@ -71,7 +59,7 @@ mod tests {
     use dashu_ratio::RBig;
     use tenter_heap::{Heap, HeapConfig};
 
-    use super::super::{Division, Number};
+    use super::super::Number;
     use super::*;
 
     #[test]
@@ -99,12 +87,6 @@ mod tests {
                 let both = [short.to_value(heap).unwrap(), general.to_value(heap).unwrap()];
                 assert!(crate::data::is_eqv(both[0], both[1]), "{a:?} {b:?} {short:?} {general:?}");
                 *(if short.denominator == 1 { &mut integers } else { &mut ratios }) += 1;
-            }
-            let (p, q) = (x.numerator, y.numerator);
-            for division in Division::ALL {
-                if let Some(short) = division.on_short(p, q) {
-                    assert_eq!(division.apply(p.into(), q.into()), short.into(), "{p} {q}");
-                }
             }
         }
         assert!(integers > 5000 && ratios > 5000, "{integers} {ratios}");

@@ -5,48 +5,53 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest, Gcd, SquareRoot};
 use tenter_heap::{Kinds, Value};
+use tenter_objects::numbers::{Digits, Division, Integer, parse_integer};
 use tenter_vm::{Fault, Primitive};
 
 use super::call::{Call, Outcome, truth};
-use crate::data::BOXED_NUMBER;
 use crate::number::short::{self, Short};
-use crate::number::{self, Division, Number, NumberError, Operation, Rounding, simplest_between};
+use crate::number::{
+    self, MAX_INTEGER_BITS, Number, NumberError, Operation, Rounding, Sort, sign_of,
+    simplest_between,
+};
 
 pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "+", 0.., |call| fold(call, Operation::Add)),
     primitive!(Reads, "-", 1.., |call| fold(call, Operation::Subtract)),
     primitive!(Reads, "*", 0.., |call| fold(call, Operation::Multiply)),
     primitive!(Reads, "/", 1.., |call| fold(call, Operation::Divide)),
-    primitive!(Reads, "=", 1.., |call| call.is_chain(
-        Call::number,
-        Number::compare,
-        Ordering::is_eq
-    )),
+    primitive!(Reads, "=", 1.., |call| call.is_chain(Call::number_value, compare, Ordering::is_eq)),
     primitive!(Reads, "<", 1.., |call| is_ordered(call, Ordering::is_lt)),
     primitive!(Reads, ">", 1.., |call| is_ordered(call, Ordering::is_gt)),
     primitive!(Reads, "<=", 1.., |call| is_ordered(call, Ordering::is_le)),
     primitive!(Reads, ">=", 1.., |call| is_ordered(call, Ordering::is_ge)),
     predicate!("number?", is_number),
     predicate!("complex?", is_number),
-    predicate!("real?", |value| Number::of(value).is_some_and(|number| number.is_real())),
-    predicate!("rational?", |value| Number::of(value).is_some_and(|number| number.is_rational())),
+    predicate!("real?", |value| Sort::of(value).is_some_and(Sort::is_real)),
+    predicate!("rational?", |value| {
+        matches!(Sort::of(value), Some(Sort::Integer | Sort::Ratio))
+            || value.as_float().is_some_and(f64::is_finite)
+    }),
     predicate!("integer?", |value| {
         is_exact_integer(value) || value.as_float().is_some_and(|float| float.fract() == 0.0)
     }),
     predicate!("exact-integer?", is_exact_integer),
-    primitive!(Reads, "exact?", 1, |call| truth(call.number(0)?.is_exact())),
-    primitive!(Reads, "inexact?", 1, |call| truth(!call.number(0)?.is_exact())),
+    primitive!(Reads, "exact?", 1, |call| truth(call.sort(0)?.is_exact())),
+    primitive!(Reads, "inexact?", 1, |call| truth(!call.sort(0)?.is_exact())),
     primitive!(Reads, "nan?", 1, |call| has_inexact_part(call, f64::is_nan).map(Value::boolean)),
     primitive!(Reads, "infinite?", 1, |call| truth(has_inexact_part(call, f64::is_infinite)?)),
     primitive!(Reads, "finite?", 1, |call| truth(!has_inexact_part(call, |x| !x.is_finite())?)),
-    primitive!(Reads, "zero?", 1, |call| has_sign(call.number(0)?, Ordering::Equal)),
-    primitive!(Reads, "positive?", 1, |call| has_sign(call.real(0)?, Ordering::Greater)),
-    primitive!(Reads, "negative?", 1, |call| has_sign(call.real(0)?, Ordering::Less)),
-    primitive!(Reads, "odd?", 1, |call| truth(integer(call, 0)?.bit(0))),
-    primitive!(Reads, "even?", 1, |call| truth(!integer(call, 0)?.bit(0))),
+    primitive!(Reads, "zero?", 1, |call| has_sign(call.number_value(0)?, Ordering::Equal)),
+    primitive!(Reads, "positive?", 1, |call| has_sign(call.real_value(0)?, Ordering::Greater)),
+    primitive!(Reads, "negative?", 1, |call| has_sign(call.real_value(0)?, Ordering::Less)),
+    primitive!(Reads, "odd?", 1, |call| truth(is_odd(call)?)),
+    primitive!(Reads, "even?", 1, |call| truth(!is_odd(call)?)),
     primitive!(Reads, "max", 1.., |call| extreme(call, Ordering::Greater)),
     primitive!(Reads, "min", 1.., |call| extreme(call, Ordering::Less)),
-    primitive!(Reads, "abs", 1, |call| call.give(call.real(0)?.magnitude())),
+    primitive!(Reads, "abs", 1, |call| match Integer::of(call.arguments[0]) {
+        Some(integer) => Ok(integer.absolute(call.heap())?.value()),
+        None => call.give(call.real(0)?.magnitude()),
+    }),
     primitive!(Reads, "square", 1, |call| {
         combine(call, Operation::Multiply, call.arguments[0], call.arguments[0])
     }),
@@ -76,44 +81,68 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "rationalize", 2, rationalize),
     primitive!(Reads, "exact", 1, exact),
     primitive!(Reads, "inexact->exact", 1, exact),
-    primitive!(Reads, "inexact", 1, |call| call.give(call.number(0)?.to_inexact())),
-    primitive!(Reads, "exact->inexact", 1, |call| call.give(call.number(0)?.to_inexact())),
+    primitive!(Reads, "inexact", 1, inexact),
+    primitive!(Reads, "exact->inexact", 1, inexact),
     primitive!(Reads, "number->string", 1..=2, |call| {
-        call.give_text(&call.number(0)?.to_text(radix(call)?))
+        match (call.arguments, Integer::of(call.arguments[0])) {
+            ([_], Some(integer)) => call.give_text(Digits::default().of_integer(integer)),
+            _ => call.give_text(&call.number(0)?.to_text(radix(call)?)),
+        }
     }),
     primitive!(Reads, "string->number", 1..=2, |call| {
         let (text, radix) = (call.text(0)?, radix(call)?);
-        if let Ok(integer) = i64::from_str_radix(&text, radix) {
-            return call.give_short(i128::from(integer));
+        if let Some(integer) = parse_integer(&text, radix) {
+            return Ok(Integer::from_big(call.heap(), &integer)?.value());
         }
         number::parse(&text, radix).map_or(Ok(Value::FALSE), |number| call.give(number))
     }),
 ];
 
 fn is_number(value: Value) -> bool {
-    value.is(Kinds::FIXNUM.or(Kinds::FLOAT)) || value.with_shape(BOXED_NUMBER).is_some()
+    Sort::of(value).is_some()
 }
 
 fn is_exact_integer(value: Value) -> bool {
-    value.is(Kinds::FIXNUM) || Number::is_big_integer(value)
+    Integer::of(value).is_some()
 }
 
 fn is_ordered(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
     if let &[a, b] = call.arguments
-        && let (Some(a), Some(b)) = (Short::integer_in(a), Short::integer_in(b))
+        && let (Some(a), Some(b)) = (Integer::of(a), Integer::of(b))
     {
         return truth(is_wanted(a.cmp(&b)));
     }
-    call.is_chain(Call::real, Number::compare, is_wanted)
+    call.is_chain(Call::real_value, compare, is_wanted)
 }
 
-fn has_sign(number: Number, sign: Ordering) -> Outcome {
-    truth(number.compare(&Number::ZERO) == Some(sign))
+/// As [`Number::compare`], but it copies no integer.
+fn compare(&a: &Value, &b: &Value) -> Option<Ordering> {
+    match (Integer::of(a), a.as_float(), Integer::of(b), b.as_float()) {
+        (Some(a), _, Some(b), _) => Some(a.cmp(&b)),
+        (Some(a), _, _, Some(b)) => a.compare_with_float(b),
+        (_, Some(a), Some(b), _) => b.compare_with_float(a).map(Ordering::reverse),
+        (_, _, Some(b), _) if b.is_zero() => sign_of(a),
+        _ => Number::of(a)?.compare(&Number::of(b)?),
+    }
+}
+
+fn has_sign(number: Value, sign: Ordering) -> Outcome {
+    truth(sign_of(number) == Some(sign))
+}
+
+fn is_odd(call: &Call) -> Result<bool, Fault> {
+    match Integer::of(call.arguments[0]) {
+        Some(exact) => Ok(exact.is_odd()),
+        None => Ok(integer(call, 0)?.bit(0)),
+    }
 }
 
 fn has_inexact_part(call: &Call, test: fn(f64) -> bool) -> Result<bool, Fault> {
-    let number = call.number(0)?;
-    Ok(!number.is_exact() && (test(number.to_complex().re) || test(number.to_complex().im)))
+    if call.sort(0)?.is_exact() {
+        return Ok(false);
+    }
+    let number = call.number(0)?.to_complex();
+    Ok(test(number.re) || test(number.im))
 }
 
 #[inline(always)]
@@ -121,9 +150,12 @@ fn fold(call: &mut Call, operation: Operation) -> Outcome {
     match (call.arguments, operation) {
         (&[a, b], _) => combine(call, operation, a, b),
         ([], _) => Ok(Value::index((operation == Operation::Multiply).into())),
-        ([_], Operation::Subtract) => call.give(call.number(0)?.negated()),
+        (&[only], Operation::Subtract) => match Integer::of(only) {
+            Some(integer) => Ok(integer.negated(call.heap())?.value()),
+            None => call.give(call.number(0)?.negated()),
+        },
         (&[only], Operation::Divide) => combine(call, operation, Value::index(1), only),
-        (&[only], _) => call.number(0).map(|_| only),
+        ([_], _) => call.number_value(0),
         ([first, rest @ ..], _) => {
             rest.iter().try_fold(*first, |total, &next| combine(call, operation, total, next))
         }
@@ -134,7 +166,18 @@ fn fold(call: &mut Call, operation: Operation) -> Outcome {
 fn combine(call: &mut Call, operation: Operation, a: Value, b: Value) -> Outcome {
     if let (Some(a), Some(b)) = (Number::complex_in(a), Number::complex_in(b)) {
         return Ok(Number::box_complex(call.heap(), operation.on_complex(a, b))?);
-    } else if let (Some(a), Some(b)) = (Short::of(a), Short::of(b))
+    } else if let (Some(a), Some(b)) = (Integer::of(a), Integer::of(b)) {
+        match operation {
+            Operation::Add => return Ok(a.plus(b, call.heap())?.value()),
+            Operation::Subtract => return Ok(a.minus(b, call.heap())?.value()),
+            Operation::Multiply if a.bits() + b.bits() > MAX_INTEGER_BITS => {
+                return Err(call.number_fault(NumberError::TooLarge));
+            }
+            Operation::Multiply => return Ok(a.times(b, call.heap())?.value()),
+            Operation::Divide => {}
+        }
+    }
+    if let (Some(a), Some(b)) = (Short::of(a), Short::of(b))
         && let Some(result) = a.apply(operation, b)
     {
         return call.give_short(result);
@@ -158,13 +201,14 @@ fn give_like_arguments(call: &mut Call, number: Number) -> Outcome {
 
 fn extreme(call: &mut Call, wanted: Ordering) -> Outcome {
     let of_one_kind = call.arguments[1..].iter().try_fold(call.arguments[0], |best, &next| {
-        let order = match (next.as_fixnum(), best.as_fixnum()) {
+        let order = match (Integer::of(next), Integer::of(best)) {
             (Some(next), Some(best)) => next.cmp(&best),
             _ => next.as_float()?.partial_cmp(&best.as_float()?)?,
         };
         Some(if order == wanted { next } else { best })
     });
-    if let Some(best) = of_one_kind.filter(|best| best.is(Kinds::FIXNUM.or(Kinds::FLOAT))) {
+    if let Some(best) = of_one_kind.filter(|best| is_exact_integer(*best) || best.is(Kinds::FLOAT))
+    {
         return Ok(best);
     }
     let mut best = call.real(0)?;
@@ -189,9 +233,9 @@ fn integer(call: &Call, index: usize) -> Result<IBig, Fault> {
 
 #[inline(always)]
 fn divide(call: &mut Call, division: Division) -> Outcome {
-    let both = Short::integer_in(call.arguments[0]).zip(Short::integer_in(call.arguments[1]));
-    match both.and_then(|(dividend, divisor)| division.on_short(dividend, divisor)) {
-        Some(result) => call.give_short(result),
+    let both = Integer::of(call.arguments[0]).zip(Integer::of(call.arguments[1]));
+    match both.and_then(|(dividend, divisor)| dividend.divide(division, divisor, call.heap())) {
+        Some(result) => Ok(result?.value()),
         None => divide_any(call, division),
     }
 }
@@ -201,7 +245,7 @@ fn divide_any(call: &mut Call, division: Division) -> Outcome {
     if divisor.is_zero() {
         return Err(call.number_fault(NumberError::DivisionByZero));
     }
-    give_like_arguments(call, Number::Integer(division.apply(dividend, divisor)))
+    give_like_arguments(call, Number::Integer(division.on_big(dividend, divisor)))
 }
 
 fn gcd(a: IBig, b: IBig) -> IBig {
@@ -243,6 +287,7 @@ fn fraction_part(call: &mut Call, choose: fn(IBig, IBig) -> IBig) -> Outcome {
 fn round(call: &mut Call, rounding: Rounding) -> Outcome {
     match call.arguments[0].as_float() {
         Some(float) => Ok(call.heap().float(rounding.on_float(float))),
+        None if is_exact_integer(call.arguments[0]) => Ok(call.arguments[0]),
         None => call.give(call.real(0)?.round(rounding)),
     }
 }
@@ -261,7 +306,17 @@ fn rationalize(call: &mut Call) -> Outcome {
     give_like_arguments(call, simplest)
 }
 
+fn inexact(call: &mut Call) -> Outcome {
+    match Integer::of(call.arguments[0]) {
+        Some(integer) => Ok(call.heap().float(integer.to_float())),
+        None => call.give(call.number(0)?.to_inexact()),
+    }
+}
+
 fn exact(call: &mut Call) -> Outcome {
+    if Sort::of(call.arguments[0]).is_some_and(Sort::is_exact) {
+        return Ok(call.arguments[0]);
+    }
     call.give(call.argument(0, "a finite number", |value| Number::of(value)?.into_exact())?)
 }
 

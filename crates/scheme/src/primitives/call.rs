@@ -8,7 +8,7 @@ use tenter_vm::{Fault, Runtime};
 
 use crate::data::{self, BYTEVECTOR, STRING, VECTOR};
 use crate::number::short::Short;
-use crate::number::{MAX_INTEGER_BITS, Number, NumberError};
+use crate::number::{MAX_INTEGER_BITS, Number, NumberError, Sort};
 
 pub type Outcome = Result<Value, Fault>;
 
@@ -151,6 +151,22 @@ impl Call<'_> {
 
     pub fn number(&self, index: usize) -> Result<Number, Fault> {
         self.argument(index, "a number", Number::of)
+    }
+
+    #[inline]
+    pub fn sort(&self, index: usize) -> Result<Sort, Fault> {
+        self.argument(index, "a number", Sort::of)
+    }
+
+    /// An argument that is checked to be a number, but stays where it is.
+    #[inline]
+    pub fn number_value(&self, index: usize) -> Outcome {
+        self.sort(index).map(|_| self.arguments[index])
+    }
+
+    #[inline]
+    pub fn real_value(&self, index: usize) -> Outcome {
+        self.argument(index, "a real number", |value| Sort::of(value)?.is_real().then_some(value))
     }
 
     pub fn real(&self, index: usize) -> Result<Number, Fault> {

@@ -1,0 +1,7 @@
+//! The objects that languages share, each with one layout on the heap and one implementation.
+//!
+//! Nothing here knows a language. Limits, messages and the spelling of literals are the caller's.
+
+#![forbid(unsafe_code)]
+
+pub mod numbers;
