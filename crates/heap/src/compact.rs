@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use crate::shape::{is_header, object_words, raw_words_after};
+use crate::shape::{is_header, object_words, raw_words_after, untraced_words_after};
 use crate::value::tag;
-use crate::{Extent, Roots, Value};
+use crate::weak::{Finalising, Tracer, WeakRoots};
+use crate::{Class, Extent, Object, Roots, Shape, Value};
 
 const BLOCK_WORDS: usize = u64::BITS as usize;
 /// The mark stack may have this many entries, or one for each `WORDS_PER_ENTRY` of the space.
@@ -18,19 +19,27 @@ const WORDS_PER_ENTRY: usize = 256;
 ///
 /// # Safety
 /// `space` holds well-formed objects, and no pointer in it or in the roots points elsewhere.
-pub(crate) unsafe fn compact(space: Range<usize>, roots: &mut dyn Roots) -> usize {
+pub(crate) unsafe fn compact(
+    space: Range<usize>,
+    roots: &mut dyn Roots,
+    weak: &mut WeakRoots,
+) -> usize {
     let words = space.len() / 8;
     let mut marks = Marks {
         start: space.start as *mut u64,
+        words,
         bits: vec![0; words / BLOCK_WORDS + 2],
         unscanned: Vec::new(),
         most_unscanned: LEAST_STACK.max(words / WORDS_PER_ENTRY),
         has_dropped_runs: false,
+        weak_objects: Vec::new(),
     };
-    roots.visit(Extent::Everything, &mut |root| marks.mark_from(*root));
-    marks.recover_dropped_runs(words);
-    marks.unscanned = Vec::new();
+    roots.visit(Extent::Everything, &mut |root| marks.mark_from(*root, &mut |_| {}));
+    marks.recover_dropped_runs(&mut |_| {});
+    weak.settle(&mut marks, Extent::Everything, Finalising::Now);
+    (marks.unscanned, marks.weak_objects) = Default::default();
     let plan = Plan::new(marks);
+    weak.sweep(Extent::Everything, &|value| Some(plan.forward(plan.marks.survivor(value)?)));
     roots.visit(Extent::Everything, &mut |root| *root = plan.forward(*root));
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("popcnt") {
@@ -42,11 +51,29 @@ pub(crate) unsafe fn compact(space: Range<usize>, roots: &mut dyn Roots) -> usiz
 
 struct Marks {
     start: *mut u64,
+    words: usize,
     bits: Vec<u64>,
     /// Runs of fields still to be looked at. A run takes one entry, however long it is.
     unscanned: Vec<Range<*const Value>>,
     most_unscanned: usize,
     has_dropped_runs: bool,
+    weak_objects: Vec<Object>,
+}
+
+impl Tracer for Marks {
+    fn survivor(&self, value: Value) -> Option<Value> {
+        (!value.is_pointer() || self.is_marked(self.index(value))).then_some(value)
+    }
+
+    fn keep(&mut self, value: Value, reached: &mut impl FnMut(Value)) -> Value {
+        self.mark_from(value, reached);
+        self.recover_dropped_runs(reached);
+        value
+    }
+
+    fn next_weak_object(&mut self) -> Option<Object> {
+        self.weak_objects.pop()
+    }
 }
 
 impl Marks {
@@ -55,14 +82,19 @@ impl Marks {
         (value.address() as usize - self.start as usize) / 8
     }
 
-    fn mark_from(&mut self, root: Value) {
-        let Some(mut fields) = self.mark(root) else { return };
+    #[inline(always)]
+    fn is_marked(&self, index: usize) -> bool {
+        self.bits[index / BLOCK_WORDS] >> (index % BLOCK_WORDS) & 1 == 1
+    }
+
+    fn mark_from(&mut self, root: Value, reached: &mut impl FnMut(Value)) {
+        let Some(mut fields) = self.mark(root, reached) else { return };
         loop {
             while !fields.is_empty() {
                 // SAFETY: `fields` lies inside a live object.
                 let field = unsafe { *fields.start };
                 fields.start = fields.start.wrapping_add(1);
-                if let Some(inner) = self.mark(field) {
+                if let Some(inner) = self.mark(field, reached) {
                     if !fields.is_empty() {
                         self.put_off(fields);
                     }
@@ -95,26 +127,31 @@ impl Marks {
     }
 
     /// A dropped run lies in a marked object, so looking at all those again finds it.
-    fn recover_dropped_runs(&mut self, words: usize) {
+    fn recover_dropped_runs(&mut self, reached: &mut impl FnMut(Value)) {
+        let words = self.words;
         while std::mem::take(&mut self.has_dropped_runs) {
             let mut index = self.next(0, true, words);
             while index < words {
                 // SAFETY: this is a header or a value of a live object, as payloads are skipped.
                 let word = unsafe { *self.start.add(index) };
-                self.mark_from(Value::from_bits(word));
-                index = self.next(index + 1 + raw_words_after(word), true, words);
+                self.mark_from(Value::from_bits(word), reached);
+                index = self.next(index + 1 + untraced_words_after(word), true, words);
             }
         }
     }
 
     /// Marks what `value` points to, and returns its fields if it was unmarked.
     #[inline(always)]
-    fn mark(&mut self, value: Value) -> Option<Range<*const Value>> {
+    fn mark(
+        &mut self,
+        value: Value,
+        reached: &mut impl FnMut(Value),
+    ) -> Option<Range<*const Value>> {
         if !value.is_pointer() {
             return None;
         }
         let index = self.index(value);
-        if self.bits[index / BLOCK_WORDS] >> (index % BLOCK_WORDS) & 1 == 1 {
+        if self.is_marked(index) {
             return None;
         }
         let address: *const Value = value.address().cast();
@@ -123,8 +160,16 @@ impl Marks {
         } else {
             // SAFETY: any other pointer points to a header.
             let header = unsafe { *value.address() };
-            (1 + raw_words_after(header), object_words(header))
+            if Shape::of_header(header).is_traced() {
+                (1, 1 + Object(value).len())
+            } else {
+                if Shape::of_header(header).class() == Class::Weak {
+                    self.weak_objects.push(Object(value));
+                }
+                (object_words(header), object_words(header))
+            }
         };
+        reached(value);
         self.set(index, words);
         Some(address.wrapping_add(skipped)..address.wrapping_add(words))
     }

@@ -2,38 +2,118 @@
 
 use std::ops::Range;
 
-use crate::Value;
-use crate::shape::{is_header, object_words, raw_words_after};
+use crate::shape::{is_header, object_words};
 use crate::value::tag;
+use crate::weak::{Finalising, Tracer, WeakRoots};
+use crate::{Class, Extent, Object, Shape, Value};
 
 pub(crate) struct Evacuation {
+    copier: Copier,
+    /// The destination has been scanned up to here.
+    scanned: *mut u64,
+    weak_objects: Vec<Object>,
+}
+
+/// What the inner loop keeps in registers.
+#[derive(Clone, Copy)]
+struct Copier {
     from_start: u64,
     from_bytes: u64,
     top: *mut u64,
 }
 
 impl Evacuation {
+    /// The objects in `unscanned` are roots too, and the copies go after them.
+    ///
     /// # Safety
-    /// `from` holds well-formed objects, and there is room for all of them at `to`.
-    pub unsafe fn new(from: Range<usize>, to: usize) -> Evacuation {
+    /// Both ranges hold well-formed objects, and there is room for all of `from` after `unscanned`.
+    pub unsafe fn new(from: Range<usize>, unscanned: Range<usize>) -> Evacuation {
+        let (from_start, from_bytes) = (from.start as u64, from.len() as u64);
         Evacuation {
-            from_start: from.start as u64,
-            from_bytes: from.len() as u64,
-            top: to as *mut u64,
+            copier: Copier { from_start, from_bytes, top: unscanned.end as *mut u64 },
+            scanned: unscanned.start as *mut u64,
+            weak_objects: Vec::new(),
         }
     }
 
     #[inline(always)]
     pub fn visit(&mut self, slot: &mut Value) {
+        self.copier.visit(slot, &mut |_| {});
+    }
+
+    /// Copies all else that survives, and returns the destination's new end.
+    pub fn finish(mut self, weak: &mut WeakRoots, extent: Extent, finalising: Finalising) -> usize {
+        self.scan(&mut |_| {});
+        weak.settle(&mut self, extent, finalising);
+        weak.sweep(extent, &|value| self.survivor(value));
+        self.copier.top as usize
+    }
+
+    /// Scans the destination until nothing more is copied.
+    fn scan(&mut self, reached: &mut impl FnMut(Value)) {
+        let (mut copier, mut next) = (self.copier, self.scanned);
+        while next < copier.top {
+            // SAFETY: `next` is at a header or a value, because raw payloads are skipped.
+            unsafe {
+                let word = *next;
+                if !is_header(word) {
+                    copier.visit(&mut *next.cast(), reached);
+                } else if !Shape::of_header(word).is_traced() {
+                    if Shape::of_header(word).class() == Class::Weak {
+                        self.weak_objects.push(Object(Value::from_bits(next as u64 | tag::OBJECT)));
+                    }
+                    next = next.add(object_words(word) - 1);
+                }
+                next = next.add(1);
+            }
+        }
+        (self.copier, self.scanned) = (copier, next);
+    }
+}
+
+impl Tracer for Evacuation {
+    fn survivor(&self, value: Value) -> Option<Value> {
+        if !self.copier.covers(value) {
+            return Some(value);
+        }
+        // SAFETY: `value` points to a pair or an object in the space being emptied.
+        unsafe {
+            let first = *value.address();
+            if value.bits() & tag::MASK == tag::PAIR {
+                (first == tag::MOVED).then(|| Value::from_bits(*value.address().add(1)))
+            } else {
+                (!is_header(first)).then_some(Value::from_bits(first))
+            }
+        }
+    }
+
+    fn keep(&mut self, mut value: Value, reached: &mut impl FnMut(Value)) -> Value {
+        self.copier.visit(&mut value, reached);
+        self.scan(reached);
+        value
+    }
+
+    fn next_weak_object(&mut self) -> Option<Object> {
+        self.weak_objects.pop()
+    }
+}
+
+impl Copier {
+    #[inline(always)]
+    fn covers(&self, value: Value) -> bool {
         // No immediate is as large as an address, so an odd word in the range is a pointer.
-        let bits = slot.bits();
-        if bits.wrapping_sub(self.from_start) < self.from_bytes && bits & 1 == 1 {
-            *slot = self.relocate(*slot);
+        value.bits().wrapping_sub(self.from_start) < self.from_bytes && value.bits() & 1 == 1
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, slot: &mut Value, reached: &mut impl FnMut(Value)) {
+        if self.covers(*slot) {
+            *slot = self.relocate(*slot, reached);
         }
     }
 
     #[inline(always)]
-    fn relocate(&mut self, value: Value) -> Value {
+    fn relocate(&mut self, value: Value, reached: &mut impl FnMut(Value)) -> Value {
         let from = value.address();
         let moved = self.top as u64 | value.bits() & tag::MASK;
         // SAFETY: `value` points to an object in the space being emptied, and `new` promises room.
@@ -63,27 +143,7 @@ impl Evacuation {
                 from.write(moved);
             }
         }
+        reached(value);
         Value::from_bits(moved)
-    }
-
-    /// Scans the destination from `start` until nothing more is copied. Returns its new end.
-    ///
-    /// # Safety
-    /// From `start` to the end of the destination there are only well-formed objects.
-    pub unsafe fn finish(mut self, start: usize) -> usize {
-        let mut next = start as *mut u64;
-        while next < self.top {
-            // SAFETY: `next` is at a header or a value, because raw payloads are skipped.
-            unsafe {
-                let word = *next;
-                if is_header(word) {
-                    next = next.add(raw_words_after(word));
-                } else {
-                    self.visit(&mut *next.cast());
-                }
-                next = next.add(1);
-            }
-        }
-        self.top as usize
     }
 }

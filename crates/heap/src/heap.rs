@@ -1,14 +1,17 @@
 //! Allocation and the write barrier, which are the same under every collector.
 
+use std::cell::RefCell;
 use std::io;
 use std::ops::Range;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crate::collector::{Area, Collector, OVERRUN, Request, SLACK};
 use crate::remembered::RememberedSet;
 use crate::shape::{is_header, object_words};
 use crate::value::tag;
-use crate::{CollectorKind, Form, Layout, Object, Pair, Shape, Value};
+use crate::weak::WeakRoots;
+use crate::{CollectorKind, Form, Layout, Object, Pair, Shape, Value, WeakTable};
 
 /// The collector may place objects from this size up outside the area.
 const LARGE_OBJECT: usize = 256 << 10;
@@ -88,6 +91,7 @@ pub struct Heap {
     area: Area,
     has_overrun: bool,
     remembered: RememberedSet,
+    pub(crate) weak: WeakRoots,
     config: HeapConfig,
     stats: HeapStats,
     collector: Box<dyn Collector>,
@@ -106,6 +110,7 @@ impl Heap {
             area: collector.area(),
             has_overrun: false,
             remembered: RememberedSet::new(old)?,
+            weak: WeakRoots::default(),
             config,
             stats: HeapStats::default(),
             collector,
@@ -167,6 +172,12 @@ impl Heap {
     #[inline(always)]
     pub fn collection_is_due(&self) -> bool {
         self.top >= self.limit
+    }
+
+    /// Brings the next collection as much nearer as allocating these bytes would. It is for objects
+    /// that hold something outside the heap until they are finalised.
+    pub fn hasten_collection(&mut self, bytes: usize) {
+        self.limit = self.limit.saturating_sub(bytes);
     }
 
     /// Whether a collection has been put off for as long as is safe.
@@ -236,7 +247,7 @@ impl Heap {
         {
             self.stats.allocated_bytes += bytes as u64;
             // Large objects count against the budget, so that they too bring on collections.
-            self.limit = self.limit.saturating_sub(bytes);
+            self.hasten_collection(bytes);
             return Ok(address as *mut u64);
         }
         self.top += bytes;
@@ -467,6 +478,13 @@ impl Heap {
         self.young_start
     }
 
+    /// Has every collection sweep the table, for as long as it exists.
+    pub fn weak_table<T: WeakTable + 'static>(&mut self, table: T) -> Rc<RefCell<T>> {
+        let table = Rc::new(RefCell::new(table));
+        self.weak.tables.push(Rc::<RefCell<T>>::downgrade(&table));
+        table
+    }
+
     /// Collects at least `extent`. `root_bytes` is the size of the roots that every collection
     /// must scan.
     ///
@@ -480,8 +498,14 @@ impl Heap {
     ) -> Result<(), HeapFull> {
         let started = Instant::now();
         self.stats = self.stats();
-        let request =
-            Request { extent, roots, root_bytes, top: self.top, remembered: &mut self.remembered };
+        let request = Request {
+            extent,
+            roots,
+            root_bytes,
+            top: self.top,
+            remembered: &mut self.remembered,
+            weak: &mut self.weak,
+        };
         // SAFETY: the caller vouches for the roots, and allocation leaves only well-formed objects.
         let collected = unsafe { self.collector.collect(request) };
         self.remembered.drain(|_| {});

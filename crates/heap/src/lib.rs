@@ -17,6 +17,7 @@ mod remembered;
 mod shape;
 mod transplant;
 mod value;
+mod weak;
 
 pub use collector::CollectorKind;
 pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
@@ -24,3 +25,4 @@ pub use mapping::Mapping;
 pub use object::{Object, Pair};
 pub use shape::{Class, Form, Layout, Shape};
 pub use value::{Kind, Kinds, Value, tag};
+pub use weak::{Ephemeron, FinaliserQueue, Survivor, WeakRef, WeakTable};

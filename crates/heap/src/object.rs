@@ -105,6 +105,13 @@ impl Object {
         unsafe { slice::from_raw_parts_mut(self.elements(Layout::Bytes), self.len()) }
     }
 
+    /// The bytes of an object of code points, as they lie in memory.
+    #[inline(always)]
+    pub fn char_bytes(&self) -> &[u8] {
+        // SAFETY: as for `values`.
+        unsafe { slice::from_raw_parts(self.elements(Layout::CodePoints), 4 * self.len()) }
+    }
+
     /// The whole 64-bit words of an object of bytes.
     #[inline(always)]
     pub fn words(&self) -> &[u64] {

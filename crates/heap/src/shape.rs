@@ -20,6 +20,8 @@ pub enum Class {
     Text,
     /// The eight bytes of a float that has no tagged form.
     Float,
+    /// The values of a weak reference or an ephemeron, which tracing does not follow.
+    Weak,
 }
 
 /// What an object's elements are.
@@ -81,17 +83,24 @@ impl Shape {
             2 => Class::Array,
             3 => Class::Bytes,
             4 => Class::Text,
-            _ => Class::Float,
+            5 => Class::Float,
+            _ => Class::Weak,
         }
     }
 
     #[inline(always)]
     pub const fn layout(self) -> Layout {
         match self.class() {
-            Class::Record | Class::Closure | Class::Array => Layout::Values,
+            Class::Record | Class::Closure | Class::Array | Class::Weak => Layout::Values,
             Class::Bytes | Class::Float => Layout::Bytes,
             Class::Text => Layout::CodePoints,
         }
+    }
+
+    /// Whether its elements are values that keep their objects alive.
+    #[inline(always)]
+    pub(crate) const fn is_traced(self) -> bool {
+        self.0 & Shape::CLASS_MASK <= (Class::Array as u32) << Shape::CLASS_SHIFT
     }
 
     /// The size of an object of this shape, header included.
@@ -129,6 +138,12 @@ pub(crate) fn raw_words_after(word: u64) -> usize {
     } else {
         0
     }
+}
+
+/// As `raw_words_after`, for a scan that also leaves out the fields of weak objects.
+#[inline(always)]
+pub(crate) fn untraced_words_after(word: u64) -> usize {
+    if is_header(word) && !Shape::of_header(word).is_traced() { object_words(word) - 1 } else { 0 }
 }
 
 /// Something made of values that can be allocated inline.

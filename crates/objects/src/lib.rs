@@ -4,4 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod interner;
 pub mod numbers;
+
+pub use interner::{ContentOf, Interner};

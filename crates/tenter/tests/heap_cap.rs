@@ -91,3 +91,53 @@ fn looking_at_a_huge_integer_copies_nothing() {
     let expected = "(#f #t #f #t #t #t #t #f #t +inf.0 #t 7)";
     assert_eq!(run("", program).0, expected);
 }
+
+#[test]
+fn symbols_that_nothing_holds_are_freed() {
+    let program = r#"(define (name i) (string->symbol (string-append "s" (number->string i))))
+        (define table (make-hash-table eq?))
+        (define early-hash (hash (name 5)))
+        (do ((i 0 (+ i 1))) ((= i 1000000))
+          (let ((symbol (name i)))
+            (when (zero? (modulo i 1000)) (hash-table-set! table symbol i))))
+        (write (list (hash-table-ref table (name 7000)) (eq? (name 1) 's1)
+                     (= early-hash (hash (name 5)))))"#;
+    assert_fits(12, program, "(7000 #t #t)");
+}
+
+#[test]
+fn ports_that_nothing_holds_are_written_out_and_closed() {
+    // Each port is held for a while, so that many of them die old.
+    let program = r#"(define (name i) (string-append "f" (number->string i)))
+        (define held (make-vector 150 #f))
+        (define kept (open-output-file "kept"))
+        (do ((i 0 (+ i 1))) ((= i 1000))
+          (let ((port (open-output-file (name i))))
+            (write i port)
+            (vector-set! held (modulo i 150) port)))
+        (vector-fill! held #f)
+        (do ((i 0 (+ i 1))) ((= i 2000)) (vector-set! held (modulo i 150) (open-input-file "kept")))
+        (write 'still-open kept)
+        (close-port kept)
+        (write (do ((i 0 (+ i 1)) (sum 0 (+ sum (read (open-input-file (name i))))))
+                   ((= i 1000) (list sum (read (open-input-file "kept"))))))"#;
+    assert_fits(64, program, "(499500 still-open)");
+}
+
+#[test]
+fn too_many_ports_that_are_held_are_a_file_error() {
+    let program = r#"(define (open-all)
+          (guard (error ((file-error? error) (error-object-message error)))
+            (let more ((held '())) (more (cons (open-input-file "a.scm") held)) held)))
+        (write (list (open-all) (open-all)))"#;
+    let message = "open-input-file: too many open files:";
+    assert_fits(64, program, &format!("({message:?} {message:?})"));
+}
+
+#[test]
+fn unreachable_ports_make_room_for_an_allocation() {
+    let program = r#"(define held (map (lambda (i) (open-input-file "a.scm")) (iota 200)))
+        (set! held #f)
+        (write (vector-length (make-vector 1000000 0)))"#;
+    assert_fits(12, program, "1000000");
+}

@@ -7,7 +7,7 @@ use tenter_jit::{
 
 use crate::code::STACK_LINK;
 use crate::runtime::Stop;
-use crate::{Advice, Instr, Runtime};
+use crate::{Advice, Fault, Instr, Runtime};
 
 impl Program for Runtime {
     fn point(&self, pc: Pc) -> Point {
@@ -91,6 +91,7 @@ impl Machine for Runtime {
             }
             // A write to folded data has given its own reason.
             Err(fault) => {
+                self.has_retried &= !matches!(fault, Fault::Error(_));
                 self.stop.get_or_insert(Stop::Fault(fault));
                 None
             }
@@ -123,6 +124,11 @@ impl Machine for Runtime {
             states.iter_mut().for_each(|state| state.visit_roots(extent, visitor));
         };
         // SAFETY: these are all the places that hold values between two instructions.
-        unsafe { heap.collect(extent, &mut roots, root_bytes) }
+        let outcome = unsafe { heap.collect(extent, &mut roots, root_bytes) };
+        let has_let_go = states.iter_mut().fold(false, |any, state| state.finalise(heap) | any);
+        if has_let_go && (extent == Extent::Everything || outcome.is_err()) {
+            return self.collect(Extent::Everything, frame, others);
+        }
+        outcome
     }
 }

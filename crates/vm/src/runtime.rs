@@ -25,6 +25,12 @@ pub const NO_FILES: &str = "the host does not allow the use of files";
 pub trait LanguageState: Any {
     /// Shows the visitor each value that the state holds, once.
     fn visit_roots(&mut self, _extent: Extent, _visitor: &mut dyn FnMut(&mut Value)) {}
+
+    /// Called after each collection, to deal with due objects that need no guest code and no
+    /// allocation. Tells whether another collection could now free more.
+    fn finalise(&mut self, _heap: &mut Heap) -> bool {
+        false
+    }
 }
 
 /// How a program gets to see its own errors.
@@ -128,6 +134,11 @@ impl Runtime {
         }
         let file = read_limited(path).and_then(|bytes| self.sources.add_bytes(&name, &bytes));
         file.map_err(|error| error.about(&name))
+    }
+
+    /// Whether a primitive that gives [`Fault::HeapFull`] will run again after a full collection.
+    pub fn can_collect_and_retry(&self) -> bool {
+        !self.has_retried
     }
 
     pub fn add_state(&mut self, state: impl LanguageState) {

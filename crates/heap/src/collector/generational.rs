@@ -10,7 +10,8 @@ use super::{Area, Collected, Collector, MIB, OVERRUN, Request, Spaces, USUAL_BUD
 use crate::compact::compact;
 use crate::evacuate::Evacuation;
 use crate::transplant::Transplant;
-use crate::{Extent, HeapConfig, Roots};
+use crate::weak::Finalising;
+use crate::{Extent, HeapConfig};
 
 const FIRST_NURSERY: usize = MIB / 2;
 /// While nearly all survives, a smaller nursery shortens the pauses at little cost.
@@ -56,13 +57,15 @@ impl Generational {
     /// Returns the number of bytes promoted.
     fn collect_young(&mut self, request: &mut Request) -> usize {
         let (young, promoted_from) = (self.nursery.start..request.top, self.old.end);
+        let finalising =
+            if request.extent == Extent::Young { Finalising::Now } else { Finalising::Later };
         // SAFETY: the old space has room for a full heap and the slack; remembered fields are in
         // old objects, which have not moved since they were remembered.
         unsafe {
-            let mut evacuation = Evacuation::new(young.clone(), self.old.end);
+            let mut evacuation = Evacuation::new(young.clone(), self.old_scanned..self.old.end);
             request.roots.visit(Extent::Young, &mut |root| evacuation.visit(root));
             request.remembered.drain(|field| evacuation.visit(&mut *field));
-            self.old.end = evacuation.finish(self.old_scanned);
+            self.old.end = evacuation.finish(request.weak, Extent::Young, finalising);
         }
         self.spaces.vacate(young, 2 * self.nursery.budget.max(USUAL_BUDGET));
         self.old.end - promoted_from
@@ -72,6 +75,7 @@ impl Generational {
     fn transplant_young(&mut self, request: &mut Request) -> usize {
         let transplant = Transplant { from: self.nursery.start..request.top, to: self.old.end };
         request.roots.visit(Extent::Young, &mut |root| *root = transplant.forward(*root));
+        request.weak.sweep(Extent::Young, &|value| Some(transplant.forward(value)));
         // SAFETY: as in `collect_young`.
         unsafe {
             request.remembered.drain(|field| *field = transplant.forward(*field));
@@ -92,10 +96,10 @@ impl Generational {
         });
     }
 
-    fn collect_old(&mut self, roots: &mut dyn Roots) {
+    fn collect_old(&mut self, request: &mut Request) {
         let previous_top = self.old.end;
         // SAFETY: the nursery has just been emptied, so every pointer points into the old space.
-        self.old.end = unsafe { compact(self.old.clone(), roots) };
+        self.old.end = unsafe { compact(self.old.clone(), request.roots, request.weak) };
         self.major_at = FIRST_MAJOR_AT.max(2 * self.old.len());
         self.spaces.vacate(self.old.end..previous_top, 2 * self.major_at);
     }
@@ -147,7 +151,7 @@ impl Collector for Generational {
             || self.config.stress && self.collections.is_multiple_of(STRESS_MAJOR_PERIOD)
             || self.old.len() > self.major_at.min(ceiling);
         if is_major {
-            self.collect_old(request.roots);
+            self.collect_old(&mut request);
         }
         self.old_scanned = self.old.end;
         let is_full = is_major && self.old.len() + max_bytes / 32 > ceiling;

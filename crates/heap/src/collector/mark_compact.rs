@@ -38,9 +38,12 @@ impl Collector for MarkCompact {
         self.capacity
     }
 
-    unsafe fn collect(&mut self, Request { roots, root_bytes, top, .. }: Request) -> Collected {
+    unsafe fn collect(
+        &mut self,
+        Request { roots, root_bytes, top, weak, .. }: Request,
+    ) -> Collected {
         // SAFETY: the caller vouches for the space, and there is no other.
-        self.live.end = unsafe { compact(self.live.start..top, roots) };
+        self.live.end = unsafe { compact(self.live.start..top, roots, weak) };
         self.budget = proportional_budget(self.live.len(), root_bytes, self.capacity);
         self.spaces.vacate(self.live.end..top, 2 * self.budget);
         let is_full = is_nearly_full(self.live.len(), self.capacity);

@@ -12,6 +12,7 @@ use std::io;
 use std::ops::Range;
 
 use crate::remembered::RememberedSet;
+use crate::weak::WeakRoots;
 use crate::{Extent, HeapConfig, Mapping, Roots};
 
 const MIB: usize = 1 << 20;
@@ -67,6 +68,8 @@ pub(crate) struct Request<'a> {
     pub top: usize,
     /// The fields below `young_start` that have been given a pointer to above it.
     pub remembered: &'a mut RememberedSet,
+    /// The policies settle and sweep these.
+    pub weak: &'a mut WeakRoots,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Area, Collected, Collector, Request, Spaces, is_nearly_full, proportional_budget};
 use crate::evacuate::Evacuation;
+use crate::weak::Finalising;
 use crate::{Extent, HeapConfig};
 
 #[derive(Debug)]
@@ -37,14 +38,17 @@ impl Collector for Semispace {
         self.capacity
     }
 
-    unsafe fn collect(&mut self, Request { roots, root_bytes, top, .. }: Request) -> Collected {
+    unsafe fn collect(
+        &mut self,
+        Request { roots, root_bytes, top, weak, .. }: Request,
+    ) -> Collected {
         let from = self.live.start..top;
         let to = self.spaces.starts[usize::from(from.start == self.spaces.starts[0])];
         // SAFETY: the caller vouches for `from`, and the other half is as large.
         self.live = unsafe {
-            let mut evacuation = Evacuation::new(from.clone(), to);
+            let mut evacuation = Evacuation::new(from.clone(), to..to);
             roots.visit(Extent::Everything, &mut |root| evacuation.visit(root));
-            to..evacuation.finish(to)
+            to..evacuation.finish(weak, Extent::Everything, Finalising::Now)
         };
         self.budget = proportional_budget(self.live.len(), root_bytes, self.capacity);
         self.spaces.vacate(from, 2 * (self.live.len() + self.budget));

@@ -29,7 +29,8 @@ impl<'r> Library<'r> {
         survey: &Survey,
         options: &Options,
     ) -> Result<Self, Diagnostic> {
-        runtime.add_state(State::default());
+        let state = State::new(&mut runtime.heap);
+        runtime.add_state(state);
         runtime.describe = |_, value| value::describe(value);
         let end = if options.ending == Ending::Status { End::Status } else { End::Value };
         let (primitives, host_functions, texts, single_characters) = Default::default();
@@ -73,10 +74,10 @@ impl<'r> Library<'r> {
 
     /// Makes each literal the text that `intern` gives for its content.
     pub fn intern_texts(&mut self) {
-        for (content, source) in std::mem::take(&mut self.texts) {
+        for source in std::mem::take(&mut self.texts).into_values() {
             if let Source::Constant(constant) = source {
                 let text = self.runtime.constant(constant);
-                self.runtime.state_mut::<State>().0.interned.insert(content, text);
+                text::intern(self.runtime, &[text]).expect("interning a text allocates nothing");
             }
         }
     }

@@ -13,7 +13,8 @@ pub mod text;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Extent, Value};
+use tenter_heap::{Extent, Heap, Object, Value};
+use tenter_objects::Interner;
 use tenter_objects::numbers::{Bitwise, Division, Integer};
 use tenter_vm::{Fault, LanguageState, Primitive, PrimitiveEffect, PrimitiveFn};
 
@@ -48,11 +49,11 @@ pub struct State {
     /// Null until the first is needed.
     single_characters: Value,
     /// What `intern` gives for each content.
-    pub interned: FxHashMap<String, Value>,
+    interned: Interner,
 }
 
-impl Default for State {
-    fn default() -> State {
+impl State {
+    pub fn new(heap: &mut Heap) -> State {
         State {
             timer: Instant::now(),
             shown: FxHashMap::default(),
@@ -60,7 +61,7 @@ impl Default for State {
             unread_line: None,
             is_collecting: false,
             single_characters: Value::NIL,
-            interned: FxHashMap::default(),
+            interned: Interner::new(heap, Object::char_bytes),
         }
     }
 }
@@ -73,7 +74,6 @@ impl LanguageState for State {
         };
         self.shown = std::mem::take(&mut self.shown).into_iter().map(moved).collect();
         visitor(&mut self.single_characters);
-        self.interned.values_mut().for_each(visitor);
     }
 }
 

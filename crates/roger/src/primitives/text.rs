@@ -103,6 +103,6 @@ pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn intern(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    let content = text_object(all[0])?.chars().iter().collect();
-    Ok(*runtime.state_mut::<State>().0.interned.entry(content).or_insert(all[0]))
+    let text = text_object(all[0])?;
+    Ok(runtime.state_mut::<State>().0.interned.intern(text.char_bytes(), || Ok(text))?)
 }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 use tenter_heap::{Kinds, Value};
 
-use super::{BOXED_NUMBER, BYTEVECTOR, STRING, Symbol, VECTOR};
+use super::{BOXED_NUMBER, BYTEVECTOR, STRING, SYMBOL, Symbol, VECTOR};
 
 /// How many parts of a structure are looked at. It bounds both the time and the recursion.
 const PARTS: u32 = 128;
@@ -24,8 +24,8 @@ pub fn identity_hash(value: Value) -> Option<usize> {
         if float.is_nan() { 0 } else { float.to_bits() }
     } else if !value.is_pointer() {
         value.bits()
-    } else if let Some(symbol) = Symbol::of(value) {
-        !symbol.index() as u64
+    } else if let Some(symbol) = value.with_shape(SYMBOL) {
+        !u64::from(Symbol::hash_in(&symbol))
     } else {
         let mut hasher = FxHasher::default();
         hasher.write(value.with_shape(BOXED_NUMBER)?.bytes());

@@ -7,7 +7,7 @@ mod hash;
 mod symbol;
 pub(crate) mod table;
 
-use tenter_heap::{Class, Extent, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
@@ -28,7 +28,6 @@ const TABLE_NODE: Shape = Shape::new(Class::Array, 8);
 
 pub const EOF: Value = Value::special(2);
 
-#[derive(Default)]
 pub struct State {
     pub symbols: Symbols,
     /// What `command-line` returns: the program's name, then its arguments.
@@ -38,15 +37,15 @@ pub struct State {
 }
 
 impl LanguageState for State {
-    fn visit_roots(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
-        self.symbols.visit_roots(extent, visitor);
-        self.files.visit_roots(visitor);
+    fn finalise(&mut self, heap: &mut Heap) -> bool {
+        self.files.close_unreachable(heap)
     }
 }
 
 /// Readies a runtime for Scheme's data and primitives.
 pub fn install(runtime: &mut Runtime) {
-    runtime.add_state(State::default());
+    let (symbols, files) = (Symbols::new(&mut runtime.heap), Files::new(&mut runtime.heap));
+    runtime.add_state(State { symbols, command_line: Vec::new(), checks_hints: false, files });
     runtime.describe = crate::printer::describe;
     runtime.name_sort = name_sort;
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read};
 
-use tenter_heap::Value;
+use tenter_heap::{FinaliserQueue, Heap, Value};
 use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{ErrorKind, Fault, Input, Output};
 
@@ -18,14 +18,17 @@ pub(crate) enum Stream {
 
 pub(super) struct OpenStream {
     pub stream: Stream,
-    pub port: Value,
     /// Bytes that were taken from the stream and then not used.
     pub unread: VecDeque<u8>,
 }
 
-#[derive(Default)]
 pub(crate) struct Files {
     streams: Vec<Option<OpenStream>>,
+    vacant: Vec<usize>,
+    /// Watches each port that has had a stream.
+    ports: FinaliserQueue,
+    /// The first failure to write out an unreachable port. It is reported when the program ends.
+    pub(super) late_fault: Option<Fault>,
 }
 
 pub(crate) fn file_fault(action: &str, error: &io::Error, about: &[Value]) -> Fault {
@@ -36,30 +39,45 @@ pub(crate) fn file_fault(action: &str, error: &io::Error, about: &[Value]) -> Fa
 }
 
 impl Files {
-    pub(super) fn add(&mut self, stream: Stream, port: Port) -> usize {
-        let index = self.streams.iter().position(Option::is_none).unwrap_or_else(|| {
+    pub fn new(heap: &mut Heap) -> Files {
+        let ports = FinaliserQueue::new(heap);
+        Files { streams: Vec::new(), vacant: Vec::new(), ports, late_fault: None }
+    }
+
+    pub(super) fn add(&mut self, heap: &mut Heap, stream: Stream, port: Port) -> usize {
+        let index = self.vacant.pop().unwrap_or_else(|| {
             self.streams.push(None);
             self.streams.len() - 1
         });
-        self.streams[index] =
-            Some(OpenStream { stream, port: port.value(), unread: VecDeque::new() });
+        self.streams[index] = Some(OpenStream { stream, unread: VecDeque::new() });
+        self.ports.watch(heap, port.0);
         index
     }
 
     pub(super) fn remove(&mut self, index: usize) {
         self.streams[index] = None;
+        self.vacant.push(index);
     }
 
     pub(super) fn of(&mut self, port: Port) -> Option<&mut OpenStream> {
         self.streams[port.stream_index()?].as_mut()
     }
 
-    pub(super) fn ports(&self) -> Vec<Port> {
-        self.streams.iter().flatten().filter_map(|open| Port::of(open.port)).collect()
+    pub(super) fn open_ports(&self, heap: &Heap) -> Vec<Port> {
+        let ports = self.ports.watched(heap).iter().map(|&object| Port(object));
+        ports.filter(|port| port.is_open()).collect()
     }
 
-    pub fn visit_roots(&mut self, visitor: &mut dyn FnMut(&mut Value)) {
-        self.streams.iter_mut().flatten().for_each(|open| visitor(&mut open.port));
+    /// Tells whether any of them was still open.
+    pub fn close_unreachable(&mut self, heap: &mut Heap) -> bool {
+        let mut has_closed = false;
+        while let Some(port) = self.ports.take_due(heap).map(Port) {
+            has_closed |= port.is_open();
+            if let Err(fault) = port.close_in(self, heap) {
+                self.late_fault.get_or_insert(fault);
+            }
+        }
+        has_closed
     }
 }
 

@@ -1,6 +1,7 @@
 //! Ports. Each has a buffer of bytes in the heap, in which text is UTF-8.
 //!
 //! A port over a string or bytevector is nothing more, so it is collected like any other object.
+//! A port over a file is closed by the collection that finds it unreachable.
 //! The prelude reads and writes single bytes of the buffer itself while there is room.
 //!
 //! An output file's real buffer is outside the heap, where it can be written out whatever ends the
@@ -10,7 +11,10 @@ mod files;
 mod input;
 mod output;
 
+use std::io::Write;
+
 use tenter_heap::{Heap, HeapFull, Object, Value};
+use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
 use crate::data::{BYTEVECTOR, PORT, State};
@@ -106,7 +110,10 @@ impl Port {
         let (flags, room) =
             if is_input { (INPUT, INPUT_FILE_BYTES) } else { (0, OUTPUT_FILE_BYTES) };
         let port = Port::new(heap, flags, content, room)?;
-        port.set(heap, STREAM, state.files.add(open()?, port));
+        let index = state.files.add(heap, open()?, port);
+        port.set(heap, STREAM, index);
+        // A port that is dropped should not hold its file for long, however small it is in the heap.
+        heap.hasten_collection(INPUT_FILE_BYTES - room);
         Ok(port)
     }
 
@@ -123,10 +130,21 @@ impl Port {
     }
 
     pub fn close(self, runtime: &mut Runtime) -> Result<(), Fault> {
-        let flushed = if self.is_open() && !self.is_input() { self.flush(runtime) } else { Ok(()) };
+        let is_standard_output = self.is_open() && self.has(STANDARD_OUTPUT);
+        let flushed = if is_standard_output { self.flush(runtime) } else { Ok(()) };
         let (state, heap, _) = runtime.state_mut::<State>();
+        self.close_in(&mut state.files, heap).and(flushed)
+    }
+
+    fn close_in(self, files: &mut Files, heap: &mut Heap) -> Result<(), Fault> {
+        let mut flushed = Ok(());
         if let Some(index) = self.stream_index() {
-            state.files.remove(index);
+            if !self.is_input() {
+                flushed = self.with_file(files, heap, RescuedWriter::flush);
+            }
+            files.remove(index);
+            // The port is still watched, and so would bring its buffer through one more collection.
+            heap.set(self.0, BUFFER, Value::FALSE);
         }
         heap.set(self.0, STREAM, Value::FALSE);
         self.set(heap, READ_END, 0);
@@ -152,7 +170,7 @@ impl Port {
 
     #[inline]
     fn buffer(self) -> Object {
-        self.0.get(BUFFER).as_object().expect("a port has a buffer")
+        self.0.get(BUFFER).as_object().expect("only a closed file has no buffer")
     }
 
     fn stream_index(self) -> Option<usize> {

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use tenter_heap::{Object, Value};
+use tenter_heap::{Heap, Object, Value};
 use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
 use super::{
-    BUFFER, IN_MEMORY, POSITION, Port, STANDARD_ERROR, STANDARD_OUTPUT, Stream, WRITE_END,
+    BUFFER, Files, IN_MEMORY, POSITION, Port, STANDARD_ERROR, STANDARD_OUTPUT, Stream, WRITE_END,
     file_fault,
 };
 use crate::data::{BYTEVECTOR, State};
@@ -17,22 +17,23 @@ const PRINTED_PIECE_BYTES: usize = 1 << 14;
 
 /// Writes out what the program has left in the buffers of open files. Due when it ends.
 pub fn flush_files(runtime: &mut Runtime) -> Result<(), Fault> {
-    for_each_file(runtime, Port::flush)
+    let flushed = for_each_file(runtime, RescuedWriter::flush);
+    runtime.state_mut::<State>().0.files.late_fault.take().map_or(flushed, Err)
 }
 
 /// Moves what has gathered in the heap to the files' own buffers. Due before work that may take long.
 pub(crate) fn hand_over_to_files(runtime: &mut Runtime) -> Result<(), Fault> {
-    for_each_file(runtime, |port, runtime| port.with_file(runtime, |_| Ok(())))
+    for_each_file(runtime, |_| Ok(()))
 }
 
 fn for_each_file(
     runtime: &mut Runtime,
-    action: fn(Port, &mut Runtime) -> Result<(), Fault>,
+    action: fn(&mut RescuedWriter) -> io::Result<()>,
 ) -> Result<(), Fault> {
-    let ports = runtime.state::<State>().files.ports();
-    let outputs = ports.into_iter().filter(|port| !port.is_input());
+    let (State { files, .. }, heap, _) = runtime.state_mut::<State>();
+    let outputs = files.open_ports(heap).into_iter().filter(|port| !port.is_input());
     // One file's failure is no reason to lose the others.
-    let outcomes: Vec<_> = outputs.map(|port| action(port, runtime)).collect();
+    let outcomes: Vec<_> = outputs.map(|port| port.with_file(files, heap, action)).collect();
     outcomes.into_iter().collect()
 }
 
@@ -53,7 +54,8 @@ impl Port {
             runtime.output.flush()?;
             runtime.output.errors.write_all(bytes).map_err(Fault::Output)
         } else {
-            self.with_file(runtime, |file| file.write_all(bytes))
+            let (state, heap, _) = runtime.state_mut::<State>();
+            self.with_file(&mut state.files, heap, |file| file.write_all(bytes))
         }
     }
 
@@ -68,14 +70,13 @@ impl Port {
     }
 
     /// If the port has a file, hands it the bytes that have gathered, and then acts on it.
-    fn with_file(
+    pub(super) fn with_file(
         self,
-        runtime: &mut Runtime,
+        files: &mut Files,
+        heap: &mut Heap,
         action: impl FnOnce(&mut RescuedWriter) -> io::Result<()>,
     ) -> Result<(), Fault> {
-        let (state, heap, _) = runtime.state_mut::<State>();
-        let Some(Stream::OutputFile(file)) = state.files.of(self).map(|open| &mut open.stream)
-        else {
+        let Some(Stream::OutputFile(file)) = files.of(self).map(|open| &mut open.stream) else {
             return Ok(());
         };
         let used = self.get(POSITION);
@@ -89,7 +90,8 @@ impl Port {
         if self.has(STANDARD_OUTPUT) {
             runtime.output.flush()
         } else {
-            self.with_file(runtime, RescuedWriter::flush)
+            let (state, heap, _) = runtime.state_mut::<State>();
+            self.with_file(&mut state.files, heap, RescuedWriter::flush)
         }
     }
 

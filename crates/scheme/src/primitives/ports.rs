@@ -172,6 +172,12 @@ fn open_file(call: &mut Call, is_input: bool, content: Content) -> Outcome {
         true => File::open(&path).map(Stream::InputFile),
         false => File::create(&path).map(RescuedWriter::new).map(Stream::OutputFile),
     };
-    let open = || open().map_err(|error| file_fault(call.name, &error, call.arguments));
+    let can_retry = call.runtime.can_collect_and_retry();
+    let fault = |error: io::Error| match error.raw_os_error() {
+        // A full collection closes the ports that nothing reaches.
+        Some(libc::EMFILE | libc::ENFILE) if can_retry => Fault::HeapFull,
+        _ => file_fault(call.name, &error, call.arguments),
+    };
+    let open = || open().map_err(fault);
     Ok(Port::on_stream(call.runtime, is_input, content, open)?.value())
 }
