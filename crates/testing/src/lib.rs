@@ -1,11 +1,13 @@
 //! Differential testing: generated programs must do the same on a model, in the interpreter and in
 //! compiled code.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod choices;
 mod compare;
 mod generators;
+#[allow(unsafe_code, reason = "an allocator")]
+mod outside_heap;
 #[allow(clippy::print_stdout, reason = "a tool for developers")]
 pub mod planted;
 pub mod racket;

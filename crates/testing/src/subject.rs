@@ -17,12 +17,13 @@ use tenter_roger::ast::Program;
 use tenter_scheme::{Dialect, Session};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{
-    Config, Fault, Input, Output, Primitive, PrimitiveEffect, ProcId, RunError, Runtime, Vm,
+    Config, Fault, Input, Limit, Output, Primitive, PrimitiveEffect, ProcId, RunError, Runtime, Vm,
 };
 
-use crate::Choices;
 use crate::compare::interpreter;
+use crate::generators::long::{Hints, Language, changing_program, recursive_program};
 use crate::generators::{fml, guests, linklet, roger, scheme, slipt, tiger};
+use crate::{Choices, outside_heap};
 
 /// A program that runs for longer hangs.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -43,6 +44,14 @@ pub enum Subject {
     SlipGuest,
     BytecodeGuest,
     BrainfuckGuest,
+    /// Long recursions under a small heap cap
+    SchemeRecursions,
+    FmlRecursions,
+    TigerRecursions,
+    /// Hot functions, constants and objects that keep changing, under a small heap cap
+    SchemeChanges,
+    HintedChanges,
+    FmlChanges,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -50,6 +59,17 @@ pub struct Behaviour {
     pub output: String,
     /// With its place and stack trace.
     pub fault: Option<String>,
+}
+
+/// How a run went, in the ways in which two runs may differ.
+#[derive(Clone, Copy, Debug)]
+pub struct Usage {
+    pub ran_native_code: bool,
+    pub code_bytes: usize,
+    pub has_filled_heap: bool,
+    pub peak_heap_bytes: usize,
+    /// What Rust's allocator gave once the program was loaded: to the collector, the JIT and `eval`.
+    pub peak_outside_bytes: usize,
 }
 
 #[derive(Clone, Default)]
@@ -65,8 +85,8 @@ impl Write for Captured {
     }
 }
 
-/// Does the work in a new VM, and also says whether native code ran.
-fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> (Behaviour, bool) {
+/// Does the work in a new VM.
+fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> (Behaviour, Usage) {
     let captured = Captured::default();
     let mut vm = Vm::new(config, Output::new(captured.clone())).expect("there is address space");
     let (interrupt, (finished, finish)) = (vm.runtime.interrupt.clone(), mpsc::channel::<()>());
@@ -77,10 +97,17 @@ fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> 
         RunError::Fault(fault) => fault.render(&vm.runtime.sources),
         other => format!("{other:?}"),
     });
+    let usage = Usage {
+        ran_native_code: vm.jit_stats().exits > 0,
+        code_bytes: vm.jit_stats().code_bytes as usize,
+        has_filled_heap: vm.limit_reached == Some(Limit::Heap),
+        peak_heap_bytes: vm.runtime.heap.stats().peak_bytes as usize,
+        peak_outside_bytes: outside_heap::peak_growth(),
+    };
     drop(finished);
-    assert_ne!(vm.limit_reached, Some(tenter_vm::Limit::Interrupt), "the program hangs");
+    assert_ne!(vm.limit_reached, Some(Limit::Interrupt), "the program hangs");
     let output = String::from_utf8_lossy(&captured.0.take()).into_owned();
-    (Behaviour { output, fault }, vm.jit_stats().exits > 0)
+    (Behaviour { output, fault }, usage)
 }
 
 fn tiger_to_roger(runtime: &mut Runtime, file: &SourceFile) -> Result<Program, Diagnostic> {
@@ -119,6 +146,12 @@ impl Subject {
             Subject::SlipGuest => guests::slip(random),
             Subject::BytecodeGuest => guests::bytecode(random),
             Subject::BrainfuckGuest => guests::brainfuck(random),
+            Subject::SchemeRecursions => recursive_program(Language::Scheme, random),
+            Subject::FmlRecursions => recursive_program(Language::Fml, random),
+            Subject::TigerRecursions => recursive_program(Language::Tiger, random),
+            Subject::SchemeChanges => changing_program(Language::Scheme, Hints::Without, random),
+            Subject::HintedChanges => changing_program(Language::Scheme, Hints::With, random),
+            Subject::FmlChanges => changing_program(Language::Fml, Hints::Without, random),
         }
     }
 
@@ -138,24 +171,33 @@ impl Subject {
         }
     }
 
-    /// Also says whether native code ran.
-    pub fn run(self, generated: &str, config: Config) -> (Behaviour, bool) {
+    pub fn run(self, generated: &str, config: Config) -> (Behaviour, Usage) {
         let (source, input) = self.texts(generated);
         in_vm(config, |vm| {
             vm.runtime.input = Input::new(Cursor::new(input.to_owned()));
             let file = vm.runtime.sources.add_text("generated", source.to_owned());
-            let mut scheme =
-                |dialect: Dialect| Session::new(vm, Default::default())?.run(&file, dialect);
+            let mut scheme = |dialect: Dialect| {
+                let start = Session::new(vm, Default::default())?.compile(&file, dialect)?;
+                outside_heap::restart();
+                vm.call(start, &[]).map(drop)
+            };
             let main = match self {
-                Subject::Scheme | Subject::BytecodeGuest | Subject::BrainfuckGuest => {
+                Subject::Scheme
+                | Subject::BytecodeGuest
+                | Subject::BrainfuckGuest
+                | Subject::SchemeRecursions
+                | Subject::SchemeChanges
+                | Subject::HintedChanges => {
                     return scheme(Dialect::Scheme);
                 }
                 Subject::Slipt | Subject::SlipGuest => return scheme(Dialect::Slipt),
                 Subject::Linklet | Subject::RacketCore => return scheme(Dialect::Linklet),
-                Subject::Fml => Fml::install(&mut vm.runtime, Programs::One, None)
-                    .load(&mut vm.runtime, tenter_fml::parse(&file)?)?,
+                Subject::Fml | Subject::FmlRecursions | Subject::FmlChanges => {
+                    Fml::install(&mut vm.runtime, Programs::One, None)
+                        .load(&mut vm.runtime, tenter_fml::parse(&file)?)?
+                }
                 Subject::Roger => load_with_fuel(&mut vm.runtime, &file)?,
-                Subject::Tiger => {
+                Subject::Tiger | Subject::TigerRecursions => {
                     let (program, ending) =
                         (tiger_to_roger(&mut vm.runtime, &file)?, Ending::Value);
                     tenter_roger::load(
@@ -165,6 +207,7 @@ impl Subject {
                     )?
                 }
             };
+            outside_heap::restart();
             vm.run(main).map(drop)
         })
     }
@@ -200,10 +243,8 @@ impl Subject {
             Subject::Tiger => &[|runtime, file, console| {
                 tenter_models::roger::run(&tiger_to_roger(runtime, file)?, console).map(drop)
             }],
-            Subject::Scheme
-            | Subject::SlipGuest
-            | Subject::BytecodeGuest
-            | Subject::BrainfuckGuest => &[],
+            // The others have no model, or run for too long.
+            _ => &[],
         };
         let behaviour = |model: &Model| {
             let mut vm = Vm::new(Config::default(), Output::new(io::sink()))
