@@ -8,18 +8,12 @@ use crate::weak::{Finalising, Tracer, WeakRoots};
 use crate::{Class, Extent, Object, Shape, Value};
 
 pub(crate) struct Evacuation {
-    copier: Copier,
-    /// The destination has been scanned up to here.
-    scanned: *mut u64,
-    weak_objects: Vec<Object>,
-}
-
-/// What the inner loop keeps in registers.
-#[derive(Clone, Copy)]
-struct Copier {
     from_start: u64,
     from_bytes: u64,
     top: *mut u64,
+    /// The destination has been scanned up to here.
+    scanned: *mut u64,
+    weak_objects: Vec<Object>,
 }
 
 impl Evacuation {
@@ -28,9 +22,10 @@ impl Evacuation {
     /// # Safety
     /// Both ranges hold well-formed objects, and there is room for all of `from` after `unscanned`.
     pub unsafe fn new(from: Range<usize>, unscanned: Range<usize>) -> Evacuation {
-        let (from_start, from_bytes) = (from.start as u64, from.len() as u64);
         Evacuation {
-            copier: Copier { from_start, from_bytes, top: unscanned.end as *mut u64 },
+            from_start: from.start as u64,
+            from_bytes: from.len() as u64,
+            top: unscanned.end as *mut u64,
             scanned: unscanned.start as *mut u64,
             weak_objects: Vec::new(),
         }
@@ -38,7 +33,7 @@ impl Evacuation {
 
     #[inline(always)]
     pub fn visit(&mut self, slot: &mut Value) {
-        self.copier.visit(slot, &mut |_| {});
+        self.update(slot, &mut |_| {});
     }
 
     /// Copies all else that survives, and returns the destination's new end.
@@ -46,67 +41,44 @@ impl Evacuation {
         self.scan(&mut |_| {});
         weak.settle(&mut self, extent, finalising);
         weak.sweep(extent, &|value| self.survivor(value));
-        self.copier.top as usize
+        self.top as usize
     }
 
     /// Scans the destination until nothing more is copied.
     fn scan(&mut self, reached: &mut impl FnMut(Value)) {
-        let (mut copier, mut next) = (self.copier, self.scanned);
-        while next < copier.top {
+        let mut next = self.scanned;
+        while next < self.top {
             // SAFETY: `next` is at a header or a value, because raw payloads are skipped.
             unsafe {
                 let word = *next;
                 if !is_header(word) {
-                    copier.visit(&mut *next.cast(), reached);
+                    self.update(&mut *next.cast(), reached);
                 } else if !Shape::of_header(word).is_traced() {
                     if Shape::of_header(word).class() == Class::Weak {
-                        self.weak_objects.push(Object(Value::from_bits(next as u64 | tag::OBJECT)));
+                        self.note_weak_object(next);
                     }
                     next = next.add(object_words(word) - 1);
                 }
                 next = next.add(1);
             }
         }
-        (self.copier, self.scanned) = (copier, next);
-    }
-}
-
-impl Tracer for Evacuation {
-    fn survivor(&self, value: Value) -> Option<Value> {
-        if !self.copier.covers(value) {
-            return Some(value);
-        }
-        // SAFETY: `value` points to a pair or an object in the space being emptied.
-        unsafe {
-            let first = *value.address();
-            if value.bits() & tag::MASK == tag::PAIR {
-                (first == tag::MOVED).then(|| Value::from_bits(*value.address().add(1)))
-            } else {
-                (!is_header(first)).then_some(Value::from_bits(first))
-            }
-        }
+        self.scanned = next;
     }
 
-    fn keep(&mut self, mut value: Value, reached: &mut impl FnMut(Value)) -> Value {
-        self.copier.visit(&mut value, reached);
-        self.scan(reached);
-        value
+    #[cold]
+    #[inline(never)]
+    fn note_weak_object(&mut self, header: *mut u64) {
+        self.weak_objects.push(Object(Value::from_bits(header as u64 | tag::OBJECT)));
     }
 
-    fn next_weak_object(&mut self) -> Option<Object> {
-        self.weak_objects.pop()
-    }
-}
-
-impl Copier {
     #[inline(always)]
     fn covers(&self, value: Value) -> bool {
         // No immediate is as large as an address, so an odd word in the range is a pointer.
-        value.bits().wrapping_sub(self.from_start) < self.from_bytes && value.bits() & 1 == 1
+        value.bits() & 1 == 1 && value.bits().wrapping_sub(self.from_start) < self.from_bytes
     }
 
     #[inline(always)]
-    fn visit(&mut self, slot: &mut Value, reached: &mut impl FnMut(Value)) {
+    fn update(&mut self, slot: &mut Value, reached: &mut impl FnMut(Value)) {
         if self.covers(*slot) {
             *slot = self.relocate(*slot, reached);
         }
@@ -145,5 +117,32 @@ impl Copier {
         }
         reached(value);
         Value::from_bits(moved)
+    }
+}
+
+impl Tracer for Evacuation {
+    fn survivor(&self, value: Value) -> Option<Value> {
+        if !self.covers(value) {
+            return Some(value);
+        }
+        // SAFETY: `value` points to a pair or an object in the space being emptied.
+        unsafe {
+            let first = *value.address();
+            if value.bits() & tag::MASK == tag::PAIR {
+                (first == tag::MOVED).then(|| Value::from_bits(*value.address().add(1)))
+            } else {
+                (!is_header(first)).then_some(Value::from_bits(first))
+            }
+        }
+    }
+
+    fn keep(&mut self, mut value: Value, reached: &mut impl FnMut(Value)) -> Value {
+        self.update(&mut value, reached);
+        self.scan(reached);
+        value
+    }
+
+    fn next_weak_object(&mut self) -> Option<Object> {
+        self.weak_objects.pop()
     }
 }

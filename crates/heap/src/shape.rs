@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::value::tag;
 
+/// In this order, one comparison tells whether an object has values, and whether they are traced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
 pub enum Class {
@@ -14,14 +15,14 @@ pub enum Class {
     Closure,
     /// Any number of values.
     Array,
+    /// The values of a weak reference or an ephemeron, which tracing does not follow.
+    Weak,
     /// Any number of bytes.
     Bytes,
     /// Any number of 32-bit code points.
     Text,
     /// The eight bytes of a float that has no tagged form.
     Float,
-    /// The values of a weak reference or an ephemeron, which tracing does not follow.
-    Weak,
 }
 
 /// What an object's elements are.
@@ -81,10 +82,10 @@ impl Shape {
             0 => Class::Record,
             1 => Class::Closure,
             2 => Class::Array,
-            3 => Class::Bytes,
-            4 => Class::Text,
-            5 => Class::Float,
-            _ => Class::Weak,
+            3 => Class::Weak,
+            4 => Class::Bytes,
+            5 => Class::Text,
+            _ => Class::Float,
         }
     }
 
