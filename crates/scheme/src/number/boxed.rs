@@ -170,7 +170,13 @@ fn box_parts(heap: &mut Heap, kind: u64, parts: &[SignedLimbs]) -> Result<Value,
 fn take_part(rest: &mut &[u64]) -> Option<IBig> {
     let count = *rest.split_off_first()? as i64;
     let limbs = rest.split_off(..count.unsigned_abs() as usize)?;
-    Some(IBig::from_sign_words((count < 0).into(), limbs))
+    let sign = Sign::from(count < 0);
+    // The general way allocates, however few the limbs.
+    Some(match *limbs {
+        [only] => IBig::from_parts_const(sign, only.into()),
+        [low, high] => IBig::from_parts_const(sign, u128::from(low) | u128::from(high) << 64),
+        _ => IBig::from_sign_words(sign, limbs),
+    })
 }
 
 fn take_ratio(rest: &mut &[u64]) -> Option<RBig> {

@@ -1,6 +1,8 @@
 //! Arithmetic on ratios that fit two machine words, which is far quicker than the general kind.
 //! Each function gives `None` where the general one must decide.
 
+use std::cmp::Ordering;
+
 use super::Operation;
 
 /// In lowest terms, with a positive denominator.
@@ -22,6 +24,11 @@ impl Short {
         let numerator = numerator.checked_mul(denominator.signum())?;
         let common = gcd(size, (numerator.unsigned_abs() % u128::from(size)) as u64);
         Some(Short { numerator: numerator / i128::from(common), denominator: size / common })
+    }
+
+    pub fn compare(self, other: Short) -> Option<Ordering> {
+        let left = self.numerator.checked_mul(other.denominator.into())?;
+        Some(left.cmp(&other.numerator.checked_mul(self.denominator.into())?))
     }
 
     #[inline(always)]
@@ -81,6 +88,7 @@ mod tests {
             });
             let [x, y] = [&a, &b].map(|it| Short::of(it.to_value(heap).unwrap()));
             let (Some(x), Some(y)) = (x, y) else { continue };
+            assert!(x.compare(y).is_none_or(|order| Some(order) == a.compare(&b)), "{a:?} {b:?}");
             for operation in [Add, Subtract, Multiply, Divide] {
                 let Some(short) = x.apply(operation, y) else { continue };
                 let general = operation.apply(a.clone(), b.clone()).unwrap();

@@ -122,7 +122,8 @@ fn compare(&a: &Value, &b: &Value) -> Option<Ordering> {
         (Some(a), _, _, Some(b)) => a.compare_with_float(b),
         (_, Some(a), Some(b), _) => b.compare_with_float(a).map(Ordering::reverse),
         (_, _, Some(b), _) if b.is_zero() => sign_of(a),
-        _ => Number::of(a)?.compare(&Number::of(b)?),
+        _ => (Short::of(a).zip(Short::of(b)).and_then(|(a, b)| a.compare(b)))
+            .or_else(|| Number::of(a)?.compare(&Number::of(b)?)),
     }
 }
 
