@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use tenter_vm::{Input, Mode, Output, Vm};
 
-use crate::harness::{Captured, End, Lowering, agreed, config, main_block, run_on};
+use crate::harness::{Captured, End, Lowering, agreed, config, main_block, run, run_on};
 
 /// Computes each expression in a hot loop too, with operands that are no constants to the JIT.
 #[track_caller]
@@ -219,6 +219,20 @@ fn integers_have_bits_in_twos_complement() {
         ("shiftn", &["zload(-9)", "zload(-1)"], "IntegerV(-5)"),
         ("shiftn", &["zload(-9)", "zload(-100000000000000000000)"], "IntegerV(-1)"),
     ]);
+}
+
+#[test]
+fn an_interned_text_that_nothing_holds_is_freed() {
+    // 300 texts of 64 KiB each, which would not all fit.
+    let doublings = "  r1 <- textjoin(r1, r1)\n".repeat(14);
+    let source = format!(
+        "MAIN:\n  r0 <- iload(300)\n  r1 <- tload(\"a\")\n{doublings}  jump(LOOP)\n\
+         LOOP:\n  r2 <- intern(textjoin(r1, totext(r0)))\n  r0 <- subi(r0, iload(1))\n  \
+         jumpz(r0, END, LOOP)\nEND:\n  print(textsize(r2))\n  return(iload(0))\n"
+    );
+    let mut small = config(Mode::Off, false);
+    small.heap.max_bytes = 4 << 20;
+    assert_eq!(run(&source, Lowering::Best, small).output, "IntV(16385)\n");
 }
 
 #[test]
