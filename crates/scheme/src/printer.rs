@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Class, Object, Value};
+use tenter_heap::{Class, Heap, Object, Value};
 use tenter_objects::numbers::Digits;
 use tenter_vm::{ProcId, Runtime};
 
@@ -14,8 +14,6 @@ use crate::reader::CHARACTER_NAMES;
 
 /// The length at which a value in an error message is cut off.
 const DESCRIPTION_BYTES: usize = 200;
-/// A walk that ends within this many steps has met no cycle, and has needed no table.
-const PLAIN_WALK_STEPS: usize = 100_000;
 /// How many elements of a string or bytevector one task prints.
 const PIECE: usize = 1 << 10;
 
@@ -53,7 +51,11 @@ pub struct Printer {
 /// The start of what `write` prints.
 pub fn describe(runtime: &Runtime, value: Value) -> String {
     let mut text = String::new();
-    let has_more = Printer::new(value, Style::Write).print(runtime, &mut text, DESCRIPTION_BYTES);
+    let has_more = Printer::new(&runtime.heap, value, Style::Write).print(
+        runtime,
+        &mut text,
+        DESCRIPTION_BYTES,
+    );
     if let Some((cut, _)) = text.char_indices().nth(DESCRIPTION_BYTES) {
         text.replace_range(cut.., "...");
     } else if has_more {
@@ -72,26 +74,39 @@ fn part(value: Value, index: usize) -> Option<Value> {
     has_parts.then(|| object.values().get(index).copied())?
 }
 
-fn is_small_tree(root: Value) -> bool {
-    let (mut pending, mut steps) = (vec![root], 0);
-    while let Some(value) = pending.pop() {
-        for part in (0..).map_while(|index| part(value, index)) {
-            steps += 1;
-            if steps > PLAIN_WALK_STEPS {
-                return false;
-            }
-            pending.push(part);
+/// A walk that needs no table. It gives up on a cycle, and where sharing makes it too long.
+fn is_surely_acyclic(root: Value, most_steps: usize) -> bool {
+    /// The landmark is the ancestor at the last depth that was a power of two, as in Brent's test.
+    struct Visit {
+        value: Value,
+        index: usize,
+        depth: usize,
+        landmark: Value,
+    }
+    let mut path = vec![Visit { value: root, index: 0, depth: 1, landmark: root }];
+    for _ in 0..most_steps {
+        let Some(visit) = path.pop() else { return true };
+        let Some(child) = part(visit.value, visit.index) else { continue };
+        if part(visit.value, visit.index + 1).is_some() {
+            path.push(Visit { index: visit.index + 1, ..visit });
+        }
+        if child == visit.landmark {
+            break;
+        } else if part(child, 0).is_some() {
+            let depth = visit.depth + 1;
+            let landmark = if depth.is_power_of_two() { child } else { visit.landmark };
+            path.push(Visit { value: child, index: 0, depth, landmark });
         }
     }
-    true
+    false
 }
 
-fn find_labels(root: Value, style: Style) -> FxHashMap<Value, Option<usize>> {
+fn find_labels(heap: &Heap, root: Value, style: Style) -> FxHashMap<Value, Option<usize>> {
     let mut labels = FxHashMap::default();
     let labels_shared = style == Style::WriteShared;
     if style == Style::WriteSimple
         || part(root, 0).is_none()
-        || !labels_shared && is_small_tree(root)
+        || !labels_shared && is_surely_acyclic(root, heap.used_bytes() / size_of::<Value>() + 1)
     {
         return labels;
     }
@@ -122,8 +137,8 @@ fn find_labels(root: Value, style: Style) -> FxHashMap<Value, Option<usize>> {
 
 impl Printer {
     /// The printer must be done with before the next collection.
-    pub fn new(value: Value, style: Style) -> Printer {
-        let labels = find_labels(value, style);
+    pub fn new(heap: &Heap, value: Value, style: Style) -> Printer {
+        let labels = find_labels(heap, value, style);
         Printer { style, tasks: vec![Task::Datum(value)], labels, labels_printed: 0 }
     }
 

@@ -80,6 +80,14 @@ fn writing_and_converting_long_sequences() {
 }
 
 #[test]
+fn writing_a_long_list() {
+    let program = r#"(define long (make-list 3000000 1))
+        (write long (open-output-file "/dev/null"))
+        (write (length long))"#;
+    assert_fits(64, program, "3000000");
+}
+
+#[test]
 fn looking_at_a_huge_integer_copies_nothing() {
     // With a copy for each question this would take hours.
     let program = "(define huge (expt 2 100000000))

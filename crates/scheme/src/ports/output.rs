@@ -96,7 +96,7 @@ impl Port {
     }
 
     pub fn print(self, runtime: &mut Runtime, value: Value, style: Style) -> Result<(), Fault> {
-        let mut printer = Printer::new(value, style);
+        let mut printer = Printer::new(&runtime.heap, value, style);
         self.write_pieces(runtime, |runtime, text| {
             printer.print(runtime, text, PRINTED_PIECE_BYTES)
         })
