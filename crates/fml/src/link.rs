@@ -148,16 +148,9 @@ impl Linker<'_> {
     /// Notes what the program assigns, and defines the built-in methods that it can call.
     fn survey(&mut self) -> Result<(), Diagnostic> {
         let program = self.program;
-        let mut written = FxHashSet::default();
         for &op in program.methods().flat_map(|(_, method)| &method.code) {
             match op {
                 Op::SetField(name) => _ = self.assigned_fields.insert(program.text(name)),
-                Op::SetGlobal(name) if !written.insert(program.text(name)) => {
-                    self.fml
-                        .globals
-                        .get(program.text(name))
-                        .inspect(|&&global| self.runtime.note_assigned(global));
-                }
                 Op::CallMethod(name, _) if self.fml.sent.insert(program.text(name).to_owned()) => {
                     builtins::define(self.runtime, program.text(name), self.fml.array)?
                 }

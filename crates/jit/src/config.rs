@@ -1,6 +1,7 @@
 //! Settings and counters.
 
 use std::time::Duration;
+use std::{fmt, io};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -9,6 +10,16 @@ pub enum Mode {
     On,
     /// Compile at the first chance, for tests.
     Eager,
+}
+
+/// Whether compiling waits until it can be afforded. Traces then differ from run to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    Off,
+    On,
+    /// The first root does not wait, so that whoever looks at the counters finds that the shortest
+    /// hot loop has been compiled.
+    AfterFirstRoot,
 }
 
 /// A part of the optimiser that can be switched off, to narrow down a fault.
@@ -90,8 +101,10 @@ pub struct Config {
     pub profiling: Profiling,
     /// Whether to measure the time in native code, even if the run is not paced.
     pub timed: bool,
-    /// Whether compiling waits until it can be afforded. Traces then differ from run to run.
-    pub paced: bool,
+    pub pace: Pace,
+    /// Whether to check each trace before it is compiled, and to panic if it is malformed. By default
+    /// only debug builds do.
+    pub verifies: bool,
     /// Whether to name each trace in the file where `perf` looks for generated code.
     pub perf_map: bool,
     /// When this much has been compiled, all of it is dropped and compiling starts afresh.
@@ -107,7 +120,8 @@ impl Default for Config {
             dump,
             profiling,
             timed: false,
-            paced: false,
+            pace: Pace::Off,
+            verifies: cfg!(debug_assertions),
             perf_map: false,
             max_code_bytes: 64 << 20,
         }
@@ -126,5 +140,30 @@ pub struct Stats {
     pub code_bytes: u64,
     /// How often native code was entered, and so also left.
     pub exits: u64,
+    /// How often all code was dropped, for lack of room.
     pub flushes: u64,
+    /// How many sections of traces were dropped because an assumption failed.
+    pub retired: u64,
+    /// Why everything is interpreted although the JIT is on.
+    pub obstacle: Option<Obstacle>,
+}
+
+/// Why no machine code can be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    Platform,
+    /// With the system's number for the error.
+    NoCodeMemory(Option<i32>),
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Obstacle::Platform => f.write_str("there is no back end for this processor and system"),
+            Obstacle::NoCodeMemory(number) => {
+                f.write_str("the system refuses executable memory")?;
+                number.map_or(Ok(()), |it| write!(f, ": {}", io::Error::from_raw_os_error(it)))
+            }
+        }
+    }
 }

@@ -32,10 +32,17 @@ pub enum Dump {
 }
 
 /// The settings of a [`Runner`](crate::Runner).
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub(crate) jit: jit::Config,
     pub(crate) heap: HeapConfig,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let jit = jit::Config { pace: jit::Pace::AfterFirstRoot, ..jit::Config::default() };
+        Options { jit, heap: HeapConfig::default() }
+    }
 }
 
 impl Options {
@@ -46,6 +53,14 @@ impl Options {
         self
     }
 
+    /// Compiles hot code at once, so that every run forms the same traces. By default, compiling waits
+    /// while it has cost much more than it has saved.
+    #[must_use]
+    pub fn unpaced(mut self) -> Options {
+        self.jit.pace = jit::Pace::Off;
+        self
+    }
+
     /// Caps the heap that holds large integers: 2 GiB by default, and never under 64 KiB.
     #[must_use]
     pub fn max_heap(mut self, bytes: usize) -> Options {
@@ -53,7 +68,8 @@ impl Options {
         self
     }
 
-    /// Prints each trace in this form on standard error, besides any forms chosen before.
+    /// Prints each trace in this form on standard error, besides any forms chosen before. The
+    /// run is then [unpaced](Options::unpaced).
     #[must_use]
     pub fn dump(mut self, form: Dump) -> Options {
         match form {
@@ -61,7 +77,7 @@ impl Options {
             Dump::Optimised => self.jit.dump.opt = true,
             Dump::MachineCode => self.jit.dump.asm = true,
         }
-        self
+        self.unpaced()
     }
 }
 

@@ -59,7 +59,7 @@ impl<'m, M: Machine> Runner<'m, M> {
     pub fn run(&mut self, position: usize) -> Result<M::Exit, Error> {
         self.pc = to_pc(position);
         if mem::replace(&mut self.is_running, true) {
-            self.jit.flush();
+            self.jit.flush(&mut self.core);
         }
         (self.core.state.has_retried, self.core.state.stopped_at) = (false, None);
         let stop = self.run_to_stop();

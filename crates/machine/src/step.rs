@@ -185,9 +185,6 @@ impl<C: Context> Step<C> {
     pub fn target(&self, position: Word<C>) -> Option<Target<C>> {
         let (position, limit) = self.operands(position, MAX_POSITIONS as i64);
         let is_promoted = self.specialise(position);
-        if !is_promoted {
-            self.cx.inner(|inner| inner.poll());
-        }
         self.cx.compare(Cmp::Below, position, limit).then_some(Target { position, is_promoted })
     }
 

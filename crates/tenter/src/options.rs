@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use tenter_heap::CollectorKind;
 use tenter_jit::Profiling;
 use tenter_machine::internal::LEAST_HEAP;
-use tenter_vm::{Config, Dump, Mode, Pass, Passes};
+use tenter_vm::{Config, Dump, Mode, Pace, Pass, Passes};
 
 const MAX_HALVINGS: usize = 6;
 
@@ -113,10 +113,15 @@ impl EngineOptions {
         config.jit.mode = if self.check_hints { Mode::Off } else { self.jit };
         config.jit.timed = self.stats.is_some();
         // What is looked at or narrowed down must be the same in the next run.
-        config.jit.paced = !(self.unpaced || self.gc_stress)
+        let is_paced = !(self.unpaced || self.gc_stress)
             && self.dump.is_empty()
             && self.without.is_empty()
             && self.profiling == Profiling::Off;
+        config.jit.pace = match self.stats {
+            _ if !is_paced => Pace::Off,
+            Some(_) => Pace::AfterFirstRoot,
+            None => Pace::On,
+        };
         config.jit.profiling = self.profiling;
         config.jit.perf_map = self.perf_map;
         config.jit.dump = Dump {

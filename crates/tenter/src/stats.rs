@@ -24,6 +24,7 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
         ("versions", jit.versions),
         ("code_bytes", jit.code_bytes),
         ("exits", jit.exits),
+        ("retired_sections", jit.retired),
         ("flushes", jit.flushes),
         ("allocated_bytes", heap.allocated_bytes),
         ("promoted_bytes", heap.promoted_bytes),
@@ -34,10 +35,9 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
         let times =
             times.map(|(name, time)| (format!("{name}_seconds"), time.as_secs_f64().into()));
         let counts = counts.map(|(name, count)| (name.to_owned(), count.into()));
-        return format!(
-            "{}\n",
-            serde_json::Value::Object(times.into_iter().chain(counts).collect())
-        );
+        let obstacle = jit.obstacle.map(|it| ("jit_unavailable".to_owned(), it.to_string().into()));
+        let all = times.into_iter().chain(counts).chain(obstacle);
+        return format!("{}\n", serde_json::Value::Object(all.collect()));
     }
     let times = times.map(|(name, time)| {
         format!(
@@ -48,5 +48,6 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
         )
     });
     let counts = counts.map(|(name, count)| format!("{:<18}{count:>12}\n", name.replace('_', " ")));
-    times.concat() + &counts.concat()
+    let obstacle = jit.obstacle.map(|it| format!("The JIT cannot run: {it}.\n"));
+    times.concat() + &counts.concat() + &obstacle.unwrap_or_default()
 }

@@ -122,6 +122,7 @@ impl Setting {
     fn config(self) -> Config {
         let max_stack_bytes = if self.heap_cap.is_some() { 16 << 20 } else { 4 << 20 };
         let mut config = Config { max_stack_bytes, ..Config::default() };
+        config.jit.verifies = true;
         (config.jit.mode, config.heap.collector) = (self.mode, self.collector);
         (config.heap.stress, config.heap.max_bytes) =
             (self.stress, self.heap_cap.unwrap_or(256 << 20));

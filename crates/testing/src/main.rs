@@ -25,7 +25,7 @@ enum Command {
         #[arg(long, value_parser = seeds, default_value = "0..1000")]
         terms: Range<u64>,
     },
-    /// Plant ten bugs in a copy of the JIT, one at a time, and see which the tests catch
+    /// Plant bugs in a copy of the JIT, one at a time, and see which the tests catch
     Plant,
     /// Print one seed's program
     Show { subject: Subject, seed: u64 },

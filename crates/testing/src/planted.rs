@@ -17,7 +17,7 @@ struct Bug {
     wrong: &'static str,
 }
 
-const BUGS: [Bug; 10] = [
+const BUGS: [Bug; 14] = [
     Bug {
         name: "optimiser: ranges that touch decide a strict comparison",
         file: "jit/src/opt/guards.rs",
@@ -27,56 +27,80 @@ const BUGS: [Bug; 10] = [
     Bug {
         name: "optimiser: two words are never the same object",
         file: "jit/src/opt/loads.rs",
-        right: "!differ(a.object, b.object)",
-        wrong: "self.resolve(a.object) == self.resolve(b.object)",
+        right: "a.may_overlap(b, |x, y| offsets::differ(words, x, y))",
+        wrong: "a.object == b.object && a.may_overlap(b, |x, y| offsets::differ(words, x, y))",
     },
     Bug {
         name: "optimiser: loads are forwarded past a helper that writes",
-        file: "jit/src/opt/mod.rs",
+        file: "jit/src/opt/pipeline/memory.rs",
         right: "effect == Effect::Writes",
         wrong: "false",
     },
     Bug {
         name: "deoptimisation: a store that was put off is lost",
-        file: "jit/src/deopt.rs",
+        file: "jit/src/driver/deopt.rs",
         right: "entry.is_pending",
         wrong: "entry.is_pending && entry.index != 1",
     },
     Bug {
         name: "deoptimisation: a flag keeps the value that it has on the trace",
-        file: "jit/src/opt/guards.rs",
+        file: "jit/src/opt/pipeline/arithmetic.rs",
         right: "[!value, value]",
         wrong: "[value, value]",
     },
     Bug {
         name: "registers: an addition that overflows is not undone",
-        file: "jit/src/x64/arithmetic.rs",
-        right: "apply(&mut self.cold, backward, reg, second)",
+        file: "jit/src/x64/assembler.rs",
+        right: "arithmetic::binary(&mut self.rare, op, reg, Operand::Register(reg), b)",
         wrong: "()",
     },
     Bug {
         name: "registers: a cycle of moves loses a word",
-        file: "jit/src/x64/moves.rs",
-        right: "asm.mov(RAX, blocker.operand())",
-        wrong: "asm.mov(RAX, moves[0].1.operand())",
+        file: "jit/src/codegen/moves.rs",
+        right: "make((blocker, spare))",
+        wrong: "make((moves[0].1, spare))",
     },
     Bug {
         name: "registers: spill slots are no roots",
-        file: "jit/src/x64/control.rs",
+        file: "jit/src/codegen/control.rs",
         right: "values.map(|(location, _)| location).collect()",
         wrong: "values.map(|it| it.0).filter(|it| matches!(it, Location::Register(_))).collect()",
     },
     Bug {
         name: "barrier: an object stays young past a safe point",
         file: "jit/src/opt/stores.rs",
-        right: "self.info(place.object).def != Def::Allocated(self.polls)",
-        wrong: "!matches!(self.info(place.object).def, Def::Allocated(_))",
+        right: "builder.def(place.object) != Def::Allocated(builder.polls().count())",
+        wrong: "!matches!(builder.def(place.object), Def::Allocated(_))",
     },
     Bug {
         name: "barrier: native code remembers pairs but not objects",
-        file: "jit/src/x64/memory.rs",
-        right: "self.cold.test_low_byte(value, 1)",
-        wrong: "self.cold.test_low_byte(value, 2)",
+        file: "jit/src/x64/assembler.rs",
+        right: "rare.test_low_byte(value, 1)",
+        wrong: "rare.test_low_byte(value, 2)",
+    },
+    Bug {
+        name: "polls: what is allocated for a call's arguments is never paid for",
+        file: "jit/src/opt/pipeline/versions.rs",
+        right: "owes && self.call.is_some()",
+        wrong: "false",
+    },
+    Bug {
+        name: "polls: a store that may be logged is no debt",
+        file: "jit/src/opt/polls.rs",
+        right: "self.debt += Debt::LOGGED_STORE",
+        wrong: "()",
+    },
+    Bug {
+        name: "retirement: a section leaves out what an earlier one has assumed",
+        file: "jit/src/opt/assumptions.rs",
+        right: "self.listed.clear()",
+        wrong: "()",
+    },
+    Bug {
+        name: "retirement: the next label may lie under the jump that is patched in",
+        file: "jit/src/codegen/emit.rs",
+        right: "self.asm.pad_to(self.reserved)",
+        wrong: "()",
     },
 ];
 
@@ -88,8 +112,9 @@ pub(crate) fn is_planted(bug: usize) -> bool {
 }
 ";
 /// The arguments of `cargo test` that select each part of the slice, and a filter for its tests.
-const SUITES: [(&[&str], &str); 2] = [
+const SUITES: [(&[&str], &str); 3] = [
     (&["-p", "tenter-jit", "--lib"], "random_traces"),
+    (&["-p", "tenter-jit", "--lib"], "opt::tests"),
     (&["-p", "tenter-testing", "--test", "slice"], ""),
 ];
 /// A test that runs for longer hangs.

@@ -47,3 +47,17 @@ fn guests_of_the_example_interpreters() {
     slice(Subject::BytecodeGuest, 30, false);
     slice(Subject::BrainfuckGuest, 15, false);
 }
+
+#[test]
+fn long_recursions_keep_their_caps() {
+    slice(Subject::SchemeRecursions, 60, false);
+    slice(Subject::FmlRecursions, 20, false);
+    slice(Subject::TigerRecursions, 12, false);
+}
+
+#[test]
+fn hot_code_sees_each_change() {
+    slice(Subject::SchemeChanges, 30, false);
+    slice(Subject::HintedChanges, 30, false);
+    slice(Subject::FmlChanges, 30, false);
+}

@@ -267,11 +267,8 @@ impl Runtime {
         }
         for (mut line, point) in lines.into_iter().zip(points) {
             line.labels_mut().for_each(|label| label.0 += entry.0);
-            if matches!(line.instr, Instr::Advise { advice: Advice::LoopHeader, .. })
-                && !self.unwritten.is_active
-            {
-                // The stores compiled so far do not check for folded data.
-                (self.unwritten.is_active, self.is_code_stale) = (true, true);
+            if matches!(line.instr, Instr::Advise { advice: Advice::LoopHeader, .. }) {
+                self.begin_watching();
             }
             self.code.instrs.push(line.instr);
             self.code.lines.push(line);

@@ -1,15 +1,16 @@
-//! Global variables. One that has been defined, and assigned at most once, is a constant to traces;
-//! a write then drops all compiled code, and from there on it is an ordinary variable.
+//! Global variables. One that has been written only once or twice is a constant to traces. A further
+//! write retires the code that holds its value, and after the third it is an ordinary variable.
 
+use rustc_hash::FxHashMap;
 use tenter_heap::Value;
-use tenter_jit::Tables;
+use tenter_jit::{Assumption, Tables};
 
 use crate::code::METHOD_TABLES;
 use crate::{CodeError, Runtime};
 
 const FIRST: usize = METHOD_TABLES.end;
-/// After this many flushes, only globals that are meant to be constant are still taken for that.
-const MAX_SURPRISES: u32 = 4;
+/// A definition may only make the name known, and be followed by an assignment.
+const MAX_CONSTANT_WRITES: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GlobalId(u32);
@@ -21,24 +22,13 @@ impl GlobalId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Watch {
-    Unwritten,
-    WrittenOnce,
-    /// As by a definition that only makes the name known, and then an assignment.
-    WrittenTwice,
-    /// Some trace holds its value as a constant.
-    Folded,
-    /// The only state in which native code writes it.
-    Variable,
-}
-
 #[derive(Debug, Default)]
 pub(crate) struct Globals {
     names: Vec<String>,
-    watches: Vec<Watch>,
-    is_assigned: Vec<bool>,
-    surprises: u32,
+    /// How often each has been written. Native code writes only variables, and does not count.
+    writes: Vec<u8>,
+    /// For each that some trace holds as a constant: that it keeps its value.
+    folded: FxHashMap<GlobalId, Assumption>,
 }
 
 impl Globals {
@@ -52,39 +42,7 @@ impl Globals {
 
     #[inline(always)]
     pub fn is_variable(&self, global: GlobalId) -> bool {
-        self.watches[global.0 as usize] == Watch::Variable
-    }
-
-    /// Whether a trace may take the value for constant. It is then held to that.
-    pub fn fold(&mut self, GlobalId(index): GlobalId) -> bool {
-        let watch = &mut self.watches[index as usize];
-        if matches!(*watch, Watch::WrittenOnce | Watch::WrittenTwice)
-            && (self.surprises < MAX_SURPRISES || !self.is_assigned[index as usize])
-        {
-            *watch = Watch::Folded;
-        }
-        *watch == Watch::Folded
-    }
-
-    /// Returns whether compiled code holds the old value.
-    fn note_write(&mut self, GlobalId(index): GlobalId) -> bool {
-        let watch = &mut self.watches[index as usize];
-        let was_folded = *watch == Watch::Folded;
-        self.surprises += u32::from(was_folded);
-        *watch = match *watch {
-            Watch::Unwritten => Watch::WrittenOnce,
-            Watch::WrittenOnce => Watch::WrittenTwice,
-            _ => Watch::Variable,
-        };
-        was_folded
-    }
-
-    /// To be called when compiled code has been dropped.
-    pub fn unfold_all(&mut self) {
-        self.watches
-            .iter_mut()
-            .filter(|watch| **watch == Watch::Folded)
-            .for_each(|watch| *watch = Watch::WrittenTwice);
+        self.writes[global.0 as usize] > MAX_CONSTANT_WRITES
     }
 }
 
@@ -96,15 +54,16 @@ impl Runtime {
             return Err(CodeError::TooLarge { what: "globals", limit: Tables::STATICS - FIRST });
         }
         self.globals.names.push(name.to_owned());
-        self.globals.watches.push(Watch::Unwritten);
-        self.globals.is_assigned.push(false);
+        self.globals.writes.push(0);
         self.tables.statics_mut()[global.static_index()] = initial;
         Ok(global)
     }
 
-    /// A hint that the program has an assignment to the global besides its definition.
-    pub fn note_assigned(&mut self, global: GlobalId) {
-        self.globals.is_assigned[global.0 as usize] = true;
+    /// What a trace has to assume to take the global's value for constant, if it may.
+    pub(crate) fn fold_global(&mut self, global: GlobalId) -> Option<Assumption> {
+        let Globals { writes, folded, .. } = &mut self.globals;
+        let is_constant = (1..=MAX_CONSTANT_WRITES).contains(&writes[global.0 as usize]);
+        is_constant.then(|| *folded.entry(global).or_insert_with(|| self.tables.new_assumption()))
     }
 
     pub fn global(&self, global: GlobalId) -> Value {
@@ -117,7 +76,9 @@ impl Runtime {
 
     /// A primitive that calls this on a global that is not new must be exclusive.
     pub fn set_global(&mut self, global: GlobalId, value: Value) {
-        self.is_code_stale |= self.globals.note_write(global);
+        let writes = &mut self.globals.writes[global.0 as usize];
+        *writes = writes.saturating_add(1);
+        self.failed_assumptions.extend(self.globals.folded.remove(&global));
         self.tables.statics_mut()[global.static_index()] = value;
     }
 }

@@ -39,6 +39,8 @@ pub use primitive::{
     Primitive, PrimitiveClosure, PrimitiveEffect, PrimitiveFn, PrimitiveId, list_elements,
 };
 pub use runtime::{FaultHandler, LanguageState, NO_FILES, Runtime};
-pub use tenter_jit::{Config as JitConfig, Dump, Interrupt, Mode, Pass, Passes, Stats as JitStats};
+pub use tenter_jit::{
+    Config as JitConfig, Dump, Interrupt, Mode, Pace, Pass, Passes, Stats as JitStats,
+};
 pub use verify::CodeError;
 pub use vm::{Config, Limit, RunError, Vm};

@@ -104,6 +104,10 @@ impl Machine for Runtime {
         outcome.map_err(|stop| self.stop = Some(stop)).ok()
     }
 
+    fn forget_code(&mut self) {
+        self.unwritten.clear(&mut self.tables);
+    }
+
     fn collect(
         &mut self,
         extent: Extent,

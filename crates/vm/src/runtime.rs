@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, Value};
-use tenter_jit::{Interrupt, Tables};
+use tenter_jit::{Assumption, Interrupt, Tables};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
 use crate::audit::Audit;
@@ -49,7 +49,7 @@ pub(crate) enum Stop {
     Fault(Fault),
     /// The instruction must run with no trace running or being recorded.
     Exclusive,
-    /// The instruction must run again once compiled code has been dropped.
+    /// The instruction must run again once the code that it contradicts has been retired.
     Retry,
 }
 
@@ -71,8 +71,8 @@ pub struct Runtime {
     pub(crate) globals: Globals,
     pub(crate) unwritten: Unwritten,
     pub(crate) audits: Vec<Audit>,
-    /// Whether compiled code relies on something that no longer holds.
-    pub(crate) is_code_stale: bool,
+    /// The code that relies on these must be retired before any code runs again.
+    pub(crate) failed_assumptions: Vec<Assumption>,
     pub(crate) members: Members,
     pub(crate) primitives: Vec<Primitive>,
     /// By the index of their primitive.
@@ -108,9 +108,9 @@ impl Runtime {
             interrupt,
             code: Code::default(),
             globals: Globals::default(),
-            unwritten: Unwritten::default(),
+            unwritten: Unwritten::new(&tables),
             audits: Vec::new(),
-            is_code_stale: false,
+            failed_assumptions: Vec::new(),
             members: Members::default(),
             primitives: HELPERS.to_vec(),
             closures: FxHashMap::default(),

@@ -1,20 +1,22 @@
 //! Data that is constant until proved otherwise. In a hinted interpreter, a trace folds what it
-//! reads from a constant object, and a write there drops all compiled code.
+//! reads from a constant object, and a write there retires the code that has folded from that object.
 //!
-//! That place is then never folded again. After a few such flushes, the instruction that read it
-//! stops folding as well, so there are only so many.
+//! That place is then not folded again. An instruction whose reads are overwritten again and again
+//! stops folding altogether, so code is retired only so often.
+//!
 //! Stores pay for this only in programs that have hints, and mostly with one comparison against
 //! the range of addresses that holds all watched objects.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Value, tag};
-use tenter_jit::{Pc, Tables};
+use tenter_jit::{Assumption, Pc, Tables};
 
 use crate::code::WATCHED_RANGE;
 use crate::runtime::Stop;
 use crate::{Fault, Runtime};
 
-const MAX_SURPRISES: usize = 16;
+/// For each reading instruction.
+const MAX_SURPRISES: u8 = 16;
 /// A longer object is taken to hold elements that are all used alike.
 const MAX_RECORD_LENGTH: usize = 4;
 
@@ -22,21 +24,30 @@ const MAX_RECORD_LENGTH: usize = 4;
 struct Use {
     /// Each folded index, with an instruction that folded it.
     folded: FxHashMap<u64, FxHashSet<Pc>>,
-    /// The indices that native code writes without a check; `None` stands for all.
+    /// That none of those is written.
+    assumption: Option<Assumption>,
+    /// The indices that have been written, or that native code writes without a check. `None` stands
+    /// for all.
     written: FxHashSet<Option<u64>>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Unwritten {
     /// Whether the program has hints.
     pub is_active: bool,
+    /// That it has none, so that stores need no check.
+    pub stays_inactive: Assumption,
     objects: FxHashMap<Value, Use>,
-    /// The first few places that were folded and then written.
-    surprises: Vec<(Value, Option<u64>)>,
-    disproved: FxHashSet<Pc>,
+    /// For each instruction, how often something that it has folded was then written.
+    surprises: FxHashMap<Pc, u8>,
 }
 
 impl Unwritten {
+    pub fn new(tables: &Tables) -> Unwritten {
+        let (objects, surprises) = Default::default();
+        Unwritten { is_active: false, stays_inactive: tables.new_assumption(), objects, surprises }
+    }
+
     /// To be called when compiled code has been dropped.
     pub fn clear(&mut self, tables: &mut Tables) {
         self.objects.clear();
@@ -55,7 +66,6 @@ impl Unwritten {
     }
 
     pub fn visit(&mut self, tables: &mut Tables, visitor: &mut dyn FnMut(&mut Value)) {
-        self.surprises.iter_mut().for_each(|(object, _)| visitor(object));
         let objects = std::mem::take(&mut self.objects);
         if !objects.is_empty() {
             self.clear(tables);
@@ -81,21 +91,25 @@ fn cover(tables: &mut Tables, object: Value) {
 }
 
 impl Runtime {
-    /// Whether the instruction at `pc` may take the place for constant. It is then watched.
-    pub(crate) fn fold_place(&mut self, pc: Pc, object: Value, index: u64) -> bool {
-        let Unwritten { disproved, surprises, .. } = &self.unwritten;
-        if disproved.contains(&pc)
-            || [None, Some(index)].iter().any(|&at| surprises.contains(&(object, at)))
-        {
-            return false;
+    pub(crate) fn begin_watching(&mut self) {
+        if !std::mem::replace(&mut self.unwritten.is_active, true) {
+            self.failed_assumptions.push(self.unwritten.stays_inactive);
+        }
+    }
+
+    /// What the instruction at `pc` has to assume to take the place for constant, if it may. The place
+    /// is then watched.
+    pub(crate) fn fold_place(&mut self, pc: Pc, object: Value, index: u64) -> Option<Assumption> {
+        if self.unwritten.surprises.get(&pc).is_some_and(|&count| count >= MAX_SURPRISES) {
+            return None;
         }
         let uses = self.unwritten.objects.entry(object).or_default();
         if uses.written.contains(&None) || uses.written.contains(&Some(index)) {
-            return false;
+            return None;
         }
         uses.folded.entry(index).or_default().insert(pc);
         cover(&mut self.tables, object);
-        true
+        Some(*uses.assumption.get_or_insert_with(|| self.tables.new_assumption()))
     }
 
     /// Notes that native code will write here unchecked.
@@ -107,19 +121,20 @@ impl Runtime {
     /// and will run the instruction again.
     pub(crate) fn may_write(&mut self, object: Value, index: Option<u64>) -> bool {
         self.audit_write(object);
-        let Some(Use { folded, .. }) = self.unwritten.objects.get(&object) else { return true };
-        if index.map_or(folded.is_empty(), |index| !folded.contains_key(&index)) {
+        let Unwritten { objects, surprises, .. } = &mut self.unwritten;
+        let Some(uses) = objects.get_mut(&object) else { return true };
+        if index.map_or(uses.folded.is_empty(), |index| !uses.folded.contains_key(&index)) {
             return true;
         }
-        let readers = folded.iter().filter(|&(&at, _)| index.is_none_or(|index| index == at));
-        if self.unwritten.surprises.len() < MAX_SURPRISES {
-            // The next write to an array is likely to be to another element.
-            let is_array = object.as_object().is_some_and(|it| it.len() > MAX_RECORD_LENGTH);
-            self.unwritten.surprises.push((object, index.filter(|_| !is_array)));
-        } else {
-            self.unwritten.disproved.extend(readers.flat_map(|(_, readers)| readers));
+        let overwritten = uses.folded.drain().filter(|&(at, _)| index.is_none_or(|it| it == at));
+        for reader in overwritten.flat_map(|(_, readers)| readers).collect::<FxHashSet<Pc>>() {
+            let count = surprises.entry(reader).or_default();
+            *count = count.saturating_add(1);
         }
-        self.is_code_stale = true;
+        // The next write to an array is likely to be to another element.
+        let is_array = object.as_object().is_some_and(|it| it.len() > MAX_RECORD_LENGTH);
+        uses.written.insert(index.filter(|_| !is_array));
+        self.failed_assumptions.extend(uses.assumption.take());
         self.stop = Some(Stop::Retry);
         false
     }

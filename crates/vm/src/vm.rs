@@ -108,7 +108,7 @@ impl Vm {
 
     /// What a profiled run has gathered. The VM goes on unprofiled.
     pub fn take_profile(&mut self) -> Option<Profile> {
-        self.jit.take_profile()
+        self.jit.take_profile(&mut self.runtime)
     }
 
     /// Runs a procedure that has no parameters and is no closure. Output is flushed afterwards.
@@ -176,11 +176,7 @@ impl Vm {
 
     fn run_to_end(&mut self, at: &mut Position) -> Result<Value, Fault> {
         loop {
-            if std::mem::take(&mut self.runtime.is_code_stale) {
-                self.jit.flush();
-                self.runtime.globals.unfold_all();
-                self.runtime.unwritten.clear(&mut self.runtime.tables);
-            }
+            self.runtime.failed_assumptions.drain(..).for_each(|it| self.jit.retire(it));
             let last_frame = self.runtime.stack.last_frame();
             // SAFETY: all code has been verified, and only the VM has written the frames.
             let halt = unsafe { self.jit.run(&mut self.runtime, *at, last_frame) };

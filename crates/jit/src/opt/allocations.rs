@@ -1,82 +1,85 @@
-//! Allocation removal. A new object stays virtual, a list of its fields, until something needs its
-//! address. Exits describe virtual objects, so that they can be built there instead.
+//! Allocation removal. A new object stays *virtual*, a list of its fields, until something needs its
+//! address, and a float's box is put off likewise. Exits describe both, and make them if they are taken.
 
+use rustc_hash::FxHashSet;
 use tenter_heap::{Form, Value};
 
-use super::{Def, Optimiser};
-use crate::config::Pass;
-use crate::direct::cell_of;
-use crate::facts::{Known, Range};
-use crate::ir::{Op, Ref, Ty};
-use crate::ops::{Access, Place, Region, Unary};
+use super::builder::Builder;
+use super::words::{Def, Words};
+use crate::ir::{Access, Cell, Known, Op, Place, Range, Ref, Region, Ty, Unary};
 
 /// Every exit would have to describe all the fields of a larger object.
-const MAX_VIRTUAL_FIELDS: usize = 24;
+pub(super) const MAX_VIRTUAL_FIELDS: usize = 24;
 
-impl Optimiser<'_> {
-    pub fn allocate(&mut self, form: Form) -> Ref {
-        let (first, nil) = (self.fields.len(), self.value(Value::NIL));
+#[derive(Default)]
+pub(super) struct Allocations {
+    /// Of all objects that are or were virtual.
+    fields: Vec<Ref>,
+    unmade_boxes: FxHashSet<Ref>,
+}
+
+impl Allocations {
+    pub fn field_count(&self) -> usize {
+        self.fields.len()
+    }
+
+    pub fn new_object(&mut self, words: &mut Words, form: Form) -> Ref {
+        let (first, nil) = (self.fields.len(), words.value(Value::NIL));
         self.fields.resize(first + form.fields(), nil);
-        self.word(Ty::Value, Def::Virtual(form, first as u32), Known::of_form(form), Range::FULL)
+        words.add(Ty::Value, Def::Virtual(form, first as u32), Known::of_form(form), Range::FULL)
     }
 
-    /// Sets a field of an object that `allocate` has just returned.
-    pub(super) fn set_field(&mut self, object: Ref, index: usize, value: Ref) {
-        let Def::Virtual(_, first) = self.info(object).def else {
-            unreachable!("the object is new")
-        };
-        self.fields[first as usize + index] = value;
-    }
-
-    /// As `set_field`, for a step, which sets the last field last.
-    pub fn initialise(&mut self, object: Ref, form: Form, index: usize, value: Ref) {
-        self.set_field(object, index, value);
-        let stays_virtual =
-            self.passes.has(Pass::Allocations) && form.fields() <= MAX_VIRTUAL_FIELDS;
-        if index + 1 == form.fields() && !stays_virtual {
-            self.operand(object);
-        }
+    /// The word is defined as a box, but that is not emitted so far.
+    pub fn put_off_box(&mut self, word: Ref) {
+        self.unmade_boxes.insert(word);
     }
 
     /// The form and fields of the word, if it is a virtual object.
-    pub fn as_virtual(&self, word: Ref) -> Option<(Form, &[Ref])> {
-        let Def::Virtual(form, first) = self.info(word).def else { return None };
+    pub fn as_virtual(&self, words: &Words, word: Ref) -> Option<(Form, &[Ref])> {
+        let Def::Virtual(form, first) = words.def(word) else { return None };
         Some((form, &self.fields[first as usize..][..form.fields()]))
     }
 
-    /// The index in `fields` of a place in a virtual object.
-    pub(super) fn virtual_field(&self, place: Place<Ref>) -> Option<usize> {
-        let Def::Virtual(_, first) = self.info(place.object).def else { return None };
-        Some(first as usize + self.bits(place.index)? as usize)
+    /// The field, if the object is virtual.
+    pub fn field(&mut self, words: &Words, object: Ref, index: usize) -> Option<&mut Ref> {
+        let Def::Virtual(_, first) = words.def(object) else { return None };
+        Some(&mut self.fields[first as usize + index])
     }
 
-    /// The word as an operand of an emitted instruction. A virtual object is allocated here,
-    /// with all that it reaches.
-    pub fn operand(&mut self, word: Ref) -> Ref {
-        let word = self.resolve(word);
+    /// The word as an operand of an emitted instruction. What has been put off is made here, with all
+    /// that it reaches.
+    pub fn make_real(&mut self, builder: &mut Builder, word: Ref) -> Ref {
+        let word = builder.resolve(word);
         let mut unfilled = Vec::new();
-        self.give_address(word, &mut unfilled);
+        self.give_address(builder, word, &mut unfilled);
         while let Some((object, form, first)) = unfilled.pop() {
             for index in 0..form.fields() {
-                let value = self.resolve(self.fields[first + index]);
-                self.give_address(value, &mut unfilled);
-                let access = Access { cell: cell_of(form), region: Region(0), mutable: true };
-                let place = Place { object, index: self.int(index as i64), access };
-                self.emit(Op::Store { place, value, barrier: false }, None, None);
+                let value = builder.resolve(self.fields[first + index]);
+                self.give_address(builder, value, &mut unfilled);
+                let access = Access { cell: Cell::of_form(form), region: Region(0), mutable: true };
+                let place = Place { object, index: builder.int(index as i64), access };
+                builder.emit(Op::Store { place, value, barrier: false }, None, None);
             }
         }
         word
     }
 
-    fn give_address(&mut self, word: Ref, unfilled: &mut Vec<(Ref, Form, usize)>) {
-        match self.info(word).def {
+    fn give_address(
+        &mut self,
+        builder: &mut Builder,
+        word: Ref,
+        unfilled: &mut Vec<(Ref, Form, usize)>,
+    ) {
+        match builder.def(word) {
             Def::Virtual(form, first) => {
-                self.info_mut(word).def = Def::Allocated(self.polls);
-                self.emit(Op::Allocate(form), Some(word), None);
+                let age = Def::Allocated(builder.polls().count());
+                builder.redefine(word, age);
+                builder.emit(Op::Allocate(form), Some(word), None);
                 unfilled.push((word, form, first as usize));
-                self.lineage.allocated = true;
             }
-            Def::Unary(Unary::BoxFloat, _) => self.lineage.allocated = true,
+            Def::Unary(Unary::BoxFloat, raw) if self.unmade_boxes.remove(&word) => {
+                builder.emit(Op::Unary(Unary::BoxFloat, raw), Some(word), None);
+            }
             _ => {}
         }
     }

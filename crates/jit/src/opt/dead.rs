@@ -1,32 +1,41 @@
-//! Removes pure instructions whose results nothing needs, and stores that nothing can see.
+//! Removes pure instructions whose results nothing needs, stores that nothing can see, and
+//! arguments whose parameters nothing uses.
 
-use crate::cache::Cache;
-use crate::ir::{Instr, Op, Ref, Trace};
-use crate::ops::Place;
+use crate::ir::{Instr, Op, Place, Ref, Trace};
 
 const MAX_OVERWRITTEN: usize = 16;
 
-pub(super) fn remove(trace: &mut Trace, cache: &Cache) {
+/// Also settles which leaves each of the trace's versions takes. Gives the words that are used.
+pub(super) fn remove(trace: &mut Trace) -> Vec<bool> {
     let mut used = vec![false; trace.words.len()];
     let mut kept = vec![true; trace.code.len()];
-    let (mut overwritten, mut passed) = (Vec::new(), Vec::new());
-    for (instr, keep) in trace.code.iter().zip(&mut kept).rev() {
-        *keep = !instr.op.is_pure() || instr.result.is_some_and(|result| used[result.index()]);
-        if *keep && is_overwritten(instr, &mut overwritten) {
-            *keep = false;
+    let mut overwritten = Vec::new();
+    for (instr, keep) in trace.code.iter_mut().zip(&mut kept).rev() {
+        *keep = match &instr.op {
+            Op::Assume(assumptions) => !assumptions.is_empty(),
+            op => !op.is_pure() || instr.result.is_some_and(|result| used[result.index()]),
+        } && !is_overwritten(instr, &mut overwritten);
+        if let Op::Label { version, arguments, parameters, .. } = &mut instr.op {
+            version.takes.get_or_init(|| parameters.iter().map(|it| used[it.index()]).collect());
+            drop_arguments(arguments, |at| version.may_take(at));
         }
-        if !*keep {
-            continue;
+        if *keep {
+            instr.for_each_use(|word| used[word.index()] = true);
         }
-        instr.op.for_each_operand(|word| used[word.index()] = true);
-        for leaf in instr.exit.iter().flat_map(|exit| &exit.leaves) {
-            used[leaf.value.index()] |= leaf.needed;
-        }
-        passed.extend(instr.op.passed_arguments(cache, |word| used[word.index()]));
-        passed.drain(..).for_each(|word| used[word.index()] = true);
+    }
+    // A loop's jump came before its label in this walk.
+    if let Some(Instr { op: Op::Jump { version, arguments, .. }, .. }) = trace.code.last_mut() {
+        drop_arguments(arguments, |at| version.may_take(at));
     }
     let mut kept = kept.into_iter();
     trace.code.retain(|_| kept.next() == Some(true));
+    used
+}
+
+fn drop_arguments(arguments: &mut [Option<Ref>], is_taken: impl Fn(usize) -> bool) {
+    for (at, argument) in arguments.iter_mut().enumerate() {
+        argument.take_if(|_| !is_taken(at));
+    }
 }
 
 /// `later` has the places that the following code writes before anything can read them.
@@ -39,29 +48,4 @@ fn is_overwritten(instr: &Instr, later: &mut Vec<Place<Ref>>) -> bool {
         _ => later.clear(),
     }
     false
-}
-
-impl Op {
-    /// The arguments of a label or jump that its version has a use for.
-    #[inline(always)]
-    pub fn passed_arguments<'a>(
-        &'a self,
-        cache: &'a Cache,
-        is_used: impl Fn(Ref) -> bool + 'a,
-    ) -> impl Iterator<Item = Ref> + 'a {
-        let arguments = match self {
-            Op::Label { arguments, .. } | Op::Jump { arguments, .. } => &arguments[..],
-            _ => &[],
-        };
-        let is_passed = move |&index: &usize| match self {
-            Op::Label { parameters, .. } => is_used(parameters[index]),
-            Op::Jump { version, .. } => cache
-                .version(*version)
-                .code
-                .as_ref()
-                .is_none_or(|code| code.locations[index].is_some()),
-            _ => false,
-        };
-        (0..arguments.len()).filter(is_passed).map(|index| arguments[index])
-    }
 }

@@ -5,40 +5,36 @@
 //! The optimiser may have dropped a check because of a guard that stays in the loop. So an
 //! instruction that could fault moves only if the start's state and the moved guards make it safe.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Class, Kinds, Value};
 
-use super::Optimiser;
-use crate::cache::{Cache, Version, VersionId};
-use crate::config::Pass;
-use crate::facts::Known;
-use crate::ir::{Instr, Op, Ref, Snapshot, Trace, Ty, Word};
-use crate::ops::{Binary, Cell, Cmp, Place, Region, Test, Unary};
-use crate::state::{ExitRole, Node, State};
+use crate::ir::{
+    Binary, Cell, Cmp, Instr, Known, LeafId, Node, Objects, Op, Place, Reach, Ref, Region,
+    Snapshot, State, Test, Trace, Ty, Unary, Version, VersionId, Word,
+};
 
 /// A longer loop has no registers to spare.
 const MAX_BODY: usize = 160;
 
+/// The label of a loop, and an exit from just after it.
 pub(super) struct LoopStart {
-    version: VersionId,
+    version: Rc<Version>,
     exit: Snapshot,
 }
 
-impl Optimiser<'_> {
-    /// To be called right after the label of a loop.
-    pub fn note_loop_start(&mut self, version: VersionId) {
-        if self.passes.has(Pass::Hoisting) && self.lineage.guest.is_none() {
-            // A side trace from this exit must go on into the loop, and not back to the label.
-            let has_arrived = std::mem::replace(&mut self.lineage.arrived, true);
-            self.loop_start = Some(LoopStart { version, exit: self.snapshot(ExitRole::Guard) });
-            self.lineage.arrived = has_arrived;
-        }
+impl LoopStart {
+    pub fn new(version: Rc<Version>, exit: Snapshot) -> LoopStart {
+        LoopStart { version, exit }
     }
 }
 
 /// What holds in front of the loop.
 struct Invariants<'a> {
     words: &'a [Word],
+    objects: &'a dyn Objects,
     state: &'a State,
     /// Has every word that is the same in each turn, except constants.
     known: FxHashMap<Ref, Known>,
@@ -50,41 +46,54 @@ struct Invariants<'a> {
     written_places: Vec<Place<Ref>>,
 }
 
-pub(super) fn hoist(trace: &mut Trace, LoopStart { version, exit }: LoopStart, cache: &mut Cache) {
-    let Some((label, mut parameters, mut arguments)) = find_loop(trace, version) else { return };
-    let (body, state) = (&trace.code[label + 1..], &cache.version(version).state);
-    let mut invariants = Invariants::new(&trace.words, state, body);
-    let leaves = state.nodes.iter().filter(|node| node.leaf().is_some());
-    for ((&parameter, &next), node) in parameters.iter().zip(&arguments).zip(leaves) {
-        let known = if matches!(node, Node::Leaf(..)) { node.known() } else { Known::NOTHING };
-        invariants.known.extend((parameter == next).then_some((parameter, known)));
+/// The second label gets the name `inner`.
+pub(super) fn hoist(trace: &mut Trace, start: LoopStart, inner: VersionId, objects: &dyn Objects) {
+    let LoopStart { version, exit } = start;
+    let Some((label, mut parameters, mut arguments)) = find_loop(trace, version.id) else { return };
+    let first = label + 1 + usize::from(matches!(trace.code[label + 1].op, Op::Assume(_)));
+    let mut invariants =
+        Invariants::new(&trace.words, objects, &version.state, &trace.code[first..]);
+    for node in &version.state.nodes {
+        if let Some((leaf, ..)) = node.leaf()
+            && arguments[leaf.index()] == Some(parameters[leaf.index()])
+        {
+            let known = if matches!(node, Node::Leaf(..)) { node.known() } else { Known::NOTHING };
+            invariants.known.insert(parameters[leaf.index()], known);
+        }
     }
-    let moves: Vec<bool> = body.iter().map(|instr| invariants.admit(instr)).collect();
-    if !moves.contains(&true) {
-        return;
-    }
-    // The arguments for parameters that nothing uses are gone already.
-    let used = used_words(body, cache);
-    if exit.leaves.iter().any(|leaf| leaf.needed && !used.contains(&leaf.value)) {
+    let moves: Vec<bool> = trace.code[first..].iter().map(|it| invariants.admit(it)).collect();
+    let mut passed: Vec<Option<Ref>> =
+        (0..parameters.len()).map(|at| version.may_take(at).then_some(parameters[at])).collect();
+    let can_leave = exit.leaves.iter().all(|it| !it.needed || passed.contains(&Some(it.value)));
+    if !moves.contains(&true) || !can_leave {
         return;
     }
 
     let (mut body, pc, step) = (Vec::new(), trace.code[label].pc, trace.code[label].step);
-    for (instr, moves) in trace.code.split_off(label + 1).into_iter().zip(moves) {
+    for (instr, moves) in trace.code.split_off(first).into_iter().zip(moves) {
         match moves {
             true => trace.code.push(Instr { exit: instr.exit.map(|_| exit.clone()), ..instr }),
             false => body.push(instr),
         }
     }
-    let used = used_words(&body, cache);
-    for result in trace.code[label + 1..].iter().filter_map(|instr| instr.result) {
-        parameters.extend(used.get(&result));
-        arguments.extend(used.get(&result));
+    let mut used = FxHashSet::default();
+    body.iter().for_each(|instr| instr.for_each_use(|word| _ = used.insert(word)));
+    let mut state = State::clone(&version.state);
+    for &result in trace.code[first..].iter().filter_map(|instr| used.get(&instr.result?)) {
+        let leaf = LeafId(parameters.len() as u32);
+        state.add(match trace.ty(result) {
+            Ty::Value => Node::Leaf(leaf, Known::NOTHING),
+            Ty::Int => Node::Raw(leaf),
+            Ty::Float => Node::Float(leaf),
+        });
+        parameters.push(result);
+        passed.push(Some(result));
+        arguments.push(Some(result));
     }
-    let state = cache.version(version).state.clone();
-    let version = VersionId(cache.versions.len() as u32);
-    cache.versions.push(Version { state, code: None });
-    let op = Op::Label { version, arguments: parameters.clone(), parameters, call: None };
+    let takes = OnceCell::from(passed.iter().map(Option::is_some).collect::<Box<[bool]>>());
+    let version =
+        Rc::new(Version { id: inner, reach: Reach::Private, state: Rc::new(state), takes });
+    let op = Op::Label { version: version.clone(), arguments: passed, parameters, call: None };
     trace.code.push(Instr { op, result: None, exit: None, pc, step });
     let jump = body.pop().expect("a loop ends in its jump");
     trace.code.append(&mut body);
@@ -93,33 +102,22 @@ pub(super) fn hoist(trace: &mut Trace, LoopStart { version, exit }: LoopStart, c
 
 /// The index of the version's label, its parameters and their words in the next turn, if the trace
 /// ends in a short loop from there that calls nothing.
-fn find_loop(trace: &Trace, wanted: VersionId) -> Option<(usize, Vec<Ref>, Vec<Ref>)> {
+fn find_loop(trace: &Trace, wanted: VersionId) -> Option<(usize, Vec<Ref>, Vec<Option<Ref>>)> {
     let label =
         trace.code.iter().rposition(|it| matches!(it.op, Op::Label { .. } | Op::Call(..)))?;
     match (&trace.code[label].op, &trace.code.last()?.op) {
         (
             Op::Label { version, parameters, .. },
             Op::Jump { version: target, arguments, call: None },
-        ) if [*version, *target] == [wanted; 2] && trace.code.len() - label <= MAX_BODY => {
+        ) if [version.id, target.id] == [wanted; 2] && trace.code.len() - label <= MAX_BODY => {
             Some((label, parameters.clone(), arguments.clone()))
         }
         _ => None,
     }
 }
 
-fn used_words(code: &[Instr], cache: &Cache) -> FxHashSet<Ref> {
-    let mut used = FxHashSet::default();
-    for instr in code {
-        instr.op.for_each_operand(|word| _ = used.insert(word));
-        used.extend(instr.op.passed_arguments(cache, |_| true));
-        let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves);
-        used.extend(leaves.filter(|leaf| leaf.needed).map(|leaf| leaf.value));
-    }
-    used
-}
-
 impl<'a> Invariants<'a> {
-    fn new(words: &'a [Word], state: &'a State, body: &[Instr]) -> Self {
+    fn new(words: &'a [Word], objects: &'a dyn Objects, state: &'a State, body: &[Instr]) -> Self {
         let (mut written_slots, mut written_places, mut new) = (Vec::new(), Vec::new(), Vec::new());
         for instr in body {
             match instr.op {
@@ -132,18 +130,18 @@ impl<'a> Invariants<'a> {
             }
         }
         let (known, lengths, bounded) = Default::default();
-        Invariants { words, state, known, lengths, bounded, written_slots, written_places }
+        Invariants { words, objects, state, known, lengths, bounded, written_slots, written_places }
     }
 
     fn bits(&self, word: Ref) -> Option<u64> {
-        self.words[word.index()].constant
+        self.words[word.index()].constant.map(|constant| self.objects.read(constant))
     }
 
     /// `None` for a word that may change.
     fn known(&self, word: Ref) -> Option<Known> {
         match self.words[word.index()] {
-            Word { ty: Ty::Value, constant: Some(bits) } => {
-                Some(Known::of_value(Value::from_bits(bits)))
+            Word { ty: Ty::Value, constant: Some(constant) } => {
+                Some(Known::of_value(Value::from_bits(self.objects.read(constant))))
             }
             Word { constant: Some(_), .. } => Some(Known::NOTHING),
             Word { constant: None, .. } => self.known.get(&word).copied(),
@@ -257,11 +255,7 @@ impl<'a> Invariants<'a> {
 
     fn may_change(&self, place: Place<Ref>) -> bool {
         let differ = |a: Ref, b: Ref| self.bits(a).zip(self.bits(b)).is_some_and(|(a, b)| a != b);
-        let overlaps = |other: &Place<Ref>| {
-            (other.access.cell, other.access.region) == (place.access.cell, place.access.region)
-                && !differ(other.index, place.index)
-                && !differ(other.object, place.object)
-        };
+        let overlaps = |&other: &Place<Ref>| place.may_overlap(other, differ);
         place.access.region == Region::VOLATILE || self.written_places.iter().any(overlaps)
     }
 }

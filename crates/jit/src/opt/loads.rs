@@ -1,114 +1,194 @@
 //! Load forwarding: a location that has been read or written is not read again until something
 //! may have changed it.
 
-use super::{Def, Optimiser};
-use crate::config::Pass;
-use crate::facts::{Known, Range};
-use crate::ir::{Op, Ref, Ty};
-use crate::ops::{Cell, Place, Region};
+use super::offsets;
+use super::words::Words;
+use crate::ir::{Place, Ref, Region};
 
 /// More would only keep registers busy.
 const MAX_KNOWN_LOADS: usize = 32;
 
+/// A place, and the word that it holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct KnownLoad {
-    pub place: Place<Ref>,
-    pub value: Ref,
-    /// Whether it was read since the last loop header, and before any store to it.
-    pub read: bool,
-    /// Whether the value comes from a store since the last loop header.
-    pub written: bool,
-    /// Whether the enclosing loop keeps it from one turn to the next.
-    pub carried: bool,
-    /// Whether the store has been put off, so that memory does not hold the value.
-    pub is_pending: bool,
+    place: Place<Ref>,
+    value: Ref,
+    is_read: bool,
+    is_written: bool,
+    is_carried: bool,
+    is_pending: bool,
 }
 
 impl KnownLoad {
-    pub fn new(place: Place<Ref>, value: Ref) -> KnownLoad {
-        KnownLoad { place, value, read: false, written: false, carried: false, is_pending: false }
+    pub fn place(&self) -> Place<Ref> {
+        self.place
+    }
+
+    pub fn value(&self) -> Ref {
+        self.value
+    }
+
+    /// Whether it was read in this turn of the loop, and before any store to it.
+    pub fn is_read(&self) -> bool {
+        self.is_read
+    }
+
+    /// Whether the value comes from a store in this turn of the loop.
+    pub fn is_written(&self) -> bool {
+        self.is_written
+    }
+
+    /// Whether it came with a state, as when a loop keeps it from one turn to the next.
+    pub fn is_carried(&self) -> bool {
+        self.is_carried
+    }
+
+    /// Whether the store has been put off, so that memory does not hold the value.
+    pub fn is_pending(&self) -> bool {
+        self.is_pending
     }
 }
 
-impl Optimiser<'_> {
-    /// The index in `loads` of what is known about the place.
-    pub fn find_load(&self, place: Place<Ref>) -> Option<usize> {
-        let place = place.map(|word| self.resolve(word));
-        (self.loads.iter()).position(|load| {
-            load.place.access == place.access && load.place.map(|word| self.resolve(word)) == place
-        })
+/// Some of the known loads, by their position.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct LoadSet(u128);
+
+impl LoadSet {
+    pub fn contains(self, position: usize) -> bool {
+        self.0 >> position & 1 == 1
     }
 
-    pub fn load(&mut self, place: Place<Ref>) -> Ref {
-        let value = self.content(place);
-        self.make_room_for_load();
-        self.note_read(place, value);
-        value
+    pub fn insert(&mut self, position: usize) {
+        self.0 |= 1 << position;
     }
 
-    /// As `load`, but nothing that is known gets forgotten to make room.
-    pub fn content(&mut self, place: Place<Ref>) -> Ref {
-        if let Some(field) = self.virtual_field(place) {
-            return self.resolve(self.fields[field]);
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+pub(super) fn may_overlap(words: &Words, a: Place<Ref>, b: Place<Ref>) -> bool {
+    a.may_overlap(b, |x, y| offsets::differ(words, x, y))
+}
+
+pub(super) fn is_same(words: &Words, a: Place<Ref>, b: Place<Ref>) -> bool {
+    a.access == b.access && a.map(|it| words.resolve(it)) == b.map(|it| words.resolve(it))
+}
+
+pub(super) struct Loads {
+    is_on: bool,
+    /// In the order in which they came. No two that are pending overlap.
+    known: Vec<KnownLoad>,
+}
+
+impl Loads {
+    pub fn new(is_on: bool) -> Loads {
+        Loads { is_on, known: Vec::new() }
+    }
+
+    pub fn all(&self) -> &[KnownLoad] {
+        &self.known
+    }
+
+    fn position(&self, words: &Words, place: Place<Ref>) -> Option<usize> {
+        self.known.iter().position(|load| is_same(words, load.place, place))
+    }
+
+    /// What the place holds, if that is known.
+    pub fn forward(&mut self, words: &Words, place: Place<Ref>) -> Option<Ref> {
+        let position = self.position(words, place)?;
+        let load = &mut self.known[position];
+        load.is_read |= !load.is_written;
+        Some(words.resolve(load.value))
+    }
+
+    /// Whether what the place holds would be remembered.
+    pub fn tracks(&self, place: Place<Ref>) -> bool {
+        self.is_on && place.access.region != Region::VOLATILE
+    }
+
+    fn add(&mut self, place: Place<Ref>, value: Ref, finish: impl FnOnce(KnownLoad) -> KnownLoad) {
+        if self.tracks(place) {
+            let [is_read, is_written, is_carried, is_pending] = [false; 4];
+            self.known.push(finish(KnownLoad {
+                place,
+                value,
+                is_read,
+                is_written,
+                is_carried,
+                is_pending,
+            }));
         }
-        if let Some(index) = self.find_load(place) {
-            let load = &mut self.loads[index];
-            load.read |= !load.written;
-            return self.resolve(self.loads[index].value);
-        }
-        let place = place.map(|word| self.operand(word));
-        let (ty, range) = match place.access.cell {
-            Cell::Byte => (Ty::Int, Range::new(0, u8::MAX.into())),
-            Cell::CodePoint => (Ty::Int, Range::new(0, char::MAX as i64)),
-            Cell::Word => (Ty::Int, Range::FULL),
-            Cell::Static | Cell::Pair | Cell::Field => (Ty::Value, Range::FULL),
+    }
+
+    pub fn note_load(&mut self, place: Place<Ref>, value: Ref) {
+        self.add(place, value, |load| KnownLoad { is_read: true, ..load });
+    }
+
+    pub fn note_carried(&mut self, place: Place<Ref>, value: Ref, is_pending: bool) {
+        self.add(place, value, |load| KnownLoad { is_carried: true, is_pending, ..load });
+    }
+
+    /// Forgets what the store may have changed. None of that may be pending, but for the place itself.
+    pub fn note_store(&mut self, words: &Words, place: Place<Ref>, value: Ref, is_pending: bool) {
+        self.known
+            .retain(|it| is_same(words, it.place, place) || !may_overlap(words, it.place, place));
+        let written = |load| KnownLoad { place, value, is_written: true, is_pending, ..load };
+        let Some(position) = self.position(words, place) else {
+            return self.add(place, value, written);
         };
-        if let (Some(object), Some(index)) = (self.bits(place.object), self.bits(place.index))
-            && !place.access.mutable
-            && self.passes.has(Pass::Fold)
-        {
-            // SAFETY: the recorded execution has just read this place.
-            let content =
-                unsafe { Place { object, index, access: place.access }.read(self.statics) };
-            if self.lineage.guest.is_some() {
-                self.note_fold(object, index);
-            }
-            return self.constant(ty, content);
-        }
-        self.settle_stores(|this, store| this.may_overlap(store.place, place));
-        let value = self.word(ty, Def::Opaque, Known::NOTHING, range);
-        self.emit(Op::Load(place), Some(value), None);
-        self.note_load(KnownLoad { read: true, ..KnownLoad::new(place, value) });
-        value
+        self.known[position] = written(self.known[position]);
+        // Two places that were apart can have become one, when a guard made a constant of a word.
+        let mut positions = 0..;
+        self.known
+            .retain(|it| positions.next() == Some(position) || !is_same(words, it.place, place));
     }
 
-    pub(super) fn may_overlap(&self, a: Place<Ref>, b: Place<Ref>) -> bool {
-        let differ = |x: Ref, y: Ref| self.bits(x).zip(self.bits(y)).is_some_and(|(x, y)| x != y);
-        (a.access.cell, a.access.region) == (b.access.cell, b.access.region)
-            && !differ(a.index, b.index)
-            && !self.are_apart(a.index, b.index)
-            && !differ(a.object, b.object)
+    /// Takes a pending store that is due, which the caller must make.
+    pub fn take_pending(
+        &mut self,
+        is_due: impl Fn(Place<Ref>) -> bool,
+    ) -> Option<(Place<Ref>, Ref)> {
+        let load = self.known.iter_mut().find(|load| load.is_pending && is_due(load.place))?;
+        load.is_pending = false;
+        Some((load.place, load.value))
     }
 
-    pub(super) fn make_room_for_load(&mut self) {
-        while self.loads.len() >= MAX_KNOWN_LOADS {
-            let pinned = self.pinned_loads();
-            let worth = |position: usize| {
-                let KnownLoad { is_pending, carried, .. } = self.loads[position];
-                (is_pending, pinned.contains(position), carried)
-            };
-            self.loads
-                .remove((0..self.loads.len()).min_by_key(|&position| worth(position)).unwrap_or(0));
-        }
+    pub fn pending_count(&self) -> usize {
+        self.known.iter().filter(|load| load.is_pending).count()
     }
 
-    pub(super) fn note_load(&mut self, load: KnownLoad) {
-        if self.passes.has(Pass::Loads) && load.place.access.region != Region::VOLATILE {
-            self.loads.push(load);
-        }
+    pub fn is_full(&self) -> bool {
+        self.known.len() >= MAX_KNOWN_LOADS
     }
 
-    pub(super) fn forget_mutable_loads(&mut self) {
-        self.loads.retain(|load| !load.place.access.mutable);
+    /// Forgets the oldest of the loads that are worth least.
+    pub fn evict(&mut self, pinned: LoadSet) {
+        let worth = |position: usize| {
+            let KnownLoad { is_pending, is_carried, .. } = self.known[position];
+            (is_pending, pinned.contains(position), is_carried)
+        };
+        let position = (0..self.known.len()).min_by_key(|&position| worth(position));
+        let evicted = self.known.remove(position.expect("there is a load to forget"));
+        assert!(!evicted.is_pending, "fewer stores are put off than loads are known");
+    }
+
+    pub fn forget_mutable(&mut self) {
+        self.known.retain(|load| !load.place.access.mutable);
+    }
+
+    /// Forgets all, and gives those that are to be kept.
+    pub fn split_off(&mut self, kept: LoadSet) -> Loads {
+        let (mut known, mut positions) = (std::mem::take(&mut self.known), 0..);
+        known.retain(|_| positions.next().is_some_and(|position| kept.contains(position)));
+        Loads { known, ..*self }
+    }
+
+    pub fn begin_turn(&mut self) {
+        self.known.iter_mut().for_each(|load| (load.is_read, load.is_written) = (false, false));
+    }
+
+    pub fn clear(&mut self) {
+        self.known.clear();
     }
 }

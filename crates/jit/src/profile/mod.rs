@@ -9,16 +9,17 @@
 mod profiler;
 mod sampler;
 mod survey;
+mod trace_kind;
 
 use std::rc::Rc;
 use std::time::Duration;
 
 use tenter_heap::{Class, Form, Kind, Kinds, Shape};
 
-pub(crate) use profiler::{Installed, Profiler, StepPhase};
+pub(crate) use profiler::{Installed, Profiler, StepPhase, Whereabouts};
+pub use trace_kind::TraceKind;
 
-use crate::machine::{HelperId, Pc};
-use crate::trace_kind::TraceKind;
+use crate::ir::{HelperId, Pc};
 
 #[derive(Debug, Default)]
 pub struct Profile {
@@ -131,6 +132,9 @@ pub enum Action {
         allocated_bytes: u64,
     },
     Label,
+    /// What its section relies on. Its departures come after the section has been retired, and are
+    /// not among its runs.
+    Assume,
     /// To a label in this trace or in an earlier one.
     Jump {
         target: TraceId,

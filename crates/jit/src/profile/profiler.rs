@@ -1,6 +1,7 @@
 //! Builds a profile from what the driver, the recorder and the back end tell it.
 
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,20 +9,16 @@ use tenter_heap::{Form, Value};
 
 use super::sampler::{CodePlace, Gauge, RawSample, RawSite, Sampler};
 use super::survey::{Survey, promoted_text};
+use super::trace_kind::TraceKind;
 use super::{
     Action, Activity, Check, Collection, Found, Guest, GuestId, Operation, OperationId, Profile,
     Sample, Site, Step, TraceId, TraceRecord,
 };
-use crate::arena::Arena;
-use crate::cache::{Cache, ExitId, VersionId};
-use crate::chain::ChainId;
+use crate::codegen::{Compiled, Origin};
 use crate::config::Profiling;
-use crate::ir::{Op, Ref, Trace, Ty};
-use crate::machine::{Frame, Hint, Machine, Pc, Program, Purpose};
-use crate::opt::Optimiser;
-use crate::state::Constant;
-use crate::trace_kind::TraceKind;
-use crate::x64::{self, CodeOffset, CodeSpace, Compiled, Location, Origin};
+use crate::interface::{Arena, Frame, Machine, Program, Purpose};
+use crate::ir::{Chain, Constant, Detail, Objects, Op, Pc, Printer, Ref, Trace, Ty, VersionId};
+use crate::masm::{CodeOffset, ExitId, Location, Reg};
 
 /// How many failures of each guard are looked at.
 const MAX_INSPECTED: u64 = 12;
@@ -34,6 +31,17 @@ const MAX_COLLECTIONS: usize = 4096;
 pub(crate) enum StepPhase {
     Arriving,
     Running,
+}
+
+/// Where a recording has got to.
+pub(crate) struct Whereabouts<'a> {
+    pub pc: Pc,
+    pub chain: &'a Chain,
+    pub follows_guest: bool,
+    /// Right after a guest's loop header: its label, and that value's bits.
+    pub header: Option<(Constant, u64)>,
+    /// The length of the recorded listing.
+    pub listed: usize,
 }
 
 /// A trace that has just been compiled.
@@ -65,7 +73,7 @@ struct Draft {
 struct Links {
     exits: FxHashMap<u32, (OperationId, Option<(Ty, Location)>)>,
     labels: FxHashMap<VersionId, TraceId>,
-    chains: FxHashMap<ChainId, Rc<[Pc]>>,
+    chains: FxHashMap<Chain, Rc<[Pc]>>,
     guests: FxHashMap<Constant, GuestId>,
 }
 
@@ -84,7 +92,11 @@ pub(crate) struct Profiler {
 }
 
 impl Profiler {
-    pub fn start(profiling: Profiling, arena: &Arena) -> Option<Box<Profiler>> {
+    pub fn start(
+        profiling: Profiling,
+        arena: &Arena,
+        frame_register: Reg,
+    ) -> Option<Box<Profiler>> {
         let listing_room = match profiling {
             Profiling::Off => return None,
             Profiling::Counts => 0,
@@ -94,7 +106,7 @@ impl Profiler {
             profile: Profile::default(),
             code: Vec::new(),
             generation: 0,
-            sampler: Sampler::start(arena.clone()),
+            sampler: Sampler::start(arena.clone(), frame_register),
             draft: Draft::default(),
             links: Links::default(),
             helper_bytes: FxHashMap::default(),
@@ -113,10 +125,10 @@ impl Profiler {
     }
 
     /// Keeps the work of listing a trace out of the samples.
-    pub fn unsampled<T>(cache: &Cache, list: impl FnOnce() -> T) -> T {
-        cache.profiler.iter().for_each(|profiler| profiler.gauge().pause());
+    pub fn unsampled<T>(profiler: Option<&Profiler>, list: impl FnOnce() -> T) -> T {
+        profiler.iter().for_each(|profiler| profiler.gauge().pause());
         let text = list();
-        cache.profiler.iter().for_each(|profiler| profiler.gauge().begin(Activity::Compiling));
+        profiler.iter().for_each(|profiler| profiler.gauge().begin(Activity::Compiling));
         text
     }
 
@@ -137,37 +149,35 @@ impl Profiler {
         if let Origin::Exit(id) = origin { Some(self.links.exits[&id.0].0) } else { None }
     }
 
-    /// Starts a step of the trace, whose recorded listing has reached this length.
-    pub fn note_step(opt: &mut Optimiser, program: &dyn Program, phase: StepPhase, listed: usize) {
-        let Cache { profiler: Some(profiler), chains, pool, .. } = opt.cache else { return };
-        let Profiler { draft, links, profile, .. } = &mut **profiler;
-        let header = opt.lineage.guest.filter(|guest| guest.pending == Some(Hint::LoopHeader));
+    /// Starts a step of the trace, and gives its number.
+    pub fn note_step(&mut self, program: &dyn Program, phase: StepPhase, at: Whereabouts) -> u32 {
+        let Profiler { draft, links, profile, .. } = self;
         if phase == StepPhase::Running {
             let entered = draft.next_guest.take();
-            let is_header = program.purpose(opt.pc) == Purpose::GuestLabel;
+            let is_header = program.purpose(at.pc) == Purpose::GuestLabel;
             draft.nameable = entered.or(draft.nameable).filter(|_| !is_header);
             draft.guest = entered.or(draft.guest);
-        } else if let Some(header) = header {
-            draft.next_guest = Some(match links.guests.entry(header.label) {
+        } else if let Some((label, bits)) = at.header {
+            draft.next_guest = Some(match links.guests.entry(label) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => {
-                    let label = program.show(Value::from_bits(pool.read(header.label)));
+                    let label = program.show(Value::from_bits(bits));
                     profile.guests.push(Guest { label, name: None });
                     *new.insert(GuestId(profile.guests.len() - 1))
                 }
             });
         }
-        let return_points = || chains.links(opt.chain).map(|link| link.return_pc).collect();
+        let return_points = || at.chain.links().map(|link| link.return_pc).collect();
         let step = Step {
-            pc: opt.pc,
-            callers: links.chains.entry(opt.chain).or_insert_with(return_points).clone(),
-            guest: opt.lineage.guest.and(draft.guest),
+            pc: at.pc,
+            callers: links.chains.entry(at.chain.clone()).or_insert_with(return_points).clone(),
+            guest: draft.guest.filter(|_| at.follows_guest),
             is_arrival: phase == StepPhase::Arriving,
             makes: None,
             listing: String::new(),
         };
-        opt.step = draft.steps.len() as u32;
-        draft.steps.push((step, listed));
+        draft.steps.push((step, at.listed));
+        draft.steps.len() as u32 - 1
     }
 
     pub fn note_birth(&mut self, object: Ref, form: Form) {
@@ -186,36 +196,37 @@ impl Profiler {
         &mut self,
         Installed { trace, compiled, kind, origin, recorded }: Installed,
         program: &dyn Program,
-        cache: &Cache,
-        space: &CodeSpace,
+        objects: &dyn Objects,
+        disassemble: &dyn Fn(Range<CodeOffset>) -> String,
     ) {
         self.gauge().pause();
         let (id, lists) = (TraceId(self.profile.traces.len()), self.keeps_listings());
         let Draft { steps, births, callers, .. } = std::mem::take(&mut self.draft);
         let steps = with_listings(steps, recorded.filter(|_| lists).unwrap_or(""));
         for instr in &trace.code {
-            if let Op::Label { version, .. } = instr.op {
-                self.links.labels.insert(version, id);
+            if let Op::Label { version, .. } = &instr.op {
+                self.links.labels.insert(version.id, id);
             }
         }
-        let survey = Survey { trace, program, births: &births, labels: &self.links.labels };
+        let survey =
+            Survey { trace, program, objects, births: &births, labels: &self.links.labels };
+        let printer = Printer::new(trace, Detail::Brief);
         let mut operations = Vec::with_capacity(trace.code.len());
         for (index, (instr, mark)) in trace.code.iter().zip(&compiled.probes.marks).enumerate() {
             let tested = mark.tested.map(|(word, at)| (trace.words[word.index()].ty, at));
             let exit = mark.exit.map(|exit| (exit.0, (OperationId { trace: id, index }, tested)));
             self.links.exits.extend(exit);
-            let role = mark.exit.map(|exit| cache.exits[exit.0 as usize].departure.role);
             let step = &steps[instr.step as usize];
             let purpose = if step.is_arrival { Purpose::Other } else { program.purpose(step.pc) };
             let code = &mark.own_code;
             operations.push(Operation {
                 step: instr.step as usize,
-                action: survey.action(index, role, purpose),
+                action: survey.action(index, purpose),
                 runs: 0,
                 departures: 0,
-                listing: if lists { trace.show(instr) } else { String::new() },
+                listing: if lists { printer.instr(instr) } else { String::new() },
                 machine_code: match lists {
-                    true => x64::disassemble(space, code.clone(), x64::Encodings::Hidden),
+                    true => disassemble(code.clone()),
                     false => String::new(),
                 },
             });
@@ -325,6 +336,7 @@ impl Profiler {
                 operation.runs = runs;
                 runs = match operation.action {
                     Action::Label => counts.next().expect("a label counts its passes"),
+                    Action::Assume => runs,
                     _ => runs.saturating_sub(operation.departures),
                 };
             }

@@ -11,9 +11,10 @@ use std::time::{Duration, Instant};
 use tenter_heap::{Kinds, Value, tag};
 
 use super::Activity;
-use crate::arena::{Arena, MAX_CODE};
-use crate::machine::{Frame, Pc, Position};
-use crate::x64::{CodeOffset, Interrupted, Timer};
+use crate::interface::{Arena, Frame, MAX_CODE, Position};
+use crate::ir::Pc;
+use crate::masm::{CodeOffset, Reg};
+use crate::os::{Interrupted, Timer};
 
 const PERIOD: Duration = Duration::from_micros(500);
 /// With this many, every other one is dropped, and sampling goes on at half the rate.
@@ -147,7 +148,9 @@ impl Gauge {
         }
         let in_code = |address: usize| self.place_of(address).map(RawSite::Code);
         let (site, frame) = match (self.frame.load(Acquire), self.return_address.load(Relaxed)) {
-            _ if activity == Activity::Native => (in_code(interrupted.address), interrupted.frame),
+            _ if activity == Activity::Native => {
+                (in_code(interrupted.address), interrupted.register)
+            }
             (0, _) => (None, 0),
             (frame, 0) => (Some(RawSite::Instruction(Pc(self.pc.load(Relaxed)))), frame),
             (frame, address) => (in_code(address), frame),
@@ -191,8 +194,8 @@ pub(super) struct Sampler {
 }
 
 impl Sampler {
-    /// Samples the calling thread.
-    pub fn start(arena: Arena) -> Sampler {
+    /// Samples the calling thread. Native code keeps its frame in that register.
+    pub fn start(arena: Arena, frame_register: Reg) -> Sampler {
         let (frame, pc, return_address, generation, code, frames) = Default::default();
         let gauge = Rc::new(Gauge {
             activity: AtomicU8::new(Activity::Outside as u8),
@@ -208,7 +211,9 @@ impl Sampler {
         });
         let watched = gauge.clone();
         // SAFETY: `sample` is fit for a signal handler; the log has all the room that it needs.
-        let timer = unsafe { Timer::start(PERIOD, Box::new(move |at| watched.sample(at))) };
+        let timer = unsafe {
+            Timer::start(PERIOD, frame_register.0, Box::new(move |at| watched.sample(at)))
+        };
         Sampler { timer, gauge }
     }
 
@@ -222,13 +227,13 @@ impl Sampler {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arena::Tables;
-    use crate::machine::Slot;
+    use crate::interface::Tables;
+    use crate::ir::Slot;
 
-    const ELSEWHERE: Interrupted = Interrupted { address: 0, frame: 0 };
+    const ELSEWHERE: Interrupted = Interrupted { address: 0, register: 0 };
 
     fn without_timer(arena: Arena) -> Sampler {
-        let mut sampler = Sampler::start(arena);
+        let mut sampler = Sampler::start(arena, Reg(0));
         sampler.stop();
         sampler
     }

@@ -4,15 +4,13 @@ use rustc_hash::FxHashMap;
 use tenter_heap::{Kinds, Value};
 
 use super::{Action, Check, Escape, Guard, TraceId};
-use crate::cache::VersionId;
-use crate::ir::{Instr, Op, Ref, Trace, Ty, show_constant};
-use crate::machine::{Program, Purpose};
-use crate::ops::{Cmp, Test};
-use crate::state::ExitRole;
+use crate::interface::{Program, Purpose};
+use crate::ir::{Cmp, ExitRole, Instr, Objects, Op, Ref, Test, Trace, Ty, VersionId, show_bits};
 
 pub(super) struct Survey<'a> {
     pub trace: &'a Trace,
     pub program: &'a dyn Program,
+    pub objects: &'a dyn Objects,
     /// The step that made each new object.
     pub births: &'a FxHashMap<Ref, usize>,
     pub labels: &'a FxHashMap<VersionId, TraceId>,
@@ -20,13 +18,14 @@ pub(super) struct Survey<'a> {
 
 /// The text of a promoted word, which the optimiser may have unboxed.
 pub(super) fn promoted_text(program: &dyn Program, ty: Ty, bits: u64) -> String {
-    if ty == Ty::Value { program.show(Value::from_bits(bits)) } else { show_constant(ty, bits) }
+    if ty == Ty::Value { program.show(Value::from_bits(bits)) } else { show_bits(ty, bits) }
 }
 
 impl Survey<'_> {
-    /// `role` is that of the instruction's exit, and `purpose` that of its step.
-    pub fn action(&self, index: usize, role: Option<ExitRole>, purpose: Purpose) -> Action {
+    /// `purpose` is that of the instruction's step.
+    pub fn action(&self, index: usize, purpose: Purpose) -> Action {
         let instr = &self.trace.code[index];
+        let role = instr.exit.as_ref().map(|exit| exit.departure.role);
         let guard = |check: Check| Action::Guard(Box::new(Guard { check, found: Vec::new() }));
         match (&instr.op, instr.result) {
             (&Op::Guard(test, expected), _) => guard(self.check(index, test, expected, purpose)),
@@ -36,10 +35,11 @@ impl Survey<'_> {
                 let (made_in, escape) = (self.births.get(&object), self.escape(index, object));
                 Action::Allocate { form, made_in: made_in.copied(), escape }
             }
-            (&Op::Call(helper, _), _) => Action::Helper { helper, allocated_bytes: 0 },
+            (&Op::Call(helper, ..), _) => Action::Helper { helper, allocated_bytes: 0 },
             (Op::Label { .. }, _) => Action::Label,
+            (Op::Assume(_), _) => Action::Assume,
             (Op::Jump { version, call, .. }, _) => {
-                Action::Jump { target: self.labels[version], is_call: call.is_some() }
+                Action::Jump { target: self.labels[&version.id], is_call: call.is_some() }
             }
             _ => Action::Other,
         }
@@ -61,7 +61,9 @@ impl Survey<'_> {
             }
             (Test::Int(Cmp::Equal, a, b), true) if promotes => {
                 let words = [a, b].map(|word| self.trace.words[word.index()]);
-                let known = words.iter().find_map(|word| Some(constant(word.ty, word.constant?)));
+                let known = words
+                    .iter()
+                    .find_map(|word| Some(constant(word.ty, self.objects.read(word.constant?))));
                 known.unwrap_or(Check::Outcome)
             }
             // The next guard may say what sort of object is wanted.
@@ -104,9 +106,9 @@ impl Survey<'_> {
             }
             Op::StoreSlot(_, value) if holds(&[value]) => Some(Escape::Saved),
             Op::Return(value) if holds(&[value]) => Some(Escape::Returned),
-            Op::Call(helper, ref arguments) if holds(arguments) => Some(Escape::Helper(helper)),
+            Op::Call(helper, _, ref arguments) if holds(arguments) => Some(Escape::Helper(helper)),
             Op::Label { ref arguments, call, .. } | Op::Jump { ref arguments, call, .. }
-                if holds(arguments) =>
+                if arguments.iter().flatten().any(|word| holders.contains(word)) =>
             {
                 Some(if call.is_some() { Escape::Argument } else { Escape::Merged })
             }

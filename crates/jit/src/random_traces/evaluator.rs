@@ -4,12 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::Value;
 
 use super::machine::RandomMachine;
-use crate::cache::VersionId;
-use crate::direct::Direct;
-use crate::ir::{Op, Ref, Snapshot, Trace};
+use crate::interface::Direct;
+use crate::ir::{Objects, Op, Ref, Snapshot, Trace, VersionId};
 use crate::{Cell, Context, Effect, Pc};
 
-/// One poll or stack check in this many leaves, so that their states are looked at too.
+/// One poll, stack check or `assume` in this many leaves, so that their states are looked at too.
 const LEAVING_PERIOD: u32 = 13;
 
 /// An instruction of a trace.
@@ -31,20 +30,22 @@ pub struct Evaluator {
     pub traces: Vec<Trace>,
     pub labels: FxHashMap<VersionId, Site>,
     pub side_traces: FxHashMap<Site, usize>,
-    /// For each trace, the words that some instruction needs.
-    pub used: Vec<FxHashSet<Ref>>,
     checks: u32,
 }
 
 /// The words of the current trace that have been computed since its start or latest label.
 struct Words<'t> {
     trace: &'t Trace,
+    objects: &'t dyn Objects,
     computed: FxHashMap<Ref, u64>,
 }
 
 impl Words<'_> {
     fn find(&self, word: Ref) -> Option<u64> {
-        self.trace.words[word.index()].constant.or(self.computed.get(&word).copied())
+        self.trace.words[word.index()]
+            .constant
+            .map(|it| self.objects.read(it))
+            .or(self.computed.get(&word).copied())
     }
 
     fn get(&self, word: Ref) -> u64 {
@@ -67,9 +68,15 @@ impl Evaluator {
     }
 
     /// Leaves `cx` at the frame of the trace that ran last.
-    pub fn run(&mut self, cx: &mut Direct<RandomMachine>, root: usize) -> Ending {
+    pub fn run(
+        &mut self,
+        cx: &mut Direct<RandomMachine>,
+        root: usize,
+        objects: &dyn Objects,
+    ) -> Ending {
         let mut site = Site { trace: root, index: 0 };
-        let mut words = Words { trace: &self.traces[root], computed: FxHashMap::default() };
+        let mut words =
+            Words { trace: &self.traces[root], objects, computed: FxHashMap::default() };
         let mut callers: Vec<(Site, usize)> = Vec::new();
         let mut young = FxHashSet::default();
         loop {
@@ -106,26 +113,26 @@ impl Evaluator {
                     result = Some(cx.allocate(form));
                     young.extend(result);
                 }
-                Op::Call(helper, ref arguments) => {
+                Op::Call(helper, _, ref arguments) => {
                     let arguments: Vec<u64> = arguments.iter().copied().map(get).collect();
                     result = cx.call(helper, Effect::Writes, &arguments);
                 }
-                Op::Poll | Op::CheckStack => {
-                    young.retain(|_| matches!(instr.op, Op::CheckStack));
+                Op::Assume(_) if instr.exit.is_none() => {}
+                Op::Poll | Op::CheckStack | Op::Assume(_) => {
+                    young.retain(|_| !matches!(instr.op, Op::Poll));
                     self.checks += 1;
                     leave_if(self.checks.is_multiple_of(LEAVING_PERIOD));
                 }
-                Op::Label { version, ref arguments, call, .. }
-                | Op::Jump { version, ref arguments, call } => {
+                Op::Label { ref version, ref arguments, call, .. }
+                | Op::Jump { ref version, ref arguments, call } => {
                     callers.extend(call.map(|offset| (site, offset)));
                     cx.frame = cx.frame.above(call.unwrap_or(0));
-                    site = self.labels[&version];
+                    site = self.labels[&version.id];
                     let trace = &self.traces[site.trace];
                     let Op::Label { parameters, .. } = &trace.code[site.index].op else { panic!() };
                     let passed = (parameters.iter().zip(arguments))
-                        .filter(|(parameter, _)| self.used[site.trace].contains(parameter))
-                        .map(|(&parameter, &argument)| (parameter, get(argument)));
-                    words = Words { trace, computed: passed.collect() };
+                        .filter_map(|(&parameter, &argument)| Some((parameter, get(argument?))));
+                    words = Words { trace, objects, computed: passed.collect() };
                 }
                 Op::Return(value) => {
                     let Some((call, offset)) = callers.pop() else {
@@ -146,10 +153,12 @@ impl Evaluator {
                 return Ending::Exit(site, leaves);
             };
             let trace = &self.traces[side];
-            let inputs = trace.inputs.iter().zip(leaves);
+            let inputs = trace.inputs().iter().zip(leaves);
             let computed = inputs.filter_map(|(&input, leaf)| Some((input?, leaf.unwrap())));
-            (site, words) =
-                (Site { trace: side, index: 0 }, Words { trace, computed: computed.collect() });
+            (site, words) = (
+                Site { trace: side, index: 0 },
+                Words { trace, objects, computed: computed.collect() },
+            );
         }
     }
 }

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use rustc_hash::FxHasher;
 use tenter_heap::{Class, Extent, Heap, HeapConfig, HeapFull, Roots, Shape, Value};
 
-use super::program::{Instruction, RandomProgram, STATICS};
+use super::program::{Instruction, RandomProgram, SETTINGS, STATICS};
 use super::step::Step;
 use crate::{
-    Context, Flow, Frame, HelperId, Machine, NATIVE_MARGIN_SLOTS, Pc, Point, Position, Procedure,
-    Program, Slot, Tables,
+    Assumption, Context, Flow, Frame, HelperId, Machine, NATIVE_MARGIN_SLOTS, Pc, Point, Position,
+    Procedure, Program, Slot, Tables,
 };
 
 pub const RECORD: Shape = Shape::new(Class::Record, 1);
@@ -40,6 +40,7 @@ pub struct Digest(u64);
 pub struct RandomMachine {
     pub program: Rc<RandomProgram>,
     pub objects: Vec<Value>,
+    pub settings: [(Value, Assumption); SETTINGS],
     heap: Heap,
     tables: Tables,
     /// Has no Rust references to it while the machine runs.
@@ -71,11 +72,32 @@ impl RandomMachine {
         let first = [small, objects[5], wide, objects[2], objects[0], objects[1]];
         (1..slots.len()).for_each(|slot| stack[slot] = first[slot % first.len()].bits());
         let bottom = Frame(stack.as_mut_ptr().cast());
-        RandomMachine { program: program.clone(), objects, heap, tables, stack, bottom, slots }
+        let settings = [(); SETTINGS].map(|()| (Value::index(1), tables.new_assumption()));
+        RandomMachine {
+            program: program.clone(),
+            objects,
+            settings,
+            heap,
+            tables,
+            stack,
+            bottom,
+            slots,
+        }
     }
 
     pub fn start(&self) -> Position {
         Position { frame: self.bottom, pc: self.program.main }
+    }
+
+    /// If the machine has stopped to have a setting changed: where it goes on, and what has failed.
+    pub fn retune(&mut self, at: Position) -> Option<(Position, Assumption)> {
+        let Instruction::Retune(index) = self.program.lines[at.pc.index()].instruction else {
+            return None;
+        };
+        let (value, failed) = self.settings[index];
+        let next = value.as_fixnum().map_or(Value::index(index + 2), |it| Value::int32(it as i32));
+        self.settings[index] = (next, self.tables.new_assumption());
+        Some((Position { pc: at.pc.next(), ..at }, failed))
     }
 
     pub fn last_frame(&self) -> Frame {

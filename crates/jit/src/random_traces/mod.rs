@@ -15,6 +15,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use tenter_heap::{CollectorKind, HeapConfig};
 
+use crate::ir::{Detail, Printer};
 use crate::{Config, Jit, Mode, Pass, Passes};
 use machine::{Digest, RandomMachine, STACK_SLOTS};
 use program::RandomProgram;
@@ -46,7 +47,11 @@ impl Sample {
         let mut tracer = Tracer::new(&self.program, Some(passes));
         let end = tracer.run(|tracer, at, exit| {
             if !self.states.contains(&tracer.machine.digest(at)) {
-                let traces = tracer.evaluator.traces.iter().map(|it| it.listing(&tracer.machine));
+                let traces = tracer
+                    .evaluator
+                    .traces
+                    .iter()
+                    .map(|it| Printer::new(it, Detail::Full).listing());
                 traces.enumerate().for_each(|(number, text)| println!("trace {number}:\n{text}"));
                 panic!(
                     "seed {}, {passes:?}: a wrong state at {:?} after {exit:?}",
@@ -85,18 +90,36 @@ fn the_passes_together_keep_the_meaning_of_traces() {
 }
 
 #[test]
+fn every_trace_reads_back_from_its_text() {
+    for seed in seeds(150) {
+        let mut tracer = Tracer::new(&Rc::new(program::generate(seed)), Some(Passes::default()));
+        tracer.checks_text = true;
+        tracer.run(|_, _, _| {});
+        assert!(!tracer.evaluator.traces.is_empty());
+    }
+}
+
+#[test]
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 fn machine_code_keeps_the_meaning_of_traces() {
+    let mut with_retirement = 0;
     for sample in seeds(1000).map(Sample::new) {
         let collector = CollectorKind::NAMED[sample.seed as usize % CollectorKind::NAMED.len()].1;
         let heap = HeapConfig { collector, stress: sample.seed % 2 == 1, ..Default::default() };
-        let config = Config { mode: Mode::Eager, ..Default::default() };
+        let config = Config { mode: Mode::Eager, verifies: true, ..Default::default() };
         let (mut jit, tables) = Jit::new(config, STACK_SLOTS).unwrap();
         let mut machine = RandomMachine::new(&sample.program, tables, heap);
-        let (start, last_frame) = (machine.start(), machine.last_frame());
-        // SAFETY: the machine keeps the contracts, and is at its start.
-        let halt = unsafe { jit.run(&mut machine, start, last_frame) };
-        assert_eq!(machine.digest(halt.at), sample.last, "seed {}", sample.seed);
+        let (mut at, last_frame) = (machine.start(), machine.last_frame());
+        loop {
+            // SAFETY: the machine keeps the contracts, and goes on from where it has stopped.
+            at = unsafe { jit.run(&mut machine, at, last_frame) }.at;
+            let Some((next, failed)) = machine.retune(at) else { break };
+            jit.retire(failed);
+            at = next;
+        }
+        with_retirement += usize::from(jit.stats().retired > 0);
+        assert_eq!(machine.digest(at), sample.last, "seed {}", sample.seed);
         assert!(jit.stats().exits > 0, "seed {}", sample.seed);
     }
+    assert!(with_retirement >= seeds(1000).count() / 20, "{with_retirement}");
 }

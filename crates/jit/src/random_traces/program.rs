@@ -9,6 +9,7 @@ use crate::{Binary, Checked, Cmp, FloatCmp, Hint, Pc, Point, Procedure, Slot};
 pub const STATICS: usize = 5;
 /// How many objects and boxed floats exist from the start.
 pub const OBJECTS: usize = 8;
+pub const SETTINGS: usize = 3;
 
 #[derive(Debug)]
 pub enum Tagged {
@@ -16,6 +17,8 @@ pub enum Tagged {
     Immediate(Value),
     Object(usize),
     Clock,
+    /// One of the machine's settings, which traces take for constant.
+    Setting(usize),
     Fixnum(Int),
     Int32(Int),
     Char(Int),
@@ -81,6 +84,8 @@ pub enum Instruction {
     Hint(Hint, usize),
     /// A safe point in the middle of a trace.
     Poll,
+    /// Now and then stops the machine, so that its owner changes this setting.
+    Retune(usize),
     Call(Pc, Vec<Tagged>),
     TakeResult(Slot),
     Return(Tagged),
@@ -197,6 +202,7 @@ impl Generator {
                 let field = Location::Element(Box::new(Tagged::Slot(slot)), Int::Constant(0));
                 Instruction::Store(field, self.tagged(2))
             }
+            14 if self.rng.u8(..3) == 0 => Instruction::Retune(self.rng.usize(..SETTINGS)),
             9..14 => Instruction::Store(self.location(1), self.tagged(2)),
             _ => Instruction::Set(self.slot(), self.tagged(3)),
         };
@@ -216,6 +222,7 @@ impl Generator {
             return match self.rng.u8(..12) {
                 0 => Tagged::Object(self.rng.usize(..OBJECTS)),
                 1 => Tagged::Clock,
+                2 if self.rng.bool() => Tagged::Setting(self.rng.usize(..SETTINGS)),
                 2 | 3 => Tagged::Immediate(self.immediate()),
                 _ => Tagged::Slot(self.slot()),
             };
@@ -232,7 +239,7 @@ impl Generator {
             }
             15 => {
                 let op = self.pick(&[Binary::And, Binary::Or, Binary::Rem]);
-                let operand = self.pick(&[Self::fixnum, Self::flag]);
+                let operand = if self.rng.bool() { Self::fixnum } else { Self::flag };
                 Tagged::Direct(op, Box::new(self.two(depth, operand)))
             }
             16..20 => Tagged::Load(self.location(depth)),

@@ -37,7 +37,11 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             | Instruction::Again(ref condition, target) => {
                 let test = self.test(condition);
                 if self.0.holds(test) {
-                    return if target <= pc { Flow::Anchor(target) } else { Flow::Next(target) };
+                    return if target <= pc {
+                        Flow::Anchor(target)
+                    } else {
+                        Flow::Allocated(target)
+                    };
                 }
             }
             Instruction::Tick => {
@@ -48,6 +52,13 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 let time = self.0.checked(Checked::Sub, time, step).unwrap();
                 let clock = self.static_place(0);
                 self.0.store(clock, time);
+            }
+            Instruction::Retune(setting) => {
+                let (time, mask) = (self.int(&Int::Of(Box::new(Tagged::Clock))), self.0.int(15));
+                let phase = self.0.binary(Binary::And, time, mask);
+                if self.compare(Cmp::Equal, phase, setting as i64) {
+                    return Flow::Stop;
+                }
             }
             Instruction::Poll => self.0.poll(),
             Instruction::Hint(hint, label) => {
@@ -100,6 +111,11 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             Tagged::Object(index) => {
                 let object = self.0.machine().objects[index];
                 return self.0.value(object);
+            }
+            Tagged::Setting(index) => {
+                let (value, assumption) = self.0.machine().settings[index];
+                self.0.assume(assumption);
+                return self.0.value(value);
             }
             Tagged::Clock => {
                 let clock = self.static_place(0);

@@ -2,25 +2,24 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::evaluator::{Ending, Evaluator, Site};
 use super::machine::RandomMachine;
 use super::program::RandomProgram;
-use crate::arena::Arena;
-use crate::cache::{Cache, Exit, VersionCode};
-use crate::direct::Direct;
-use crate::ir::{Op, Ref, Trace};
-use crate::merge::Arrival;
-use crate::opt::Optimiser;
-use crate::record::Recorder;
-use crate::state::ExitRole;
-use crate::x64::{CodeOffset, Location};
-use crate::{Flow, Frame, Machine, Passes, Pc, Position, Tables, deopt};
+use crate::codegen::Exit;
+use crate::driver::record::{Parent, record};
+use crate::driver::{Cache, deopt};
+use crate::interface::{Arena, Direct};
+use crate::ir::{Detail, ExitRole, Op, Printer, Trace, parse, verify};
+use crate::masm::{CodeOffset, ExitCode, JumpSite, Location};
+use crate::{Flow, Frame, Machine, Passes, Pc, Position, Tables};
 
 pub struct Tracer {
     pub machine: RandomMachine,
     pub evaluator: Evaluator,
+    /// Whether each trace is also printed and read back.
+    pub checks_text: bool,
     /// `None` for a run that only interprets.
     passes: Option<Passes>,
     arena: Arena,
@@ -32,14 +31,21 @@ impl Tracer {
     pub fn new(program: &Rc<RandomProgram>, passes: Option<Passes>) -> Tracer {
         let arena = Arena::new().unwrap();
         let machine = RandomMachine::new(program, Tables(arena.clone()), Default::default());
-        let (cache, (evaluator, roots)) = (Cache::new(arena.clone(), None), Default::default());
-        Tracer { machine, evaluator, passes, arena, cache, roots }
+        let (cache, (evaluator, roots)) = (Cache::new(&arena, None), Default::default());
+        Tracer { machine, evaluator, checks_text: false, passes, arena, cache, roots }
     }
 
     /// Shows `watch` the machine before each interpreted step and at each exit, with the exit.
     pub fn run(&mut self, mut watch: impl FnMut(&Tracer, Position, Option<Site>)) -> Position {
         let (mut at, mut flow) = (self.machine.start(), Flow::Next(self.machine.start().pc));
-        while flow != Flow::Stop {
+        loop {
+            if flow == Flow::Stop {
+                let Some((next, _)) = self.machine.retune(at) else { return at };
+                // The evaluator patches nothing, so it starts afresh.
+                self.roots.clear();
+                self.cache.clear(&self.arena);
+                (at, flow) = (next, Flow::Next(next.pc));
+            }
             watch(self, at, None);
             let mut cx = direct(&mut self.machine, at.frame, &self.arena);
             let (Flow::Anchor(_), Some(_)) = (flow, self.passes) else {
@@ -51,20 +57,19 @@ impl Tracer {
                 (at, flow) = self.record(at, None);
                 continue;
             };
-            let (ending, frame) = (self.evaluator.run(&mut cx, root), cx.frame);
+            let (ending, frame) = (self.evaluator.run(&mut cx, root, &self.cache.pool), cx.frame);
             (at, flow) = match ending {
                 Ending::Returned(pc) => (Position { frame, pc }, Flow::Anchor(pc)),
                 Ending::Exit(site, leaves) => {
                     let at = self.restore(site, &leaves, frame);
                     watch(self, at, Some(site));
                     match self.evaluator.exit(site).departure.role {
-                        ExitRole::Limit => (at, Flow::Next(at.pc)),
+                        ExitRole::Limit | ExitRole::Retired => (at, Flow::Next(at.pc)),
                         _ => self.record(at, Some((site, &leaves))),
                     }
                 }
             };
         }
-        at
     }
 
     fn restore(&mut self, site: Site, leaves: &[Option<u64>], frame: Frame) -> Position {
@@ -78,61 +83,47 @@ impl Tracer {
             departure: self.evaluator.exit(site).departure.clone(),
             locations: (0..).zip(leaves).map(spill).collect(),
             roots: Box::new([]),
-            jump_end: CodeOffset(0),
+            code: ExitCode {
+                site: JumpSite { start: CodeOffset(0), is_conditional: false },
+                way_out: CodeOffset(0),
+            },
             heat: 0,
         };
         // SAFETY: the leaves are where the exit says.
-        unsafe { deopt::restore(&exit, frame, &self.cache, &self.arena, self.machine.heap()) }
+        unsafe { deopt::restore(&exit, frame, &self.cache.pool, &self.arena, self.machine.heap()) }
     }
 
     fn record(&mut self, at: Position, exit: Option<(Site, &[Option<u64>])>) -> (Position, Flow) {
         let direct = direct(&mut self.machine, at.frame, &self.arena);
-        let mut opt =
-            Optimiser::new(&mut self.cache, self.passes.unwrap(), direct.statics(), at.pc);
-        let (inputs, arrival) = match exit {
-            None => (opt.start_root(direct.machine), Arrival::Root),
-            Some((site, leaves)) => {
-                let available: Vec<bool> = leaves.iter().map(Option::is_some).collect();
-                (
-                    opt.start_side(&self.evaluator.exit(site).departure, &available),
-                    Arrival::Ordinary,
-                )
-            }
-        };
-        let mut recorder = Recorder::new(direct, opt, false);
-        let flow = recorder.run(arrival).flow;
-        let (frame, pc) = (recorder.direct.frame, flow.destination().unwrap_or(recorder.opt.pc));
-        let (trace, number) = (recorder.opt.finish(inputs), self.evaluator.traces.len());
-        self.install(trace);
+        let is_at_hand = |leaf: usize| exit.is_some_and(|(_, leaves)| leaves[leaf].is_some());
+        let parent =
+            exit.map(|(site, _)| -> Parent { (&self.evaluator.exit(site).departure, &is_at_hand) });
+        let recording = record(direct, at.pc, parent, &mut self.cache, self.passes.unwrap(), false);
+        let number = self.evaluator.traces.len();
+        self.install(recording.trace);
         match exit {
             None => self.roots.insert(at.pc, number),
             Some((site, _)) => self.evaluator.side_traces.insert(site, number),
         };
-        (Position { frame, pc }, flow)
+        (recording.at, recording.flow)
     }
 
-    /// Tells the optimiser which parameters each label takes, as the back end would.
     fn install(&mut self, trace: Trace) {
-        let mut used: FxHashSet<Ref> = FxHashSet::default();
-        for instr in trace.code.iter().rev() {
-            instr.op.for_each_operand(|word| _ = used.insert(word));
-            let leaves = instr.exit.iter().flat_map(|exit| &exit.leaves);
-            used.extend(leaves.filter(|leaf| leaf.needed).map(|leaf| leaf.value));
-            let passed = instr.op.passed_arguments(&self.cache, |word| used.contains(&word));
-            used.extend(passed.collect::<Vec<_>>());
+        verify(&trace).unwrap_or_else(|violation| panic!("{violation}"));
+        if self.checks_text {
+            let text = Printer::new(&trace, Detail::Full).listing();
+            let read = parse(&text).unwrap_or_else(|problem| panic!("{problem}\n{text}"));
+            verify(&read).unwrap_or_else(|violation| panic!("{violation}"));
+            assert_eq!(Printer::new(&read, Detail::Full).listing(), text);
         }
         for (index, instr) in trace.code.iter().enumerate() {
-            let Op::Label { version, ref parameters, .. } = instr.op else { continue };
-            let locations =
-                parameters.iter().map(|it| used.contains(it).then_some(Location::Spill(0)));
-            let code = VersionCode { start: CodeOffset(0), locations: locations.collect() };
-            self.cache.versions[version.0 as usize].code = Some(code);
-            self.evaluator
-                .labels
-                .insert(version, Site { trace: self.evaluator.traces.len(), index });
+            if let Op::Label { version, .. } = &instr.op {
+                self.evaluator
+                    .labels
+                    .insert(version.id, Site { trace: self.evaluator.traces.len(), index });
+            }
         }
         self.evaluator.traces.push(trace);
-        self.evaluator.used.push(used);
     }
 }
 

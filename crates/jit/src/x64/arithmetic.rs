@@ -3,314 +3,220 @@
 use tenter_heap::{Kinds, Shape, Value, tag};
 
 use super::asm::*;
-use super::emit::{Emitter, Source};
-use super::registers::Location;
 use super::stubs::control;
-use crate::ir::{Ref, Snapshot};
-use crate::ops::{Binary, Checked, Cmp, FloatCmp, Test, Unary};
+use crate::ir::{Binary, Cmp, FloatCmp, Test, Unary};
+use crate::masm::Operand;
 
 const HEADER: i32 = -(tag::OBJECT as i32);
 
-impl Emitter<'_> {
-    /// A register for the result, holding a copy of `a`.
-    fn define_as_copy(&mut self, result: Ref, a: Ref) -> Reg {
-        if let Some(number) = self.immediate(a) {
-            let to = self.define(result, None);
-            self.hot.mov_imm(to, i64::from(number) as u64);
-            return to;
+fn register(operand: Operand) -> Reg {
+    let Operand::Register(reg) = operand else { unreachable!("this operand is in a register") };
+    reg
+}
+
+/// An immediate goes to `rax`.
+fn rm(asm: &mut Asm, operand: Operand) -> Rm {
+    match operand {
+        Operand::Immediate(_) => {
+            asm.copy(RAX, operand);
+            RAX.into()
         }
-        let from = self.rm(a);
-        let to = self.define(result, Some(a));
-        self.hot.mov(to, from);
-        to
-    }
-
-    fn shifted(&mut self, op: Shift, result: Ref, a: Ref, count: u32) -> Reg {
-        let to = self.define_as_copy(result, a);
-        self.hot.shift(op, to, count);
-        to
-    }
-
-    pub fn unary(&mut self, op: Unary, result: Ref, a: Ref) {
-        match op {
-            Unary::Untag => _ = self.shifted(Shift::Right, result, a, tag::BITS),
-            Unary::UntagChar => {
-                _ = self.shifted(Shift::LogicalRight, result, a, tag::PAYLOAD_SHIFT)
-            }
-            Unary::TagChar => {
-                let to = self.shifted(Shift::Left, result, a, tag::PAYLOAD_SHIFT);
-                self.hot.alu_imm(Alu::Or, Width::Word, to, tag::CHAR as i32);
-            }
-            Unary::Wrap32 | Unary::IntToFloat | Unary::FloatToInt => {
-                let (from, to) = (self.rm(a), self.define(result, Some(a)));
-                match op {
-                    Unary::Wrap32 => self.hot.sign_extend_32(to, from),
-                    Unary::IntToFloat => self.hot.int_to_float(to, from),
-                    _ => self.hot.float_to_int(to, from),
-                }
-            }
-            Unary::Sqrt => {
-                let to = self.define_as_copy(result, a);
-                self.hot.sse(Sse::Sqrt, to, to.into());
-            }
-            _ => {
-                let (from, to) = (self.in_register(a), self.define(result, Some(a)));
-                match op {
-                    Unary::TagFixnum => {
-                        self.hot.lea(Width::Word, to, Mem::times_eight(from, tag::FIXNUM as i32))
-                    }
-                    Unary::TagInt32 => {
-                        self.hot.lea(Width::Word, to, Mem::times_eight(from, tag::INT32 as i32))
-                    }
-                    Unary::Length => self.hot.load(Width::Half, to, Mem::at(from, HEADER + 4)),
-                    Unary::ShapeNumber => {
-                        self.hot.load(Width::Half, to, Mem::at(from, HEADER));
-                        self.hot.shift(Shift::LogicalRight, to, Shape::NUMBER_SHIFT);
-                    }
-                    Unary::UnboxFloat => self.unbox_float(to, from),
-                    _ => self.box_float(to, from),
-                }
-            }
-        }
-    }
-
-    fn unbox_float(&mut self, to: Reg, from: Reg) {
-        self.hot.test_low_byte(from, 1);
-        self.hot.jump_if(Cond::NOT_EQUAL, self.cold.here());
-        self.hot.mov(RAX, from);
-        self.hot.shift(Shift::RotateRight, RAX, tag::FLOAT_ROTATION);
-        self.hot.alu(Alu::Sub, RAX, control!(float_bias));
-        self.hot.mov(to, RAX);
-        self.cold.mov(to, Mem::at(from, 8 - tag::BOXED_FLOAT as i32));
-        self.cold.jump(self.hot.here());
-    }
-
-    fn box_float(&mut self, to: Reg, from: Reg) {
-        self.hot.mov(to, from);
-        self.hot.alu(Alu::Add, to, control!(float_bias));
-        self.hot.shift(Shift::RotateLeft, to, tag::FLOAT_ROTATION);
-        self.hot.lea(Width::Half, RAX, Mem::at(to, -(tag::SMALL_FLOAT as i32)));
-        self.hot.test_low_byte(RAX, 3);
-        self.hot.jump_if(Cond::NOT_EQUAL, self.cold.here());
-        self.cold.mov_imm(RAX, Shape::FLOAT.header(8));
-        self.cold.store(Width::Word, Mem::at(HEAP_TOP, 0), RAX);
-        self.cold.store(Width::Word, Mem::at(HEAP_TOP, 8), from);
-        self.cold.lea(Width::Word, to, Mem::at(HEAP_TOP, tag::BOXED_FLOAT as i32));
-        self.cold.alu_imm(Alu::Add, Width::Word, HEAP_TOP, 16);
-        self.cold.jump(self.hot.here());
-    }
-
-    pub fn binary(&mut self, op: Binary, result: Ref, mut a: Ref, mut b: Ref) {
-        if op.commutes()
-            && !self.registers.dies(a)
-            && self.registers.dies(b)
-            && self.registers.register(b).is_some()
-        {
-            (a, b) = (b, a);
-        }
-        match op {
-            Binary::Add | Binary::Sub if self.add_by_address(op, result, a, b) => {}
-            Binary::Add => self.alu(Alu::Add, result, a, b),
-            Binary::Sub => self.alu(Alu::Sub, result, a, b),
-            Binary::And => self.alu(Alu::And, result, a, b),
-            Binary::Or => self.alu(Alu::Or, result, a, b),
-            Binary::Xor => self.alu(Alu::Xor, result, a, b),
-            Binary::Mul => self.multiply(result, a, b, Some(a)),
-            Binary::MulHigh | Binary::Div | Binary::Rem => self.wide(op, result, a, b),
-            Binary::ShiftLeft => self.shift(Shift::Left, result, a, b),
-            Binary::ShiftRight => self.shift(Shift::Right, result, a, b),
-            Binary::FloatAdd => self.sse(Sse::Add, result, a, b),
-            Binary::FloatSub => self.sse(Sse::Sub, result, a, b),
-            Binary::FloatMul => self.sse(Sse::Mul, result, a, b),
-            Binary::FloatDiv => self.sse(Sse::Div, result, a, b),
-        }
-    }
-
-    /// Adds with `lea`, which needs no copy first, if the operands allow.
-    fn add_by_address(&mut self, op: Binary, result: Ref, a: Ref, b: Ref) -> bool {
-        let Some(first) = self.registers.register(a) else { return false };
-        let sum = match (op, self.source(b)) {
-            (Binary::Add, Source::Immediate(number)) => Mem::at(first, number),
-            (Binary::Add, Source::Rm(Rm::Reg(second))) => Mem::indexed(first, second, 1, 0),
-            (Binary::Sub, Source::Immediate(number)) if number != i32::MIN => {
-                Mem::at(first, -number)
-            }
-            _ => return false,
-        };
-        self.registers.pin(first);
-        let to = self.define(result, Some(a));
-        self.hot.lea(Width::Word, to, sum);
-        true
-    }
-
-    fn alu(&mut self, op: Alu, result: Ref, a: Ref, b: Ref) {
-        let second = self.source(b);
-        let to = self.define_as_copy(result, a);
-        apply(&mut self.hot, op, to, second);
-    }
-
-    fn sse(&mut self, op: Sse, result: Ref, a: Ref, b: Ref) {
-        let second = self.rm(b);
-        let to = self.define_as_copy(result, a);
-        self.hot.sse(op, to, second);
-    }
-
-    fn multiply(&mut self, result: Ref, a: Ref, b: Ref, reusable: Option<Ref>) {
-        let (first, second) = (self.rm(a), self.source(b));
-        let to = self.define(result, reusable);
-        match second {
-            Source::Immediate(number) => self.hot.mul_imm(to, first, number),
-            Source::Rm(second) => {
-                self.hot.mov(to, first);
-                self.hot.mul(to, second);
-            }
-        }
-    }
-
-    fn wide(&mut self, op: Binary, result: Ref, a: Ref, b: Ref) {
-        self.registers.set_aside(&mut self.hot, RDX);
-        self.copy_word(RAX, a);
-        let second = self.rm(b);
-        if op == Binary::MulHigh {
-            self.hot.mul_wide(second)
-        } else {
-            self.hot.divide(second)
-        }
-        if op == Binary::Div {
-            self.hot.mov(RDX, RAX);
-        }
-        self.registers.assign(result, Location::Register(RDX));
-    }
-
-    fn shift(&mut self, op: Shift, result: Ref, a: Ref, b: Ref) {
-        if let Some(count) = self.immediate(b) {
-            self.shifted(op, result, a, count as u32);
-            return;
-        }
-        self.registers.set_aside(&mut self.hot, RCX);
-        self.copy_word(RCX, b);
-        let to = self.define_as_copy(result, a);
-        self.hot.shift_by_cl(op, to);
-    }
-
-    pub fn checked(&mut self, op: Checked, result: Ref, a: Ref, b: Ref, exit: Snapshot) {
-        let (forward, backward) = match op {
-            Checked::Add => (Alu::Add, Alu::Sub),
-            Checked::Sub => (Alu::Sub, Alu::Add),
-            Checked::Mul => {
-                self.multiply(result, a, b, None);
-                return self.exit_if(Cond::OVERFLOW, exit);
-            }
-        };
-        let (second, first) = (self.source(b), self.rm(a));
-        match first {
-            // Work in place, and undo that on the way out.
-            Rm::Reg(reg) if self.registers.dies(a) && a != b => {
-                let locations = self.locations(&exit);
-                self.registers.assign(result, Location::Register(reg));
-                apply(&mut self.hot, forward, reg, second);
-                self.hot.jump_if(Cond::OVERFLOW, self.cold.here());
-                apply(&mut self.cold, backward, reg, second);
-                self.add_exit(exit, locations, self.cold.here());
-                self.cold.jump(self.stubs.exit);
-                self.cache.exits.last_mut().expect("just added").jump_end = self.cold.here();
-            }
-            _ => {
-                let to = self.define(result, None);
-                self.hot.mov(to, first);
-                apply(&mut self.hot, forward, to, second);
-                self.exit_if(Cond::OVERFLOW, exit);
-            }
-        }
-    }
-
-    pub fn flag(&mut self, test: Test<Ref>, expected: bool, result: Ref) {
-        let cond = self.test(test).negated_if(!expected);
-        self.hot.set_al(cond);
-        self.hot.load(Width::Byte, RAX, RAX);
-        let to = self.define(result, None);
-        self.hot.lea(Width::Half, to, Mem::times_eight(RAX, Value::FALSE.bits() as i32));
-    }
-
-    /// Sets the flags, and returns the condition under which the test holds.
-    pub fn test(&mut self, test: Test<Ref>) -> Cond {
-        match test {
-            Test::Is(a, kinds) => {
-                let reg = self.in_register(a);
-                self.test_kinds(reg, kinds)
-            }
-            Test::HasShape(a, shape) => {
-                let header = Mem::at(self.in_register(a), HEADER);
-                self.hot.alu_imm(Alu::Cmp, Width::Half, header, shape.bits() as i32);
-                Cond::EQUAL
-            }
-            Test::HasClass(a, class) => {
-                let header = Mem::at(self.in_register(a), HEADER);
-                self.hot.load(Width::Half, RAX, header);
-                self.hot.alu_imm(Alu::And, Width::Half, RAX, Shape::CLASS_MASK as i32);
-                self.hot.alu_imm(
-                    Alu::Cmp,
-                    Width::Half,
-                    RAX,
-                    (Shape::new(class, 0).bits() & Shape::CLASS_MASK) as i32,
-                );
-                Cond::EQUAL
-            }
-            Test::Int(cmp, a, b) => {
-                let (direct, swapped) = match cmp {
-                    Cmp::Equal => (Cond::EQUAL, Cond::EQUAL),
-                    Cmp::Less => (Cond::LESS, Cond::GREATER),
-                    Cmp::LessOrEqual => (Cond::LESS_OR_EQUAL, Cond::GREATER_OR_EQUAL),
-                    Cmp::Below => (Cond::BELOW, Cond::ABOVE),
-                };
-                let (a, b, cond) =
-                    if self.constant(a).is_some() { (b, a, swapped) } else { (a, b, direct) };
-                let second = self.source(b);
-                let first = self.in_register(a);
-                apply(&mut self.hot, Alu::Cmp, first, second);
-                cond
-            }
-            Test::Float(FloatCmp::Equal, a, b) => {
-                self.copy_word(XMM_SCRATCH, a);
-                let second = self.rm(b);
-                self.hot.mask_if_floats_equal(XMM_SCRATCH, second);
-                self.hot.mov(RAX, XMM_SCRATCH);
-                self.hot.test(RAX, RAX);
-                Cond::NOT_EQUAL
-            }
-            // "Above" is false for NaN and "below" is not, so the operands change places.
-            Test::Float(cmp, a, b) => {
-                let second = self.rm(a);
-                let first = self.in_register(b);
-                self.hot.compare_floats(first, second);
-                if cmp == FloatCmp::Less { Cond::ABOVE } else { Cond::ABOVE_OR_EQUAL }
-            }
-        }
-    }
-
-    fn test_kinds(&mut self, reg: Reg, kinds: Kinds) -> Cond {
-        let simple =
-            kinds.test().map(|test| (test, false)).or((!kinds).test().map(|test| (test, true)));
-        let Some(((mask, expected), negated)) = simple else {
-            self.hot.mov_imm(RAX, kinds.tag_set());
-            self.hot.bit_test(RAX, reg);
-            return Cond::BELOW;
-        };
-        if mask == u64::MAX {
-            self.hot.alu_imm(Alu::Cmp, Width::Word, reg, expected as i32);
-        } else if expected == 0 {
-            self.hot.test_low_byte(reg, mask as u8);
-        } else {
-            self.hot.lea(Width::Half, RAX, Mem::at(reg, -(expected as i32)));
-            self.hot.test_low_byte(RAX, mask as u8);
-        }
-        Cond::EQUAL.negated_if(negated)
+        Operand::Register(reg) => reg.into(),
+        Operand::Arena(offset) => Mem::arena(offset as usize).into(),
     }
 }
 
-fn apply(asm: &mut Asm, op: Alu, to: Reg, source: Source) {
-    match source {
-        Source::Immediate(number) => asm.alu_imm(op, Width::Word, to, number),
-        Source::Rm(from) => asm.alu(op, to, from),
+fn apply(asm: &mut Asm, op: Alu, to: Reg, operand: Operand) {
+    if let Operand::Immediate(number) = operand {
+        return asm.alu_imm(op, Width::Word, to, number);
     }
+    let from = rm(asm, operand);
+    asm.alu(op, to, from);
+}
+
+fn shifted(asm: &mut Asm, op: Shift, to: Reg, a: Operand, count: u32) {
+    asm.copy(to, a);
+    asm.shift(op, to, count);
+}
+
+pub(super) fn unary(asm: &mut Asm, rare: &mut Asm, op: Unary, to: Reg, a: Operand) {
+    match op {
+        Unary::Untag => shifted(asm, Shift::Right, to, a, tag::BITS),
+        Unary::UntagChar => shifted(asm, Shift::LogicalRight, to, a, tag::PAYLOAD_SHIFT),
+        Unary::TagChar => {
+            shifted(asm, Shift::Left, to, a, tag::PAYLOAD_SHIFT);
+            asm.alu_imm(Alu::Or, Width::Word, to, tag::CHAR as i32);
+        }
+        Unary::Wrap32 | Unary::IntToFloat | Unary::FloatToInt => match (op, rm(asm, a)) {
+            (Unary::Wrap32, from) => asm.sign_extend_32(to, from),
+            (Unary::IntToFloat, from) => asm.int_to_float(to, from),
+            (_, from) => asm.float_to_int(to, from),
+        },
+        Unary::Sqrt => {
+            asm.copy(to, a);
+            asm.sse(Sse::Sqrt, to, to.into());
+        }
+        Unary::TagFixnum => {
+            asm.lea(Width::Word, to, Mem::times_eight(register(a), tag::FIXNUM as i32))
+        }
+        Unary::TagInt32 => {
+            asm.lea(Width::Word, to, Mem::times_eight(register(a), tag::INT32 as i32))
+        }
+        Unary::Length => asm.load(Width::Half, to, Mem::at(register(a), HEADER + 4)),
+        Unary::ShapeNumber => {
+            asm.load(Width::Half, to, Mem::at(register(a), HEADER));
+            asm.shift(Shift::LogicalRight, to, Shape::NUMBER_SHIFT);
+        }
+        Unary::UnboxFloat => unbox_float(asm, rare, to, register(a)),
+        Unary::BoxFloat => box_float(asm, rare, to, register(a)),
+    }
+}
+
+fn unbox_float(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) {
+    asm.test_low_byte(from, 1);
+    asm.jump_if(Cond::NOT_EQUAL, rare.here());
+    asm.mov(RAX, from);
+    asm.shift(Shift::RotateRight, RAX, tag::FLOAT_ROTATION);
+    asm.alu(Alu::Sub, RAX, control!(float_bias));
+    asm.mov(to, RAX);
+    rare.mov(to, Mem::at(from, 8 - tag::BOXED_FLOAT as i32));
+    rare.jump(asm.here());
+}
+
+fn box_float(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) {
+    asm.mov(to, from);
+    asm.alu(Alu::Add, to, control!(float_bias));
+    asm.shift(Shift::RotateLeft, to, tag::FLOAT_ROTATION);
+    asm.lea(Width::Half, RAX, Mem::at(to, -(tag::SMALL_FLOAT as i32)));
+    asm.test_low_byte(RAX, 3);
+    asm.jump_if(Cond::NOT_EQUAL, rare.here());
+    rare.mov_imm(RAX, Shape::FLOAT.header(8));
+    rare.store(Width::Word, Mem::at(HEAP_TOP, 0), RAX);
+    rare.store(Width::Word, Mem::at(HEAP_TOP, 8), from);
+    rare.lea(Width::Word, to, Mem::at(HEAP_TOP, tag::BOXED_FLOAT as i32));
+    rare.alu_imm(Alu::Add, Width::Word, HEAP_TOP, 16);
+    rare.jump(asm.here());
+}
+
+/// Adds or subtracts with `lea`, which needs no copy first, if the operands allow.
+pub(super) fn add_by_address(asm: &mut Asm, op: Binary, to: Reg, a: Operand, b: Operand) -> bool {
+    let Operand::Register(first) = a else { return false };
+    let sum = match (op, b) {
+        (Binary::Add, Operand::Immediate(number)) => Mem::at(first, number),
+        (Binary::Add, Operand::Register(second)) => Mem::indexed(first, second, 1, 0),
+        (Binary::Sub, Operand::Immediate(number)) if number != i32::MIN => Mem::at(first, -number),
+        _ => return false,
+    };
+    asm.lea(Width::Word, to, sum);
+    true
+}
+
+/// An addition, subtraction or multiplication sets the overflow flag.
+pub(super) fn binary(asm: &mut Asm, op: Binary, to: Reg, a: Operand, b: Operand) {
+    match (op, b) {
+        (Binary::Mul, Operand::Immediate(number)) => {
+            let first = rm(asm, a);
+            return asm.mul_imm(to, first, number);
+        }
+        (Binary::MulHigh | Binary::Div | Binary::Rem, _) => asm.copy(RAX, a),
+        _ => asm.copy(to, a),
+    }
+    match (op, b) {
+        (Binary::Add, _) => apply(asm, Alu::Add, to, b),
+        (Binary::Sub, _) => apply(asm, Alu::Sub, to, b),
+        (Binary::And, _) => apply(asm, Alu::And, to, b),
+        (Binary::Or, _) => apply(asm, Alu::Or, to, b),
+        (Binary::Xor, _) => apply(asm, Alu::Xor, to, b),
+        (Binary::ShiftLeft, Operand::Immediate(count)) => asm.shift(Shift::Left, to, count as u32),
+        (Binary::ShiftRight, Operand::Immediate(count)) => {
+            asm.shift(Shift::Right, to, count as u32)
+        }
+        (Binary::ShiftLeft, _) => asm.shift_by_cl(Shift::Left, to),
+        (Binary::ShiftRight, _) => asm.shift_by_cl(Shift::Right, to),
+        _ => match (op, rm(asm, b)) {
+            (Binary::Mul, second) => asm.mul(to, second),
+            (Binary::MulHigh, second) => asm.mul_wide(second),
+            (Binary::Rem, second) => asm.divide(second),
+            (Binary::Div, second) => {
+                asm.divide(second);
+                asm.mov(to, RAX);
+            }
+            (Binary::FloatAdd, second) => asm.sse(Sse::Add, to, second),
+            (Binary::FloatSub, second) => asm.sse(Sse::Sub, to, second),
+            (Binary::FloatMul, second) => asm.sse(Sse::Mul, to, second),
+            (_, second) => asm.sse(Sse::Div, to, second),
+        },
+    }
+}
+
+pub(super) fn flag(asm: &mut Asm, to: Reg, condition: Cond) {
+    asm.set_al(condition);
+    asm.load(Width::Byte, RAX, RAX);
+    asm.lea(Width::Half, to, Mem::times_eight(RAX, Value::FALSE.bits() as i32));
+}
+
+/// Sets the flags, and returns the condition under which the test holds.
+pub(super) fn test(asm: &mut Asm, test: Test<Operand>) -> Cond {
+    match test {
+        Test::Is(a, kinds) => test_kinds(asm, register(a), kinds),
+        Test::HasShape(a, shape) => {
+            asm.alu_imm(Alu::Cmp, Width::Half, Mem::at(register(a), HEADER), shape.bits() as i32);
+            Cond::EQUAL
+        }
+        Test::HasClass(a, class) => {
+            let wanted = Shape::new(class, 0).bits() & Shape::CLASS_MASK;
+            asm.load(Width::Half, RAX, Mem::at(register(a), HEADER));
+            asm.alu_imm(Alu::And, Width::Half, RAX, Shape::CLASS_MASK as i32);
+            asm.alu_imm(Alu::Cmp, Width::Half, RAX, wanted as i32);
+            Cond::EQUAL
+        }
+        Test::Int(cmp, a, b) => {
+            let (direct, swapped) = match cmp {
+                Cmp::Equal => (Cond::EQUAL, Cond::EQUAL),
+                Cmp::Less => (Cond::LESS, Cond::GREATER),
+                Cmp::LessOrEqual => (Cond::LESS_OR_EQUAL, Cond::GREATER_OR_EQUAL),
+                Cmp::Below => (Cond::BELOW, Cond::ABOVE),
+            };
+            let (first, second, condition) = if let Operand::Register(a) = a {
+                (a, b, direct)
+            } else {
+                (register(b), a, swapped)
+            };
+            apply(asm, Alu::Cmp, first, second);
+            condition
+        }
+        Test::Float(FloatCmp::Equal, a, b) => {
+            asm.copy(XMM_SCRATCH, a);
+            asm.mask_if_floats_equal(XMM_SCRATCH, register(b).into());
+            asm.mov(RAX, XMM_SCRATCH);
+            asm.test(RAX, RAX);
+            Cond::NOT_EQUAL
+        }
+        // "Above" is false for NaN and "below" is not, so the operands change places.
+        Test::Float(cmp, a, b) => {
+            let second = rm(asm, a);
+            asm.compare_floats(register(b), second);
+            if cmp == FloatCmp::Less { Cond::ABOVE } else { Cond::ABOVE_OR_EQUAL }
+        }
+    }
+}
+
+fn test_kinds(asm: &mut Asm, reg: Reg, kinds: Kinds) -> Cond {
+    let simple = kinds.test().map(|test| (test, Cond::EQUAL));
+    let Some(((mask, expected), condition)) =
+        simple.or((!kinds).test().map(|it| (it, Cond::NOT_EQUAL)))
+    else {
+        asm.mov_imm(RAX, kinds.tag_set());
+        asm.bit_test(RAX, reg);
+        return Cond::BELOW;
+    };
+    if mask == u64::MAX {
+        asm.alu_imm(Alu::Cmp, Width::Word, reg, expected as i32);
+    } else if expected == 0 {
+        asm.test_low_byte(reg, mask as u8);
+    } else {
+        asm.lea(Width::Half, RAX, Mem::at(reg, -(expected as i32)));
+        asm.test_low_byte(RAX, mask as u8);
+    }
+    condition
 }

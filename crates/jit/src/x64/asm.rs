@@ -1,11 +1,9 @@
 //! Encodes the instructions that the back end uses, each in its shortest form.
 
-use super::space::CodeOffset;
+use crate::masm::{CodeOffset, Operand, Piece};
+pub(super) use crate::masm::{Reg, Width};
 
-/// 0 to 15 are the general registers, 16 to 31 are `xmm0` to `xmm15`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Reg(pub u8);
-
+// 0 to 15 are the general registers, 16 to 31 are `xmm0` to `xmm15`.
 pub(super) const RAX: Reg = Reg(0);
 pub(super) const RCX: Reg = Reg(1);
 pub(super) const RDX: Reg = Reg(2);
@@ -20,8 +18,21 @@ pub(super) const ARENA: Reg = Reg(14);
 pub(super) const HEAP_TOP: Reg = Reg(15);
 pub(super) const RESULT: Reg = RCX;
 
+/// In order of preference: helpers keep the first three, and division overwrites the last.
+pub(super) const INT_REGISTERS: [Reg; 11] =
+    [RBP, Reg(12), Reg(13), RSI, RDI, Reg(8), Reg(9), Reg(10), Reg(11), RCX, RDX];
+pub(super) const FLOAT_REGISTERS: [Reg; 15] = {
+    let mut registers = [Reg(16); 15];
+    let mut index = 0;
+    while index < registers.len() {
+        registers[index].0 += index as u8;
+        index += 1;
+    }
+    registers
+};
+
 impl Reg {
-    pub fn is_xmm(self) -> bool {
+    fn is_xmm(self) -> bool {
         self.0 >= 16
     }
 
@@ -79,13 +90,6 @@ impl From<Mem> for Rm {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Width {
-    Byte,
-    Half,
-    Word,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Alu {
     Add = 0,
     Or = 1,
@@ -115,7 +119,7 @@ pub(super) enum Sse {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Cond(u8);
+pub(crate) struct Cond(u8);
 
 impl Cond {
     pub const OVERFLOW: Cond = Cond(0);
@@ -129,21 +133,29 @@ impl Cond {
     pub const GREATER_OR_EQUAL: Cond = Cond(13);
     pub const LESS_OR_EQUAL: Cond = Cond(14);
     pub const GREATER: Cond = Cond(15);
+}
 
-    pub fn negated_if(self, negate: bool) -> Cond {
-        Cond(self.0 ^ u8::from(negate))
+impl std::ops::Not for Cond {
+    type Output = Cond;
+
+    fn not(self) -> Cond {
+        Cond(self.0 ^ 1)
     }
 }
 
 /// Code that will be placed at `origin`.
 pub(super) struct Asm {
-    pub origin: CodeOffset,
-    pub bytes: Vec<u8>,
+    origin: CodeOffset,
+    bytes: Vec<u8>,
 }
 
 impl Asm {
     pub fn new(origin: CodeOffset) -> Asm {
         Asm { origin, bytes: Vec::with_capacity(512) }
+    }
+
+    pub fn finish(self) -> Piece {
+        Piece { origin: self.origin, bytes: self.bytes }
     }
 
     pub fn here(&self) -> CodeOffset {
@@ -215,6 +227,14 @@ impl Asm {
             (true, Rm::Reg(from)) if from.is_xmm() => self.op(Width::Half, &[0x0F, 0x28], to, from),
             (true, Rm::Reg(from)) => self.prefixed(0x66, Width::Word, 0x6E, to, from),
             (true, from) => self.prefixed(0xF2, Width::Half, 0x10, to, from),
+        }
+    }
+
+    pub fn copy(&mut self, to: Reg, from: Operand) {
+        match from {
+            Operand::Immediate(number) => self.mov_imm(to, i64::from(number) as u64),
+            Operand::Register(from) => self.mov(to, from),
+            Operand::Arena(offset) => self.mov(to, Mem::arena(offset as usize)),
         }
     }
 
@@ -362,7 +382,8 @@ impl Asm {
         self.bytes.push(opcode | reg.low());
     }
 
-    fn relative(&mut self, target: CodeOffset) {
+    /// The distance that ends a jump or call.
+    pub fn relative(&mut self, target: CodeOffset) {
         let distance = target.0.wrapping_sub(self.here().0 + 4);
         self.put(&distance.to_le_bytes());
     }
@@ -378,9 +399,9 @@ impl Asm {
         self.relative(target);
     }
 
-    /// Removes the conditional jump that was emitted last.
-    pub fn take_back_jump_if(&mut self) {
-        self.bytes.truncate(self.bytes.len() - 6);
+    /// Removes what was emitted last.
+    pub fn take_back(&mut self, bytes: u32) {
+        self.bytes.truncate(self.bytes.len() - bytes as usize);
     }
 
     pub fn call(&mut self, target: CodeOffset) {
@@ -407,6 +428,10 @@ impl Asm {
     }
 
     pub fn align(&mut self, boundary: u32) {
+        self.pad_to(CodeOffset(self.here().0.next_multiple_of(boundary)));
+    }
+
+    pub fn pad_to(&mut self, end: CodeOffset) {
         const NOPS: [&[u8]; 8] = [
             &[0x90],
             &[0x66, 0x90],
@@ -417,7 +442,7 @@ impl Asm {
             &[0x0F, 0x1F, 0x80, 0x00, 0x00, 0x00, 0x00],
             &[0x0F, 0x1F, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
         ];
-        while let gap @ 1.. = self.here().0.wrapping_neg() % boundary {
+        while let gap @ 1.. = end.0.saturating_sub(self.here().0) {
             self.put(NOPS[gap.min(8) as usize - 1]);
         }
     }

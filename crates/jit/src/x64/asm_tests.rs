@@ -3,14 +3,15 @@
 use iced_x86::{Decoder, Formatter, Instruction, Mnemonic, Register};
 
 use super::asm::*;
-use super::listing::formatter;
-use super::space::CodeOffset;
+use super::disassembly::formatter;
+use crate::masm::CodeOffset;
 
 fn decode(emit: impl FnOnce(&mut Asm)) -> Instruction {
     let mut asm = Asm::new(CodeOffset(0));
     emit(&mut asm);
-    let instruction = Decoder::new(64, &asm.bytes, 0).decode();
-    assert_eq!(instruction.len(), asm.bytes.len());
+    let bytes = asm.finish().bytes;
+    let instruction = Decoder::new(64, &bytes, 0).decode();
+    assert_eq!(instruction.len(), bytes.len());
     instruction
 }
 
@@ -156,7 +157,7 @@ fn every_instruction_reads_back_on_every_register() {
     }
     reads_as! {
         jump(CodeOffset(0x40)) => "jmp 0x40";
-        jump_if(Cond::LESS.negated_if(true), CodeOffset(0x40)) => "jge 0x40";
+        jump_if(!Cond::LESS, CodeOffset(0x40)) => "jge 0x40";
         call(CodeOffset(0x40)) => "call 0x40";
         set_al(Cond::ABOVE) => "seta al";
     }

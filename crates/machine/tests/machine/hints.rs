@@ -18,7 +18,7 @@ fn r(number: u16) -> Source {
 /// Runs with the JIT on, and checks against the model.
 fn run(code: Vec<Instr>, fuel: i64, options: Options) -> Stats {
     let sample = Sample(code);
-    let mut runner = sample.runner(options, fuel, usize::MAX);
+    let mut runner = sample.runner(options.unpaced(), fuel, usize::MAX);
     assert_eq!(Some(Outcome::of_run(&mut runner)), Outcome::of_model(&sample, fuel, usize::MAX));
     assert!(runner.stats().native_runs() > 0);
     runner.stats()

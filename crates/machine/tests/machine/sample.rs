@@ -110,7 +110,7 @@ impl Sample {
 }
 
 pub fn modes() -> [Options; 3] {
-    [Mode::Off, Mode::On, Mode::Eager].map(|mode| Options::default().jit(mode))
+    [Mode::Off, Mode::On, Mode::Eager].map(|mode| Options::default().unpaced().jit(mode))
 }
 
 fn read<C: Context>(cx: &Step<C>, source: Source) -> Word<C> {

@@ -28,8 +28,7 @@ pub enum Layout {
 #[derive(Default)]
 pub struct Storage {
     pub layouts: Vec<Layout>,
-    /// For each global, whether it is set other than by code that runs once.
-    pub globals: Vec<bool>,
+    pub globals: usize,
     pub variables: usize,
 }
 
@@ -74,7 +73,7 @@ pub fn decide(graph: &mut Graph) -> Storage {
     let mut planner =
         Planner { graph, classes, repeats, frames, variables, unchanged, globals, storage, ops };
     // The first are for unwinding.
-    planner.storage.globals = vec![true; MAX_NAMES];
+    planner.storage.globals = MAX_NAMES;
     let known = planner.survey();
     planner.choose_layouts();
     planner.choose_variables(known);
@@ -205,8 +204,8 @@ impl Planner<'_> {
 
     fn global(&mut self, class: Class, key: Key) -> GlobalId {
         *self.globals.entry((class, key)).or_insert_with(|| {
-            self.storage.globals.push(false);
-            GlobalId::new(self.storage.globals.len() - 1)
+            self.storage.globals += 1;
+            GlobalId::new(self.storage.globals - 1)
         })
     }
 
@@ -304,11 +303,7 @@ impl Planner<'_> {
                 Kind::Fault
             }
             _ if !self.frames[&class].is_single => return self.ops.push(val),
-            _ if is_write => {
-                let global = self.global(class, key);
-                self.storage.globals[global] |= !self.repeats.is_once[block];
-                Kind::SetGlobal(global)
-            }
+            _ if is_write => Kind::SetGlobal(self.global(class, key)),
             _ => Kind::GetGlobal(self.global(class, key)),
         };
         self.graph.ops[val].kind = kind;

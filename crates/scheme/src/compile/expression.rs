@@ -221,12 +221,9 @@ impl Generator<'_> {
             self.fail_about("%constant-written", &variable.name)?;
             self.frame.code.bind(open);
         }
-        if is_assignment {
-            self.runtime.note_assigned(global);
-            if variable.value(self.runtime).is_none() {
-                // Reading it is what fails if it has not been defined by then.
-                self.expr(&Expr::new(Kind::Global(variable.clone())), Target::Discard)?;
-            }
+        if is_assignment && variable.value(self.runtime).is_none() {
+            // Reading it is what fails if it has not been defined by then.
+            self.expr(&Expr::new(Kind::Global(variable.clone())), Target::Discard)?;
         }
         self.frame.code.emit(Instr::SetGlobal { global, from });
         if let Some((global, to)) = lock.filter(|_| variable.is_constant.get()) {

@@ -24,7 +24,7 @@ use tenter_heap::Value as Word;
 use tenter_machine::Stats;
 use tenter_machine::internal::public_stats;
 use tenter_source::{Diagnostic, read_limited};
-use tenter_vm::{Fault, Input, Limit, Output, RunError, Runtime, Vm};
+use tenter_vm::{Fault, Input, Limit, Output, Pace, RunError, Runtime, Vm};
 use value::{Border, HandleRoots};
 pub use value::{Handle, Value};
 
@@ -55,7 +55,8 @@ impl Engine {
     /// Fails if the language's folder is faulty, or the address space cannot be reserved.
     pub fn new(language: Language, options: Options) -> Result<Engine, Error> {
         let Options {
-            config,
+            mut config,
+            is_unpaced,
             time_limit,
             may_use_system,
             library_path,
@@ -63,6 +64,7 @@ impl Engine {
             output,
             error_output,
         } = options;
+        config.jit.pace = if is_unpaced { Pace::Off } else { Pace::AfterFirstRoot };
         let [captured, captured_errors] = [(); 2].map(|()| Capture::new(config.heap.max_bytes));
         let mut streams = Output::new(Guarded(output.unwrap_or(Box::new(captured.clone()))));
         streams.errors =

@@ -27,6 +27,7 @@ pub enum Collector {
 #[must_use]
 pub struct Options {
     pub(super) config: Config,
+    pub(super) is_unpaced: bool,
     pub(super) time_limit: Option<Duration>,
     pub(super) may_use_system: bool,
     pub(super) library_path: Vec<PathBuf>,
@@ -39,6 +40,13 @@ impl Options {
     /// Sets when to compile.
     pub fn jit(mut self, mode: Mode) -> Options {
         self.config.jit.mode = engine_mode(mode);
+        self
+    }
+
+    /// Compiles hot code at once, so that every run forms the same traces. By default, compiling waits
+    /// while it has cost much more than it has saved.
+    pub fn unpaced(mut self) -> Options {
+        self.is_unpaced = true;
         self
     }
 

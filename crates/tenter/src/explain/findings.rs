@@ -52,7 +52,10 @@ fn summary(subject: &Subject, profile: &Profile) -> Vec<String> {
     let (jit, heap) = (subject.stats, subject.runtime.heap.stats());
     let samples = counted(profile.samples.len() as u64, "sample");
     let traces = match profile.traces.len() as u64 {
-        0 => "Nothing was compiled.".to_owned(),
+        0 => match jit.obstacle {
+            Some(obstacle) => format!("Nothing was compiled, because {obstacle}."),
+            None => "Nothing was compiled.".to_owned(),
+        },
         traces => format!(
             "Compiled {} with {} of code, which went back to the interpreter {}.",
             counted(traces, "trace"),
@@ -70,12 +73,15 @@ fn summary(subject: &Subject, profile: &Profile) -> Vec<String> {
             count(heap.major_collections),
         ),
     ];
-    let flushes = profile.traces.windows(2).filter(|it| it[0].generation != it[1].generation);
-    if let flushes @ 1.. = flushes.count() as u64 {
+    if jit.retired > 0 {
         lines.push(format!(
-            "Compiling started afresh {}: something taken for constant changed, or the cache was full.",
-            counted(flushes, "time")
+            "Dropped {} of traces, because something taken for constant changed.",
+            counted(jit.retired, "section")
         ));
+    }
+    if jit.flushes > 0 {
+        let times = counted(jit.flushes, "time");
+        lines.push(format!("Compiling started afresh {times}, because the cache was full."));
     }
     lines
 }

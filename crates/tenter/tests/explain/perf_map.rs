@@ -33,13 +33,14 @@ fn names_each_trace_by_kind_procedure_and_line() {
 }
 
 #[test]
-fn code_compiled_after_a_flush_has_other_addresses() {
+fn code_in_place_of_retired_code_has_other_addresses() {
     let source = "(define step 1)
                   (define (count n) (do ((i 0 (+ i step))) ((>= i n) i)))
                   (display (count 1000))
                   (set! step 7)
                   (display (count 1000))";
     let symbols = symbols(&Program::new("a.scm", source));
-    let shared = symbols.iter().filter(|(_, name)| name == "entering and leaving traces");
-    assert_eq!(shared.count(), 2, "{symbols:#?}");
+    let loops =
+        symbols.iter().filter(|(_, name)| name.starts_with("loop") && !name.contains("rare"));
+    assert_eq!(loops.count(), 2, "{symbols:#?}");
 }

@@ -184,7 +184,7 @@ fn the_hottest_line_is_found_in_compiled_and_interpreted_code() {
 }
 
 #[test]
-fn counts_add_up_across_a_flush() {
+fn counts_add_up_across_a_retirement() {
     let report = explain(
         "a.scm",
         "(define limit 10000)
@@ -194,6 +194,10 @@ fn counts_add_up_across_a_flush() {
          (set! limit 20000)
          (display (work))",
     );
-    assert!(report.0.contains("Compiling started afresh 1 time:"), "{}", report.0);
+    assert!(
+        report.0.contains("of traces, because something taken for constant changed"),
+        "{}",
+        report.0
+    );
     assert_nearly(report.row(GUARDS, &["a.scm:3:40"]).figure, 30_000);
 }

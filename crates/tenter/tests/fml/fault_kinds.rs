@@ -189,7 +189,8 @@ fn a_global_taken_for_constant_can_change_under_a_running_trace() {
     let source = "let step = 1;
         function deep(n, i) -> if n == 0 then begin if i == 700 then step <- 10; 0 end else deep(n - 1, i) + step;
         begin let sum = 0; let i = 0; while i < 1000 do begin sum <- sum + deep(5, i); i <- i + 1 end; print(\"~\", sum) end";
-    assert_eq!(assert_compiled(source, "18500").jit.flushes, 1);
+    let jit = assert_compiled(source, "18500").jit;
+    assert!(jit.retired > 0 && jit.flushes == 0, "{jit:?}");
 }
 
 #[test]

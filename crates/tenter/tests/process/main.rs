@@ -2,6 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod code_memory;
 mod signals;
 mod streams;
 mod ulimits;

@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-struct Outcome {
+pub struct Outcome {
     output: String,
-    report: String,
+    pub report: String,
 }
 
 impl Outcome {
-    fn count(&self, key: &str) -> u64 {
+    pub fn count(&self, key: &str) -> u64 {
         let stats: serde_json::Value =
             serde_json::from_str(self.report.lines().last().unwrap()).unwrap();
         stats[key].as_u64().unwrap()
@@ -36,7 +36,7 @@ fn run(options: &[&str], extension: &str, source: &str, input: &str) -> Outcome 
 
 /// Checks the output under each setting, and gives the run with the JIT on.
 #[track_caller]
-fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Outcome {
+pub fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Outcome {
     let settings = [&["--jit", "off"][..], &["--jit", "eager"], &["--dump", "opt"]];
     let [_, _, on] = settings.map(|options| {
         let outcome = run(options, extension, source, input);
@@ -47,9 +47,10 @@ fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Outcome
     on
 }
 
-/// The operations of the last loop that tests for a positive number.
+/// The operations of the last loop that tests for a positive number, without their exits.
 fn last_loop(outcome: &Outcome) -> Vec<&str> {
-    let lines: Vec<&str> = outcome.report.lines().filter(|line| !line.starts_with("  ;")).collect();
+    let operations = outcome.report.lines().filter(|line| !line.starts_with("  ;"));
+    let lines: Vec<&str> = operations.map(|line| line.split("  {").next().unwrap()).collect();
     let body = |trace: &'_ [&'_ str]| {
         let (target, _) = trace.last()?.trim().strip_prefix("jump ")?.split_once('(')?;
         trace.iter().position(|line| line.starts_with(&format!("{target}(")))
@@ -187,7 +188,8 @@ fn a_write_to_what_a_trace_has_folded_is_seen() {
                       (can-start-loop 'main)
                       (when (= turn 500) {write})))"
         );
-        assert!(prints(".scm", &source, "", "5500").count("flushes") >= 2, "{write}");
+        let outcome = prints(".scm", &source, "", "5500");
+        assert!(outcome.count("retired_sections") > 0 && outcome.count("flushes") == 0, "{write}");
     }
 }
 

@@ -5,6 +5,7 @@ mod harness;
 mod hints;
 mod libraries;
 mod linklets;
+mod retirement;
 mod slipt;
 
 use harness::assert_checks;

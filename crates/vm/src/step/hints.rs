@@ -64,8 +64,9 @@ pub(super) fn read<C: Cx>(cx: &mut C, pc: Pc, mut place: Place<C::Word>) -> C::W
     if cx.follows_guest()
         && place.access.mutable
         && let (Some(object), Some(index)) = (cx.known(place.object), cx.known(place.index))
-        && cx.machine().fold_place(pc, Value::from_bits(object), index)
+        && let Some(assumption) = cx.machine().fold_place(pc, Value::from_bits(object), index)
     {
+        cx.assume(assumption);
         place.access = Access { mutable: false, ..place.access };
     }
     cx.load(place)
@@ -74,7 +75,12 @@ pub(super) fn read<C: Cx>(cx: &mut C, pc: Pc, mut place: Place<C::Word>) -> C::W
 /// Whether a store may go ahead. If not, the machine must stop.
 #[inline(always)]
 pub(super) fn may_write<C: Cx>(cx: &mut C, place: Place<C::Word>) -> bool {
-    !cx.machine().unwritten.is_active || is_unwatched(cx, place.object, place.index)
+    if cx.machine().unwritten.is_active {
+        return is_unwatched(cx, place.object, place.index);
+    }
+    let stays_inactive = cx.machine().unwritten.stays_inactive;
+    cx.assume(stays_inactive);
+    true
 }
 
 #[inline(always)]

@@ -155,7 +155,11 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
         Instr::Number { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
-            or_fall_back!(to, [a, b], numbers::generic(cx, op, a, b), next)
+            if let Some(result) = numbers::fixnums(cx, op, a, b) {
+                return put(cx, to, result, next);
+            }
+            // A float may need a box.
+            or_fall_back!(to, [a, b], numbers::reals(cx, op, a, b), allocated)
         }
         Instr::Logic { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.get(b));
@@ -163,7 +167,7 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
         Instr::Convert { op, to, from } => {
             let from = cx.get(from);
-            or_fall_back!(to, [from], numbers::convert(cx, op, from), next)
+            or_fall_back!(to, [from], numbers::convert(cx, op, from), allocated)
         }
         Instr::Flag { to, expected, ref condition } => decide(
             cx,
@@ -426,7 +430,10 @@ fn decide<C: Cx>(
     match test {
         Some(test) => then(cx, test, true),
         None => match fall_back(cx, pc, &[a, b]) {
-            Ok(truth) => then(cx, Test::Is(truth, Kinds::FALSE), false),
+            Ok(truth) => match then(cx, Test::Is(truth, Kinds::FALSE), false) {
+                Flow::Next(next) => Flow::Allocated(next),
+                flow => flow,
+            },
             Err(flow) => flow,
         },
     }
@@ -445,7 +452,10 @@ fn get_global<C: Cx>(cx: &mut C, global: GlobalId) -> Option<C::Word> {
         cx.machine().stop_at_undefined(global);
         return None;
     }
-    if C::RECORDS && cx.machine().globals.fold(global) {
+    if C::RECORDS
+        && let Some(assumption) = cx.machine().fold_global(global)
+    {
+        cx.assume(assumption);
         return Some(cx.value(value));
     }
     // A global that is set stays set, so a trace needs no guard for that.

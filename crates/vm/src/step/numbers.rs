@@ -89,15 +89,10 @@ enum Operands {
     Others,
 }
 
-/// Looks before it tests, so that a trace has guards only for the case that it handles.
 #[inline(always)]
 fn classify<C: Cx>(cx: &mut C, a: C::Word, b: C::Word) -> Operands {
     let (x, y) = (cx.actual(a), cx.actual(b));
-    if x.is(Kinds::FIXNUM)
-        && y.is(Kinds::FIXNUM)
-        && cx.is(a, Kinds::FIXNUM)
-        && cx.is(b, Kinds::FIXNUM)
-    {
+    if are_fixnums(cx, a, b) {
         Operands::Fixnums
     } else if x.is(REAL) && y.is(REAL) || cx.is(if x.is(REAL) { b } else { a }, REAL) {
         Operands::Reals
@@ -117,20 +112,38 @@ fn to_float<C: Cx>(cx: &mut C, real: C::Word) -> C::Word {
     cx.unary(Unary::UnboxFloat, real)
 }
 
+/// Looks before it tests, so that a trace has no guard for operands that it does not handle.
 #[inline(always)]
-pub(super) fn generic<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
-    let op = match (classify(cx, a, b), op) {
-        (Operands::Fixnums, Arith::Add) => return cx.checked(Checked::Add, a, b),
-        (Operands::Fixnums, Arith::Subtract) => return cx.checked(Checked::Sub, a, b),
-        (Operands::Fixnums, Arith::Multiply) => {
+fn are_fixnums<C: Cx>(cx: &mut C, a: C::Word, b: C::Word) -> bool {
+    cx.actual(a).is(Kinds::FIXNUM)
+        && cx.actual(b).is(Kinds::FIXNUM)
+        && cx.is(a, Kinds::FIXNUM)
+        && cx.is(b, Kinds::FIXNUM)
+}
+
+#[inline(always)]
+pub(super) fn fixnums<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
+    are_fixnums(cx, a, b).then_some(())?;
+    match op {
+        Arith::Add => cx.checked(Checked::Add, a, b),
+        Arith::Subtract => cx.checked(Checked::Sub, a, b),
+        Arith::Multiply => {
             let (a, b) = if cx.known(a).is_some() { (b, a) } else { (a, b) };
             let factor = cx.unary(Unary::Untag, b);
-            return cx.checked(Checked::Mul, a, factor);
+            cx.checked(Checked::Mul, a, factor)
         }
-        (Operands::Fixnums, Arith::Quotient | Arith::Remainder | Arith::Modulo) => {
+        Arith::Quotient | Arith::Remainder | Arith::Modulo => {
             let (a, b) = (cx.unary(Unary::Untag, a), cx.unary(Unary::Untag, b));
-            return divide(cx, op, a, b).map(|raw| cx.unary(Unary::TagFixnum, raw));
+            divide(cx, op, a, b).map(|raw| cx.unary(Unary::TagFixnum, raw))
         }
+        Arith::Divide => None,
+    }
+}
+
+/// For fixnums and floats, with at least one float.
+#[inline(always)]
+pub(super) fn reals<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
+    let op = match (classify(cx, a, b), op) {
         (Operands::Reals, Arith::Add) => Binary::FloatAdd,
         (Operands::Reals, Arith::Subtract) => Binary::FloatSub,
         (Operands::Reals, Arith::Multiply) => Binary::FloatMul,

@@ -227,15 +227,12 @@ fn globals(
     graph: &Graph,
     storage: &Storage,
 ) -> Result<Vec<Option<vm::GlobalId>>, CodeError> {
-    let mut globals = vec![None; storage.globals.len()];
+    let mut globals = vec![None; storage.globals];
     for (_, val) in graph.all_ops() {
         if let Kind::GetGlobal(id) | Kind::SetGlobal(id) = graph.kind(val)
             && globals[id].is_none()
         {
             let global = library.runtime.add_global(&format!("g{}", id.index()), Value::NIL)?;
-            if storage.globals[id] {
-                library.runtime.note_assigned(global);
-            }
             globals[id] = Some(global);
         }
     }
