@@ -31,14 +31,14 @@ pub struct Options {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Interpreter {
+pub enum Interpreter {
     Bytecode,
     Brainfuck,
     Slip,
 }
 
 impl Interpreter {
-    fn of(guest: &Path) -> Option<Interpreter> {
+    pub fn of(guest: &Path) -> Option<Interpreter> {
         match guest.extension()?.to_str()? {
             "asm" => Some(Interpreter::Bytecode),
             "bf" => Some(Interpreter::Brainfuck),
@@ -47,7 +47,7 @@ impl Interpreter {
         }
     }
 
-    fn path(self) -> PathBuf {
+    pub fn path(self) -> PathBuf {
         workspace_root().join("examples/interpreters").join(match self {
             Interpreter::Bytecode => "bytecode.scm",
             Interpreter::Brainfuck => "brainfuck.scm",

@@ -3,6 +3,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr, reason = "a tool for developers")]
 
 mod accumulator;
+mod against;
 mod branches;
 mod cliffs;
 mod collectors;
@@ -34,6 +35,8 @@ use clap::Parser;
 enum Subcommand {
     /// Time the FML and Tiger workloads beside their twins in other languages
     Workloads(workloads::Options),
+    /// Time this build beside another build of tenter, on every group of benchmarks
+    Against(against::Options),
     /// Time short runs and flat profiles with the JIT on and off
     Cliffs(cliffs::Options),
     /// Run the tests and benchmarks of martin-t/FML with the JIT off, on and eager
@@ -73,6 +76,7 @@ enum Subcommand {
 fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Workloads(options) => workloads::run(&options),
+        Subcommand::Against(options) => against::run(&options),
         Subcommand::Cliffs(options) => cliffs::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
         Subcommand::FmlTool(options) => fml_tool::run(&options),

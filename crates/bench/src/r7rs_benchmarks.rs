@@ -15,7 +15,7 @@ use crate::table::Table;
 use crate::tenter::{Costs, TenterOption, workspace_root};
 
 /// The suite's standard list.
-const PROGRAMS: &str = "browse deriv destruc diviter divrec puzzle triangl tak takl ntakl cpstak \
+pub const PROGRAMS: &str = "browse deriv destruc diviter divrec puzzle triangl tak takl ntakl cpstak \
     ctak fib fibc fibfp sum sumfp fft mbrot mbrotZ nucleic pi pnpoly ray simplex ack array1 string \
     sum1 cat tail wc read1 compiler conform dynamic earley graphs lattice matrix maze mazefun \
     nqueens paraffins parsing peval primes quicksort scheme slatex chudnovsky nboyer sboyer \
@@ -80,12 +80,8 @@ pub fn run(options: &Options) -> Result<()> {
         names.extend(PROGRAMS.split_whitespace());
     }
     let tenter = options.tenter.find_or_build()?;
-    // The programs write files, some of them among their inputs.
-    let scratch = tempfile::tempdir()?;
-    let folder = scratch.path();
-    copy_tree(&options.checkout.join("inputs"), &folder.join("inputs"))?;
-    copy_tree(&workspace_root().join("crates/bench/scheme/chez"), &folder.join("chez"))?;
-    fs::create_dir(folder.join("outputs"))?;
+    let suite = Suite::copy(&options.checkout, options.scale)?;
+    let folder = suite.folder();
 
     let mut header =
         ["program", "s", "MB", "compiling", "minor pause ms"].map(String::from).to_vec();
@@ -95,7 +91,7 @@ pub fn run(options: &Options) -> Result<()> {
     let (mut table, mut ratios, mut failures) =
         (Table::new(header), vec![Vec::new(); options.peers.len()], 0);
     for name in &names {
-        let (program, input) = assemble(options, name, folder)?;
+        let (program, input) = suite.assemble(name)?;
         let time = |who: &str, command: Result<Command>| {
             let outcome =
                 command.and_then(|mut command| self_timed(command.current_dir(folder), &input));
@@ -163,15 +159,39 @@ fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes the program as the suite's own script puts it together, and its standard input.
-fn assemble(options: &Options, name: &str, folder: &Path) -> Result<(PathBuf, PathBuf)> {
-    let source = |stem: &str| read(&options.checkout.join(format!("src/{stem}.scm")));
-    let parts = [source(name)?, source("common")?, POSTLUDE.into(), source("common-postlude")?];
-    let (program, input) = (folder.join(format!("{name}.scm")), folder.join("standard-input"));
-    fs::write(&program, parts.concat())?;
-    let given = String::from_utf8(read(&folder.join(format!("inputs/{name}.input")))?)?;
-    fs::write(&input, scaled(&given, options.scale))?;
-    Ok((program, input))
+/// The suite in a folder of its own, since the programs write files, some of them among their inputs.
+pub struct Suite {
+    checkout: PathBuf,
+    scale: NonZeroU64,
+    scratch: tempfile::TempDir,
+}
+
+impl Suite {
+    pub fn copy(checkout: &Path, scale: NonZeroU64) -> Result<Suite> {
+        let scratch = tempfile::tempdir()?;
+        let folder = scratch.path();
+        copy_tree(&checkout.join("inputs"), &folder.join("inputs"))?;
+        copy_tree(&workspace_root().join("crates/bench/scheme/chez"), &folder.join("chez"))?;
+        fs::create_dir(folder.join("outputs"))?;
+        Ok(Suite { checkout: checkout.to_owned(), scale, scratch })
+    }
+
+    /// Where the programs are to run.
+    pub fn folder(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    /// Writes the program as the suite's own script puts it together, and its standard input.
+    pub fn assemble(&self, name: &str) -> Result<(PathBuf, PathBuf)> {
+        let source = |stem: &str| read(&self.checkout.join(format!("src/{stem}.scm")));
+        let parts = [source(name)?, source("common")?, POSTLUDE.into(), source("common-postlude")?];
+        let [program, input] =
+            ["scm", "input"].map(|it| self.folder().join(format!("{name}.{it}")));
+        fs::write(&program, parts.concat())?;
+        let given = String::from_utf8(read(&self.folder().join(format!("inputs/{name}.input")))?)?;
+        fs::write(&input, scaled(&given, self.scale))?;
+        Ok((program, input))
+    }
 }
 
 /// The number of iterations is the first datum of an input.
@@ -190,7 +210,7 @@ fn self_timed(command: &mut Command, input: &Path) -> Result<(Duration, Run)> {
     Ok((own_time(&run.stdout)?, run))
 }
 
-fn own_time(output: &str) -> Result<Duration> {
+pub fn own_time(output: &str) -> Result<Duration> {
     let results = output.lines().filter(|line| line.starts_with(RESULT_MARKER));
     let seconds: Option<Vec<f64>> =
         results.map(|line| line.rsplit(',').next()?.parse().ok()).collect();

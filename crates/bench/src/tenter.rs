@@ -89,6 +89,10 @@ impl Costs {
 }
 
 impl Tenter {
+    pub fn executable(&self) -> &Path {
+        &self.executable
+    }
+
     pub fn command(&self) -> Command {
         Command::new(&self.executable)
     }

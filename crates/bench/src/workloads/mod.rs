@@ -4,6 +4,8 @@ mod chart;
 mod report;
 mod runner;
 
+pub use runner::with_fewer_repeats;
+
 use std::fs;
 use std::io::{self, Write};
 use std::num::{NonZeroU32, NonZeroUsize};

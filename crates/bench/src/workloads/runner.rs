@@ -112,7 +112,7 @@ impl Runner {
 }
 
 /// The count is the first number after the first `REPEATS`.
-fn with_fewer_repeats(text: &str, scale: NonZeroU32) -> String {
+pub fn with_fewer_repeats(text: &str, scale: NonZeroU32) -> String {
     let divided = || {
         let (before, after) = text.split_once("REPEATS")?;
         let digits = after.split(|it: char| !it.is_ascii_digit()).find(|it| !it.is_empty())?;
