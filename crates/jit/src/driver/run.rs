@@ -11,7 +11,7 @@ use crate::interface::{Direct, Flow, Frame, Machine, Position};
 use crate::ir::ExitRole;
 use crate::masm::ExitId;
 use crate::os::Ticks;
-use crate::policy::{MAX_INLINED_BASE, Pacing, heat};
+use crate::policy::{MAX_INLINED_BASE, Pacing, heat, steps_before};
 use crate::profile::Activity;
 
 /// Native code makes no calls from this many slots at the end of the stack. That covers the reach
@@ -154,9 +154,14 @@ impl<M: Machine> Run<'_, M> {
         if anchor.heat < heat::of_anchor(self.jit.config.mode) {
             return Phase::Interpret(at);
         }
-        if self.jit.pacing.as_mut().is_some_and(|pacing| !pacing.allows_root(Ticks::now())) {
-            anchor.heat = -heat::REST;
-            return Phase::Interpret(at);
+        if let Some(pacing) = &mut self.jit.pacing {
+            if self.machine.has_hints() {
+                pacing.note_hints();
+            }
+            if !pacing.allows_root(Ticks::now()) {
+                anchor.heat = -heat::REST;
+                return Phase::Interpret(at);
+            }
         }
         self.trace(at, Origin::Anchor)
     }
@@ -178,7 +183,11 @@ impl<M: Machine> Run<'_, M> {
             let now = Ticks::now();
             let time = now - start - collecting;
             times.native += time;
-            pacing.iter_mut().for_each(|pacing| pacing.note_stay(time, now));
+            let steps = match outcome {
+                Outcome::Exit { exit, .. } => steps_before(code.exit(exit).departure.note),
+                Outcome::Arrived(_) | Outcome::Stopped(_) => 0,
+            };
+            pacing.iter_mut().for_each(|pacing| pacing.note_stay(time, steps, now));
         }
         stats.exits += 1;
         match outcome {

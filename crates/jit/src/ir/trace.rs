@@ -182,7 +182,7 @@ pub(crate) enum Operand {
 
 /// What the maker of a trace wants to be told if it goes on from an exit. It means nothing here.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Note(pub u32);
+pub(crate) struct Note(pub u64);
 
 /// What is known when an exit is taken.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::handlers::{FreshHeader, Handlers};
-use super::lineage::{Guest, Lineage, Lineages};
+use super::lineage::{Guest, Lineage, Lineages, steps_before};
 use super::pins::{Pins, Reads, Steering};
 use super::points::{Claim, MergePoints};
 use crate::interface::{Assumptions, Hint, Point};
@@ -78,6 +78,8 @@ impl Policy {
 pub(crate) struct Course<'a> {
     pub(super) policy: &'a mut Policy,
     pub(super) lineage: Lineage,
+    /// See [`steps_before`].
+    pub(super) steps: u32,
     /// What `lineage.guest` was before the latest loop header.
     pub(super) outer_guest: Option<Guest>,
     pub(super) fresh_header: Option<FreshHeader>,
@@ -94,6 +96,7 @@ impl<'a> Course<'a> {
         Course {
             policy,
             lineage,
+            steps: 0,
             outer_guest,
             fresh_header,
             reads,
@@ -113,7 +116,7 @@ impl<'a> Course<'a> {
             ExitRole::Retired => Lineage { trunk: true, ..parent },
             _ => Lineage { misses: parent.misses.saturating_add(1), trunk: false, ..parent },
         };
-        let mut course = Course::new(policy, lineage);
+        let mut course = Course { steps: steps_before(exit.note), ..Course::new(policy, lineage) };
         if parent.arrived {
             course.note_miss(exit.state.pc);
         }
@@ -244,7 +247,7 @@ impl<'a> Course<'a> {
 
 impl Advisor for Course<'_> {
     fn note(&mut self) -> Note {
-        self.policy.lineages.note(self.lineage)
+        self.policy.lineages.note(self.lineage, self.steps)
     }
 
     fn pinned_loads(&self, words: &Words, loads: &[KnownLoad], objects: &dyn Objects) -> LoadSet {

@@ -52,24 +52,31 @@ pub(super) struct GuestCall {
     pub caller: Guest,
 }
 
-/// The lineages that exits refer to by their notes.
+/// About how many of the machine's instructions native code has run if it takes an exit: those that
+/// were recorded on the way there. Each label takes off an eighth, since other paths come in at it.
+pub(crate) fn steps_before(Note(note): Note) -> u32 {
+    (note >> 32) as u32
+}
+
+/// The lineages that exits refer to by the low half of their notes.
 #[derive(Default)]
 pub(super) struct Lineages {
     all: Vec<Lineage>,
-    notes: FxHashMap<Lineage, Note>,
+    notes: FxHashMap<Lineage, u32>,
     calls: Vec<GuestCall>,
 }
 
 impl Lineages {
-    pub fn note(&mut self, lineage: Lineage) -> Note {
-        *self.notes.entry(lineage).or_insert_with(|| {
+    pub fn note(&mut self, lineage: Lineage, steps: u32) -> Note {
+        let index = *self.notes.entry(lineage).or_insert_with(|| {
             self.all.push(lineage);
-            Note(self.all.len() as u32 - 1)
-        })
+            self.all.len() as u32 - 1
+        });
+        Note(u64::from(steps) << 32 | u64::from(index))
     }
 
-    pub fn get(&self, Note(index): Note) -> Lineage {
-        self.all[index as usize]
+    pub fn get(&self, Note(note): Note) -> Lineage {
+        self.all[note as u32 as usize]
     }
 
     pub fn add_call(&mut self, call: GuestCall) -> GuestCallId {

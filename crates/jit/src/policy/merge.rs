@@ -152,6 +152,7 @@ impl Merger {
         };
         course.lineage.cycled |= arrival == Arrival::TailCall;
         (course.lineage.arrived, course.lineage.misses) = (false, 0);
+        course.steps = course.steps.saturating_add(1);
         arrival
     }
 
@@ -402,6 +403,7 @@ impl<'m> Meeting<'m, '_, '_> {
             }
             draft.unwanted.into_iter().for_each(|object| _ = self.opt.make_real(object));
         };
+        self.course.steps -= self.course.steps / 8;
         let version = self.opt.start_version(state, self.course);
         self.course.policy.points[self.id].versions.push(version.clone());
         self.course.begin_section();

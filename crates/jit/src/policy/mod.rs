@@ -29,6 +29,7 @@ mod signature;
 
 pub(crate) use course::{Course, Policy};
 pub(crate) use inlining::MAX_INLINED_BASE;
+pub(crate) use lineage::steps_before;
 pub(crate) use merge::{Arrival, Merger, Outcome, StepStart};
 pub(crate) use pacing::Pacing;
 pub(crate) use points::Claim;

@@ -17,6 +17,12 @@ const RESERVE: Ticks = Ticks(600_000);
 const SAVING: i64 = 6;
 /// A shorter stay in native code saves no more than entering and leaving cost.
 const USEFUL_STAY: Ticks = Ticks(500);
+/// What the interpreter takes for one instruction.
+const STEP: i64 = 8;
+/// What entering native code and leaving it again take.
+const CROSSING: Ticks = Ticks(250);
+/// A guest's first loop takes some dozens of traces, and earns next to nothing until it has them all.
+const ADVANCE_FOR_HINTS: Ticks = Ticks(12_000_000);
 /// What new code seems to earn by being slow the first time that it runs.
 const FALSE_EARNINGS: Ticks = Ticks(SAVING * 2500);
 /// A longer wait for one trace says more about the machine's load than about the trace.
@@ -31,6 +37,8 @@ pub(crate) struct Pacing {
     balance: Ticks,
     /// The share of the time up to here is in the balance.
     settled: Ticks,
+    /// Until the program turns out to have hints.
+    advance: Ticks,
 }
 
 impl Pacing {
@@ -38,7 +46,12 @@ impl Pacing {
         Pacing {
             balance: if pace == Pace::AfterFirstRoot { RESERVE } else { HEAD_START },
             settled: start,
+            advance: ADVANCE_FOR_HINTS,
         }
+    }
+
+    pub fn note_hints(&mut self) {
+        self.balance += std::mem::take(&mut self.advance);
     }
 
     pub fn note_compiling(&mut self, time: Ticks) {
@@ -50,9 +63,13 @@ impl Pacing {
         self.balance < PLENTY
     }
 
+    /// The stay has done about so many of the machine's instructions. That matters
+    /// where nearly all of them have folded away, as an interpreter's do, so that the time says little.
     #[inline]
-    pub fn note_stay(&mut self, time: Ticks, now: Ticks) {
-        self.balance += Ticks((time - USEFUL_STAY).0.max(0).wrapping_mul(SAVING));
+    pub fn note_stay(&mut self, time: Ticks, steps: u32, now: Ticks) {
+        let by_time = (time - USEFUL_STAY).0.wrapping_mul(SAVING);
+        let by_steps = i64::from(steps) * STEP - time.max(CROSSING).0;
+        self.balance += Ticks(by_time.max(by_steps).max(0));
         self.settle(now);
     }
 
@@ -92,14 +109,33 @@ mod tests {
     fn side_traces_are_afforded_before_roots_and_short_stays_earn_nothing() {
         let mut pacing = Pacing::new(Ticks(0), Pace::On);
         pacing.note_compiling(Ticks(MILLION));
-        (0..100_000).for_each(|_| pacing.note_stay(Ticks(300), Ticks(5 * MILLION)));
+        (0..100_000).for_each(|_| pacing.note_stay(Ticks(300), 30, Ticks(5 * MILLION)));
         assert!(!pacing.allows_side_trace());
 
         let later = Ticks(12 * MILLION);
-        pacing.note_stay(Ticks(300), later);
+        pacing.note_stay(Ticks(300), 30, later);
         assert!(pacing.allows_side_trace() && !pacing.allows_root(later));
-        pacing.note_stay(Ticks(MILLION), later);
+        pacing.note_stay(Ticks(MILLION), 0, later);
         assert!(pacing.allows_root(later));
+    }
+
+    #[test]
+    fn short_stays_earn_if_they_stand_for_many_instructions() {
+        let mut pacing = Pacing::new(Ticks(0), Pace::On);
+        pacing.note_compiling(Ticks(MILLION));
+        (0..200).for_each(|_| pacing.note_stay(Ticks(300), 1000, Ticks(0)));
+        assert!(pacing.allows_side_trace());
+    }
+
+    #[test]
+    fn hints_get_one_advance() {
+        let mut pacing = Pacing::new(Ticks(0), Pace::On);
+        let afforded = (0..100).take_while(|_| {
+            pacing.note_hints();
+            pacing.note_compiling(Ticks(MILLION));
+            pacing.allows_side_trace()
+        });
+        assert_eq!(afforded.count(), 12);
     }
 
     #[test]
