@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Class, Kinds, Shape, Value};
 use tenter_source::Diagnostic;
 use tenter_vm::{
-    Field, GlobalId, LanguageState, Owner, PrimitiveId, ProcId, RecordType, Runtime, Signature,
+    Census, Field, GlobalId, LanguageState, Owner, PrimitiveId, ProcId, RecordType, Runtime,
+    Signature,
 };
 
 use crate::bytecode::{Constant, Index, Op, Program};
@@ -12,18 +13,51 @@ use crate::heap_log::{HeapLog, LOG_ALLOCATION};
 use crate::translate::{Ending, translate};
 use crate::{builtins, print};
 
+/// One entry for each text, however many programs have it.
+pub(crate) struct Numbered<T> {
+    entries: Vec<T>,
+    numbers: FxHashMap<String, usize>,
+}
+
+impl<T> Default for Numbered<T> {
+    fn default() -> Self {
+        Numbered { entries: Vec::new(), numbers: FxHashMap::default() }
+    }
+}
+
+impl<T> Numbered<T> {
+    pub fn number_of(&mut self, text: &str, make: impl FnOnce(&str) -> T) -> usize {
+        *self.numbers.entry(text.to_owned()).or_insert_with(|| {
+            self.entries.push(make(text));
+            self.entries.len() - 1
+        })
+    }
+}
+
+impl<T> std::ops::Index<usize> for Numbered<T> {
+    type Output = T;
+
+    fn index(&self, number: usize) -> &T {
+        &self.entries[number]
+    }
+}
+
 /// What FML's primitives need while the program runs. Code refers to the entries by number.
 #[derive(Default)]
 pub(crate) struct State {
-    pub formats: Vec<print::Format>,
+    pub formats: Numbered<print::Format>,
     /// For faults that are certain, but count only if they are reached.
-    pub messages: Vec<String>,
+    pub messages: Numbered<String>,
     /// For each kind of object, its fields in the order of their names.
     pub fields: FxHashMap<Shape, Vec<(String, usize)>>,
     pub heap_log: Option<HeapLog>,
 }
 
-impl LanguageState for State {}
+impl LanguageState for State {
+    fn sweep_code(&mut self, census: &Census) {
+        self.fields.retain(|&shape, _| census.has_record_type(shape));
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
@@ -77,8 +111,18 @@ impl Fml {
             (self.functions.clone(), Default::default());
         let mut linker =
             Linker { runtime, program, fml: self, procedures, shapes, assigned_fields };
-        linker.link(ending).inspect_err(|_| self.functions = earlier)
+        let main = linker.link(ending).inspect_err(|_| self.functions.clone_from(&earlier))?;
+        guests(&earlier).for_each(|procedure| runtime.unpin_procedure(procedure));
+        guests(&self.functions).for_each(|procedure| runtime.pin_procedure(procedure));
+        Ok(main)
     }
+}
+
+fn guests(functions: &FxHashMap<String, Function>) -> impl Iterator<Item = ProcId> {
+    functions.values().filter_map(|function| match *function {
+        Function::Guest(procedure) => Some(procedure),
+        Function::Host(_) => None,
+    })
 }
 
 pub(crate) struct Linker<'a> {
@@ -137,9 +181,9 @@ impl Linker<'_> {
                     .functions
                     .insert(name.to_owned(), Function::Guest(self.procedures[&global]));
             } else if !self.fml.globals.contains_key(name) {
-                self.fml
-                    .globals
-                    .insert(name.to_owned(), self.runtime.add_global(name, Value::NIL)?);
+                let global = self.runtime.add_global(name, Value::NIL)?;
+                self.runtime.pin_global(global);
+                self.fml.globals.insert(name.to_owned(), global);
             }
         }
         Ok(())

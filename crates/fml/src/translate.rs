@@ -235,8 +235,8 @@ impl Translator<'_, '_> {
     fn fail(&mut self, pops: usize, message: String) {
         self.pop(pops);
         let (first, messages) = (self.top(), &mut self.linker.state().messages);
-        self.body.emit(Instr::Immediate { to: first, value: Value::index(messages.len()) });
-        messages.push(message);
+        let value = Value::index(messages.number_of(&message, str::to_owned));
+        self.body.emit(Instr::Immediate { to: first, value });
         let to = self.push_result();
         self.body.emit(Instr::Primitive { to, primitive: self.linker.fml.fail, first, count: 1 });
     }
@@ -262,9 +262,9 @@ impl Translator<'_, '_> {
             }
             Op::Print(format, count) => {
                 let first = self.pop_arguments(count.into());
-                let number = self.linker.state().formats.len();
+                let number =
+                    self.linker.state().formats.number_of(program.text(format), Format::parse);
                 self.copy(first, Entry::Literal(Value::index(number)));
-                self.linker.state().formats.push(Format::parse(program.text(format)));
                 let to = self.push_result();
                 self.body.emit(Instr::Primitive {
                     to,

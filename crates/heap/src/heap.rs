@@ -130,6 +130,21 @@ impl Heap {
         self.config.max_bytes
     }
 
+    /// How many bytes of objects there can be at once.
+    pub fn capacity(&self) -> usize {
+        self.collector.capacity()
+    }
+
+    pub fn is_stressed(&self) -> bool {
+        self.config.stress
+    }
+
+    /// Where all objects are, right after a collection.
+    pub(crate) fn settled_space(&self) -> Range<usize> {
+        assert_eq!(self.area_bytes(), 0, "nothing has been allocated since the last collection");
+        self.collector.kept()
+    }
+
     pub fn used_bytes(&self) -> usize {
         self.collector.kept().len() + self.area_bytes()
     }

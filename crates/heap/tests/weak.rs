@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use tenter_heap::{
-    Class, CollectorKind, Ephemeron, Extent, FinaliserQueue, Heap, HeapConfig, Object, Shape,
-    Survivor, Value, WeakRef, WeakTable,
+    Class, CollectorKind, Ephemeron, Extent, FinaliserQueue, Heap, HeapConfig, Object, Reach,
+    Shape, Survivor, Value, WeakRef, WeakTable,
 };
 
 const ARRAY: Shape = Shape::new(Class::Array, 0);
@@ -332,5 +332,30 @@ fn weakness_holds_in_a_heap_that_is_nearly_full() {
         assert_eq!(WeakRef::of(roots[3]).unwrap().target(), None);
         assert_eq!(queue.take_due(&mut heap).unwrap().get(0), Value::index(3));
         assert_eq!(heap.used_bytes(), 32 * 100_000 + 2 * 24 + 4 * 16);
+    }
+}
+
+#[test]
+fn a_walk_reaches_just_what_a_collection_would_keep() {
+    for mut heap in heaps() {
+        let [key, value, late_key, late_value, lost_key, lost_value, target, watched] =
+            std::array::from_fn(|id| heap.with_values(ARRAY, &[Value::index(id)]).unwrap());
+        let late = heap.pair(value.value(), late_key.value()).unwrap();
+        let mut roots =
+            [(key, late), (late_key, late_value.value()), (lost_key, lost_value.value())]
+                .map(|(key, value)| Ephemeron::new(&mut heap, key.value(), value).unwrap().value())
+                .to_vec();
+        roots.extend([WeakRef::new(&mut heap, target.value()).unwrap().value(), key.value()]);
+        FinaliserQueue::new(&mut heap).watch(&mut heap, watched);
+        // These two are roots for the collection only, as the constants of dead code are.
+        roots.extend([lost_key.value(), target.value()]);
+        collect(&mut heap, Extent::Young, &mut roots);
+
+        let mut reach = Reach::new(&heap);
+        roots[..5].iter().rev().for_each(|&root| reach.add(root));
+        let arrays = reach.filter(|object| object.shape() == ARRAY);
+        let mut ids: Vec<i64> = arrays.map(|array| array.get(0).as_fixnum().unwrap()).collect();
+        ids.sort();
+        assert_eq!(ids, [0, 1, 2, 3, 7]);
     }
 }

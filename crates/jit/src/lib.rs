@@ -26,7 +26,7 @@ mod random_traces;
 mod x64;
 
 pub use config::{Config, Dump, Mode, Obstacle, Pace, Pass, Passes, Profiling, Stats};
-pub use driver::{Cause, Halt, Jit, NATIVE_MARGIN_SLOTS};
+pub use driver::{Cause, Footprint, Halt, Jit, NATIVE_MARGIN_SLOTS};
 pub use interface::{
     Context, Flow, Frame, Hint, Interrupt, MAX_CODE, MAX_HELPER_ARGUMENTS, Machine, Point,
     Position, Procedure, Program, Purpose, Tables,

@@ -31,6 +31,18 @@ struct Shared<'p> {
     legend: Vec<Source>,
 }
 
+/// The lowest number of the blocks' procedures, and a label for each number from there on. There are
+/// gaps if the numbers of freed code have been used.
+fn labels_by_number(program: &Program, procedures: &[ProcId]) -> (usize, Vec<String>) {
+    let numbers = || procedures.iter().map(|&procedure| picture::label_number(procedure));
+    let (first, last) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
+    let mut labels = vec!["code".to_owned(); last - first + 1];
+    for (number, block) in numbers().zip(&program.blocks) {
+        labels[number - first].clone_from(&block.label);
+    }
+    (first, labels)
+}
+
 pub fn lower(
     library: &mut Library,
     program: &Program,
@@ -47,9 +59,8 @@ pub fn lower(
     let mut legend = Vec::new();
     if survey.has_debug {
         let links = lines(library, (0..survey.links).map(|link| program.link_name(Link(link))));
-        let labels = lines(library, program.blocks.iter().map(|block| block.label.clone()));
-        legend =
-            vec![links, slot_names, labels, Source::count(picture::label_number(procedures[0]))];
+        let (first, labels) = labels_by_number(program, &procedures);
+        legend = vec![links, slot_names, lines(library, labels.into_iter()), Source::count(first)];
     }
     let shared = Shared {
         program,

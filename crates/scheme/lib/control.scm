@@ -229,10 +229,11 @@
 ;;; Evaluation
 
 (define-record-type %environment
-  (%make-environment position)
+  (%make-environment ticket)
   %environment?
-  (position %environment-position))
+  (ticket %environment-ticket))
 
+;; Anything but a ticket stands for the interaction environment.
 (define %interaction (%make-environment 0))
 
 (define (interaction-environment)
@@ -256,7 +257,7 @@
     ((form environment)
      (unless (%environment? environment)
        (error "`eval` expected an environment, but got" environment))
-     ((%compile form (%environment-position environment))))))
+     ((%compile form (%environment-ticket environment))))))
 
 (define (load file . environment)
   (call-with-input-file file

@@ -1,34 +1,34 @@
 ;; (tenter linklet), and the `program` form of the linklet model.
 
 (define-record-type %linklet-object
-  (%make-linklet position)
+  (%make-linklet ticket)
   linklet?
-  (position %linklet-position))
+  (ticket %linklet-ticket))
 
 (define-record-type %instance
-  (%make-instance name position)
+  (%make-instance name ticket)
   instance?
   (name instance-name)
-  (position %instance-position))
+  (ticket %instance-ticket))
 
-(define (%position-of-instance instance)
+(define (%ticket-of-instance instance)
   (unless (instance? instance)
     (error "expected an instance, but got" instance))
-  (%instance-position instance))
+  (%instance-ticket instance))
 
 (define (compile-linklet form)
   (%make-linklet (%compile-linklet form)))
 
 ;; (make-instance name [data [mode variable-name value ...]]), as in Racket.
 (define (make-instance name . options)
-  (let ((position (%new-instance)))
+  (let ((ticket (%new-instance)))
     (when (> (length options) 2)
       (do ((variables (cddr options) (cddr variables)))
           ((null? variables))
         (when (null? (cdr variables))
           (error "`make-instance` got no value for" (car variables)))
-        (%instance-add! position (car variables) (cadr variables) (cadr options))))
-    (%make-instance name position)))
+        (%instance-add! ticket (car variables) (cadr variables) (cadr options))))
+    (%make-instance name ticket)))
 
 (define instantiate-linklet
   (case-lambda
@@ -37,9 +37,9 @@
      (unless (linklet? linklet)
        (error "expected a linklet, but got" linklet))
      (if target
-         ((%link (%linklet-position linklet)
-                 (map %position-of-instance imports)
-                 (%position-of-instance target)))
+         ((%link (%linklet-ticket linklet)
+                 (map %ticket-of-instance imports)
+                 (%ticket-of-instance target)))
          (let ((instance (make-instance 'linklet)))
            (instantiate-linklet linklet imports instance)
            instance)))))
@@ -47,14 +47,14 @@
 (define %absent '(absent))
 
 (define (instance-variable-value instance name . fallback)
-  (let ((value (%instance-ref (%position-of-instance instance) name %absent)))
+  (let ((value (%instance-ref (%ticket-of-instance instance) name %absent)))
     (cond ((not (eq? value %absent)) value)
           ((null? fallback) (error "the instance has no value for" name))
           ((procedure? (car fallback)) ((car fallback)))
           (else (car fallback)))))
 
 (define (instance-variable-names instance)
-  (%instance-names (%position-of-instance instance)))
+  (%instance-names (%ticket-of-instance instance)))
 
 ;;; What the model's core language has and Scheme has not
 

@@ -6,7 +6,7 @@ use tenter_vm::{RunError, Vm};
 
 use crate::ast::Expr;
 use crate::expand::{Binding, Identifier};
-use crate::world::{INTERACTION, with_expander};
+use crate::world::with_expander;
 use crate::{Dialect, Session, linklet, slipt};
 
 impl<'a> Session<'a> {
@@ -23,7 +23,7 @@ impl<'a> Session<'a> {
             let given = expander.world.host_variables.clone();
             match dialect {
                 Dialect::Scheme => {
-                    let scope = expander.world.environments[INTERACTION].clone();
+                    let scope = expander.world.interaction.clone();
                     expander.top_level(&forms, &scope).map(Expr::sequence)
                 }
                 Dialect::Slipt => slipt::translate(expander, &forms, &given),
@@ -39,7 +39,7 @@ impl<'a> Session<'a> {
     /// What the name means in the interaction environment.
     pub fn variable(&mut self, name: &str) -> Result<Value, RunError> {
         let binding = with_expander(&mut self.vm.runtime, |expander| {
-            let scope = expander.world.environments[INTERACTION].clone();
+            let scope = expander.world.interaction.clone();
             expander.lookup(&Identifier::plain(name.into()), &scope)
         });
         self.value_of(binding, name)
@@ -48,7 +48,7 @@ impl<'a> Session<'a> {
     pub fn define(&mut self, name: &str, value: Value) -> Result<(), Diagnostic> {
         with_expander(&mut self.vm.runtime, |expander| {
             let (identifier, scope) =
-                (Identifier::plain(name.into()), expander.world.environments[INTERACTION].clone());
+                (Identifier::plain(name.into()), expander.world.interaction.clone());
             let variable = expander.top_level_variable(&identifier, &scope)?;
             let global = variable.global(expander.runtime)?;
             expander.runtime.set_global(global, value);

@@ -19,6 +19,7 @@ mod printer;
 mod reader;
 mod session;
 mod slipt;
+mod tickets;
 mod world;
 
 use tenter_vm::Primitive;

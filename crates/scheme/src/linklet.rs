@@ -9,13 +9,13 @@ use rustc_hash::FxHashSet;
 use tenter_heap::Value;
 use tenter_source::Diagnostic;
 use tenter_vm::PrimitiveEffect::{Exclusive, Reads};
-use tenter_vm::{GlobalId, Primitive, Runtime};
+use tenter_vm::{Census, GlobalId, Primitive, Runtime};
 
 use crate::ast::{Expr, Kind, Variable};
 use crate::compile::{Result, out_of_memory};
 use crate::data::{self, SYMBOL, Symbol};
 use crate::expand::{Backdrop, Binding, Expander, Identifier, Scope, Syntax, Usage};
-use crate::world::{World, at_run_time, position};
+use crate::world::{World, at_run_time};
 
 /// What a linklet's body can use besides the standard libraries, and the prelude's name for it.
 const CORE_NAMES: [(&str, &str); 6] = [
@@ -73,6 +73,11 @@ impl InstanceVariable {
 }
 
 impl Instance {
+    pub fn keep(&self, census: &mut Census) {
+        let globals = self.variables.values().flat_map(|it| [it.global, it.lock]);
+        globals.for_each(|global| census.keep_global(global));
+    }
+
     /// The global, if the variable exists and has a value.
     fn initialised(&self, name: &str, runtime: &Runtime) -> Option<GlobalId> {
         Some(self.variables.get(name)?.global).filter(|&it| runtime.global(it) != Value::UNSET)
@@ -105,6 +110,13 @@ impl Linklet {
     /// variables in the body, and the scope stands for the target instance.
     pub fn linked(name: Rc<str>, body: Expr) -> Linklet {
         Linklet { name, imports: Vec::new(), exports: Vec::new(), private: Vec::new(), body }
+    }
+
+    pub fn keep(&self, census: &mut Census) {
+        let imported = self.imports.iter().flatten().map(|(_, variable)| variable);
+        let exported = self.exports.iter().map(|export| &export.variable);
+        imported.chain(exported).chain(&self.private).for_each(|variable| variable.keep(census));
+        self.body.keep(census);
     }
 
     fn parse(expander: &mut Expander, form: &Syntax) -> Result<Linklet> {
@@ -154,7 +166,7 @@ impl Linklet {
     }
 
     /// Links the variables, and gives a closure that runs the body.
-    fn instantiate(&self, it: &mut Expander, sources: &[usize], target: usize) -> Result<Value> {
+    fn instantiate(&self, it: &mut Expander, sources: &[Value], target: Value) -> Result<Value> {
         if sources.len() != self.imports.len() {
             let (wanted, given) = (self.imports.len(), sources.len());
             let plural = if wanted == 1 { "" } else { "s" };
@@ -205,14 +217,16 @@ fn check_definitions(steps: &[Expr], imports: &[Vec<(Rc<str>, Variable)>]) -> Re
 }
 
 fn register(expander: &mut Expander, form: &Syntax) -> Result<Value> {
-    let linklet = Linklet::parse(expander, form)?;
-    expander.world.linklets.push(Rc::new(linklet));
-    Ok(Value::index(expander.world.linklets.len() - 1))
+    let before = expander.bytes_of_forms();
+    let linklet = Rc::new(Linklet::parse(expander, form)?);
+    let bytes = size_of::<Linklet>() + expander.bytes_of_forms() - before;
+    expander.world.linklets.add(expander.runtime, linklet, bytes)
 }
 
 /// The special form that compiles a linklet which is written in a program.
 pub fn literal(expander: &mut Expander, usage: Usage) -> Result<Expr> {
-    register(expander, usage.form).map(Expr::immediate)
+    let ticket = register(expander, usage.form)?;
+    Ok(Expr::constant(expander.keep(ticket)))
 }
 
 fn variable_name(symbol: Value) -> Result<Rc<str>> {
@@ -228,17 +242,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         })
     }),
     Primitive::fixed("%link", 3, Exclusive, |runtime, arguments| {
-        let sources: Vec<usize> =
-            runtime.list_elements(arguments[1])?.into_iter().map(position).collect();
+        let sources = runtime.list_elements(arguments[1])?;
         at_run_time(runtime, |expander| {
-            let linklet = expander.world.linklets[position(arguments[0])].clone();
-            linklet.instantiate(expander, &sources, position(arguments[2]))
+            let linklet = expander.world.linklets[arguments[0]].clone();
+            linklet.instantiate(expander, &sources, arguments[2])
         })
     }),
     Primitive::fixed("%new-instance", 0, Exclusive, |runtime, _| {
         at_run_time(runtime, |expander| {
-            expander.world.instances.push(Instance::default());
-            Ok(Value::index(expander.world.instances.len() - 1))
+            expander.world.instances.add(expander.runtime, Instance::default(), 0)
         })
     }),
     Primitive::fixed("%instance-add!", 4, Exclusive, |runtime, arguments| {
@@ -246,20 +258,20 @@ pub const PRIMITIVES: &[Primitive] = &[
             let (name, is_constant) = (variable_name(arguments[1])?, arguments[3] != Value::FALSE);
             let variable = InstanceVariable::new(expander.runtime, &name, is_constant)?;
             expander.runtime.set_global(variable.global, arguments[2]);
-            let instance = &mut expander.world.instances[position(arguments[0])];
+            let instance = &mut expander.world.instances[arguments[0]];
             instance.variables.insert(name, variable);
             Ok(Value::VOID)
         })
     }),
     Primitive::fixed("%instance-ref", 3, Reads, |runtime, arguments| {
-        let instance = &World::of(runtime).instances[position(arguments[0])];
+        let instance = &World::of(runtime).instances[arguments[0]];
         let name = arguments[1].with_shape(SYMBOL);
         let global = name.and_then(|name| instance.initialised(Symbol::name_in(&name), runtime));
         Ok(global.map_or(arguments[2], |global| runtime.global(global)))
     }),
     Primitive::fixed("%instance-names", 1, Exclusive, |runtime, arguments| {
         at_run_time(runtime, |expander| {
-            let names = expander.world.instances[position(arguments[0])].variables.keys();
+            let names = expander.world.instances[arguments[0]].variables.keys();
             let add = |rest: Value, name: &Rc<str>| {
                 let symbol = data::intern(expander.runtime, name)?;
                 expander.runtime.heap.pair(symbol, rest)

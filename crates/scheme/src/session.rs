@@ -14,7 +14,7 @@ use crate::expand::{Backdrop, Binding, Expander, Form, Identifier, Scope, Syntax
 use crate::linklet::{self, Linklet};
 use crate::reader::SourceReader;
 use crate::slipt;
-use crate::world::{INTERACTION, World, with_expander};
+use crate::world::{World, with_expander};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -88,19 +88,34 @@ impl<'a> Session<'a> {
     /// Evaluates the forms one by one in the interaction environment, and writes their values to
     /// standard output. After a fault, the definitions made so far are kept.
     pub fn eval_source(&mut self, file: &SourceFile) -> std::result::Result<(), RunError> {
-        let forms = with_expander(&mut self.vm.runtime, |it| it.read_file(file, false))?;
-        let outcome = forms.chunks(1).try_for_each(|form| {
-            self.execute(form, |expander| {
-                let scope = expander.world.environments[INTERACTION].clone();
-                let result = Expr::sequence(expander.top_level(form, &scope)?);
-                call(expander, "%show-result", vec![result])
-            })
-            .map(drop)
-        });
-        if let Err(RunError::Fault(_)) = outcome {
+        with_expander(&mut self.vm.runtime, |it| -> Result<()> {
+            it.world.pending_forms = it.read_file(file, false)?.into_iter().rev().collect();
+            Ok(())
+        })?;
+        let outcome = self.eval_pending_forms();
+        with_expander(&mut self.vm.runtime, |it| it.world.pending_forms.clear());
+        if let Err(RunError::Fault(fault)) = &outcome {
+            // Unwinding may free the code that has failed, but its places are still to be shown.
+            let sources = &self.vm.runtime.sources;
+            let _files: Vec<_> =
+                fault.spans().map(|span| sources.file(span.file).clone()).collect();
             self.unwind()?;
         }
         outcome
+    }
+
+    fn eval_pending_forms(&mut self) -> std::result::Result<(), RunError> {
+        while let Some(form) =
+            with_expander(&mut self.vm.runtime, |it| it.world.pending_forms.pop())
+        {
+            let forms = &[form];
+            self.execute(forms, |expander| {
+                let scope = expander.world.interaction.clone();
+                let result = Expr::sequence(expander.top_level(forms, &scope)?);
+                call(expander, "%show-result", vec![result])
+            })?;
+        }
+        Ok(())
     }
 
     /// Writes out the files that are still open, whatever the outcome of the run has been.
@@ -193,6 +208,6 @@ fn program_scope(expander: &Expander, forms: &[Syntax]) -> Scope {
     if heads.find(|head| *head != Some("define-library")) == Some(Some("import")) {
         Scope::top(Backdrop::Empty)
     } else {
-        expander.world.environments[INTERACTION].clone()
+        expander.world.interaction.clone()
     }
 }

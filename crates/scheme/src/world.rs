@@ -3,27 +3,30 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use tenter_heap::Value;
+use tenter_heap::{Object, Value};
 use tenter_source::Diagnostic;
 use tenter_vm::PrimitiveEffect::Exclusive;
-use tenter_vm::{Fault, LanguageState, Primitive, Runtime};
+use tenter_vm::{Census, Fault, LanguageState, Primitive, Runtime};
 
 use crate::ast::{Clause, Expr, Formals, Kind, Lambda, Variable};
 use crate::compile::{Compiler, Result};
-use crate::expand::{Backdrop, Expander, Libraries, MacroScopes, Prelude, Scope};
+use crate::expand::{
+    BINDING_BYTES, Backdrop, Expander, Libraries, LiveScopes, MacroScopes, Prelude, Scope, Syntax,
+};
 use crate::linklet::{Instance, Linklet};
-
-/// The position in `environments` of the one that the REPL uses.
-pub const INTERACTION: usize = 0;
+use crate::tickets::Ticketed;
 
 pub struct World {
     pub compiler: Compiler,
     pub prelude: Prelude,
     pub libraries: Libraries,
-    /// A program knows an environment, a linklet and an instance by its position here.
-    pub environments: Vec<Scope>,
-    pub linklets: Vec<Rc<Linklet>>,
-    pub instances: Vec<Instance>,
+    /// The environment that the REPL uses. It needs no ticket.
+    pub interaction: Scope,
+    pub environments: Ticketed<Scope>,
+    pub linklets: Ticketed<Rc<Linklet>>,
+    pub instances: Ticketed<Instance>,
+    /// Those that have been read, and wait for earlier ones to be run. The next is the last.
+    pub pending_forms: Vec<Syntax>,
     /// The prelude's variables that are referred to but not yet set, in an order to set them in.
     pub pending_prelude: Vec<(Variable, Expr)>,
     pub pending_libraries: Vec<Linklet>,
@@ -32,12 +35,78 @@ pub struct World {
     /// What the host has defined.
     pub host_variables: Vec<Variable>,
     pub macro_scopes: MacroScopes,
+    /// Empty between censuses.
+    live_scopes: LiveScopes,
 }
 
 /// Empty while an [`Expander`] has the world.
 struct Home(Option<Box<World>>);
 
-impl LanguageState for Home {}
+impl Home {
+    fn world(&mut self) -> &mut World {
+        self.0.as_mut().expect("no program runs during a compilation")
+    }
+}
+
+impl LanguageState for Home {
+    fn keep_code(&mut self, census: &mut Census) {
+        // Every field is named, so that a new one cannot be overlooked.
+        let World {
+            compiler,
+            prelude,
+            libraries,
+            interaction,
+            environments,
+            linklets,
+            instances,
+            pending_forms,
+            pending_prelude,
+            pending_libraries,
+            shadows,
+            host_variables,
+            macro_scopes: _,
+            live_scopes: scopes,
+        } = self.world();
+        *scopes = LiveScopes::default();
+        environments.begin_census();
+        linklets.begin_census();
+        instances.begin_census();
+        compiler.keep(census);
+        prelude.keep(scopes, census);
+        libraries.keep(scopes, census);
+        scopes.add(interaction);
+        scopes.add_forms(pending_forms, census);
+        scopes.finish(census);
+        for (variable, value) in pending_prelude {
+            variable.keep(census);
+            value.keep(census);
+        }
+        pending_libraries.iter().for_each(|library| library.keep(census));
+        let shadows = shadows.iter().flat_map(|(new, original)| [new, original]);
+        shadows.chain(&*host_variables).for_each(|variable| variable.keep(census));
+    }
+
+    fn keep_code_of(&mut self, ticket: Object, census: &mut Census) {
+        let World { environments, linklets, instances, live_scopes, .. } = self.world();
+        if let Some(scope) = environments.claim(ticket) {
+            live_scopes.add(scope);
+            live_scopes.finish(census);
+        } else if let Some(linklet) = linklets.claim(ticket) {
+            linklet.keep(census);
+        } else if let Some(instance) = instances.claim(ticket) {
+            instance.keep(census);
+        }
+    }
+
+    fn sweep_code(&mut self, census: &Census) {
+        let world = self.world();
+        world.compiler.sweep(census);
+        world.environments.sweep();
+        world.linklets.sweep();
+        world.instances.sweep();
+        world.macro_scopes.sweep(&std::mem::take(&mut world.live_scopes));
+    }
+}
 
 impl World {
     pub fn install(runtime: &mut Runtime, search_path: Vec<PathBuf>) -> Result<()> {
@@ -45,14 +114,17 @@ impl World {
             compiler: Compiler::new(runtime)?,
             prelude: Prelude::new(),
             libraries: Libraries::new(search_path),
-            environments: vec![Scope::top(Backdrop::StandardLibraries)],
-            linklets: Vec::new(),
-            instances: Vec::new(),
+            interaction: Scope::top(Backdrop::StandardLibraries),
+            environments: Ticketed::new(runtime),
+            linklets: Ticketed::new(runtime),
+            instances: Ticketed::new(runtime),
+            pending_forms: Vec::new(),
             pending_prelude: Vec::new(),
             pending_libraries: Vec::new(),
             shadows: Vec::new(),
             host_variables: Vec::new(),
             macro_scopes: MacroScopes::default(),
+            live_scopes: LiveScopes::default(),
         };
         runtime.add_state(Home(Some(Box::new(world))));
         Ok(())
@@ -63,9 +135,10 @@ impl World {
     }
 }
 
+/// All that it compiles is freed once neither the program nor the world reaches it.
 pub fn with_expander<T>(runtime: &mut Runtime, work: impl FnOnce(&mut Expander) -> T) -> T {
     let mut world = runtime.state_mut::<Home>().0.0.take().expect("compilations do not nest");
-    let result = work(&mut Expander::new(runtime, &mut world));
+    let result = runtime.load_collectable(|runtime| work(&mut Expander::new(runtime, &mut world)));
     runtime.state_mut::<Home>().0.0 = Some(world);
     result
 }
@@ -82,11 +155,6 @@ pub fn at_run_time(
             None => message,
         })
     })
-}
-
-/// The position that the prelude has been given for something in one of the world's tables.
-pub fn position(value: Value) -> usize {
-    value.as_fixnum().unwrap_or_default() as usize
 }
 
 fn thunk(name: Rc<str>, body: Expr, hidden: bool) -> Rc<Lambda> {
@@ -135,7 +203,8 @@ impl Expander<'_> {
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("%compile", 2, Exclusive, |runtime, arguments| {
         at_run_time(runtime, |expander| {
-            let scope = expander.world.environments[position(arguments[1])].clone();
+            let World { environments, interaction, .. } = &*expander.world;
+            let scope = environments.get(arguments[1]).unwrap_or(interaction).clone();
             let form = expander.syntax_of(arguments[0])?;
             let body = Expr::sequence(expander.top_level(&[form], &scope)?);
             expander.compile(&Linklet::linked("eval".into(), body))
@@ -152,8 +221,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         at_run_time(runtime, |expander| {
             let (sets, scope) = (expander.syntax_of(arguments[0])?, Scope::top(Backdrop::Empty));
             expander.import(sets.items()?, &scope)?;
-            expander.world.environments.push(scope);
-            Ok(Value::index(expander.world.environments.len() - 1))
+            let bytes = BINDING_BYTES * (1 + scope.binding_count());
+            expander.world.environments.add(expander.runtime, scope, bytes)
         })
     }),
 ];

@@ -33,6 +33,15 @@ impl Diagnostic {
         Diagnostic { span: Some(span), ..Diagnostic::new(message) }
     }
 
+    /// Its own, and those of its stack trace.
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        let calls = self.trace.iter().filter_map(|line| match line {
+            TraceLine::Call { span, .. } => *span,
+            TraceLine::Omitted { .. } => None,
+        });
+        self.span.into_iter().chain(calls)
+    }
+
     pub fn render(&self, sources: &Sources) -> String {
         let mut text = format!("error: {}\n", self.message);
         if let Some(span) = self.span {

@@ -78,6 +78,10 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    pub fn id(&self) -> FileId {
+        self.id
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -115,7 +119,9 @@ impl SourceFile {
 
 #[derive(Debug, Default)]
 pub struct Sources {
-    files: Vec<Rc<SourceFile>>,
+    /// `None` for one that has been removed.
+    files: Vec<Option<Rc<SourceFile>>>,
+    free: Vec<FileId>,
 }
 
 impl Sources {
@@ -127,14 +133,22 @@ impl Sources {
     }
 
     pub fn add_text(&mut self, name: &str, text: String) -> Rc<SourceFile> {
-        let id = FileId(self.files.len() as u32);
+        let id = self.free.pop().unwrap_or_else(|| {
+            self.files.push(None);
+            FileId(self.files.len() as u32 - 1)
+        });
         let file = Rc::new(SourceFile { id, name: name.to_owned(), text, breaks: OnceCell::new() });
-        self.files.push(file.clone());
+        self.files[id.0 as usize] = Some(file.clone());
         file
     }
 
     pub fn file(&self, id: FileId) -> &Rc<SourceFile> {
-        &self.files[id.0 as usize]
+        self.files[id.0 as usize].as_ref().expect("a file outlives its spans")
+    }
+
+    /// No span in the file may be used again, since a later file gets its id.
+    pub fn remove(&mut self, id: FileId) {
+        self.free.extend(self.files[id.0 as usize].take().map(|_| id));
     }
 
     /// `name:line:column` of the span's start.

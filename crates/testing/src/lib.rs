@@ -7,7 +7,7 @@ mod choices;
 mod compare;
 mod generators;
 #[allow(unsafe_code, reason = "an allocator")]
-mod outside_heap;
+pub mod outside_heap;
 #[allow(clippy::print_stdout, reason = "a tool for developers")]
 pub mod planted;
 pub mod racket;

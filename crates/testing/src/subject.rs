@@ -22,7 +22,7 @@ use tenter_vm::{
 
 use crate::compare::interpreter;
 use crate::generators::long::{Hints, Language, changing_program, recursive_program};
-use crate::generators::{fml, guests, linklet, roger, scheme, slipt, tiger};
+use crate::generators::{fml, guests, linklet, loading, roger, scheme, slipt, tiger};
 use crate::{Choices, outside_heap};
 
 /// A program that runs for longer hangs.
@@ -52,6 +52,8 @@ pub enum Subject {
     SchemeChanges,
     HintedChanges,
     FmlChanges,
+    /// Code that is loaded at run time, made hot, and dropped
+    SchemeLoading,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -152,6 +154,7 @@ impl Subject {
             Subject::SchemeChanges => changing_program(Language::Scheme, Hints::Without, random),
             Subject::HintedChanges => changing_program(Language::Scheme, Hints::With, random),
             Subject::FmlChanges => changing_program(Language::Fml, Hints::Without, random),
+            Subject::SchemeLoading => loading::program(random),
         }
     }
 
@@ -187,6 +190,7 @@ impl Subject {
                 | Subject::BrainfuckGuest
                 | Subject::SchemeRecursions
                 | Subject::SchemeChanges
+                | Subject::SchemeLoading
                 | Subject::HintedChanges => {
                     return scheme(Dialect::Scheme);
                 }

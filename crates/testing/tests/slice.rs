@@ -56,6 +56,11 @@ fn long_recursions_keep_their_caps() {
 }
 
 #[test]
+fn freed_code_never_runs_again() {
+    slice(Subject::SchemeLoading, 12, false);
+}
+
+#[test]
 fn hot_code_sees_each_change() {
     slice(Subject::SchemeChanges, 30, false);
     slice(Subject::HintedChanges, 30, false);

@@ -4,11 +4,12 @@ use std::cell::OnceCell;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use tenter_heap::{Class, Shape, Value};
+use tenter_heap::{Class, Extent, Shape, Value};
 use tenter_jit::{MAX_CODE, Pc, Point};
 
 use crate::builder::Line;
 use crate::liveness::LiveTable;
+use crate::reclaim::{cost, put};
 use crate::{
     Advice, Builder, CodeError, Fallback, Instr, Primitive, PrimitiveId, Reg, Runtime, verify,
 };
@@ -95,6 +96,17 @@ pub(crate) struct Procedure {
     live: OnceCell<LiveTable>,
 }
 
+impl Procedure {
+    pub fn undefined(signature: Signature) -> Procedure {
+        let (entry, live) = (UNDEFINED, OnceCell::new());
+        Procedure { signature, entry, length: 0, size: 0, is_leaf: true, registers: 0, live }
+    }
+
+    pub fn positions(&self) -> Range<usize> {
+        self.entry.index()..self.entry.index() + self.length
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
     pub procedure: ProcId,
@@ -111,7 +123,7 @@ pub(crate) struct Found {
 
 impl Found {
     /// No object has this shape.
-    const NOTHING: Found = Found { shape: Shape::FLOAT, member: 0 };
+    pub const NOTHING: Found = Found { shape: Shape::FLOAT, member: 0 };
 }
 
 #[derive(Debug, Default)]
@@ -123,11 +135,26 @@ pub(crate) struct Code {
     pub found: Vec<Found>,
     pub procedures: Vec<Procedure>,
     pub constants: Vec<Value>,
-    /// The constants before this one have survived a collection.
-    pub first_young_constant: usize,
+    /// The constants before this one have survived a collection, but for `reused_constants`.
+    first_young_constant: usize,
+    reused_constants: Vec<ConstantId>,
 }
 
 impl Code {
+    pub fn visit_constants(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value)) {
+        let first = if extent == Extent::Young { self.first_young_constant } else { 0 };
+        for id in self.reused_constants.drain(..).filter(|id| id.index() < first) {
+            visitor(&mut self.constants[id.index()]);
+        }
+        self.constants[first..].iter_mut().for_each(visitor);
+        self.first_young_constant = self.constants.len();
+    }
+
+    /// Whether the position belongs to a procedure that has not been freed.
+    pub fn is_in_use(&self, pc: Pc) -> bool {
+        self.procedure_at(pc).positions().contains(&pc.index())
+    }
+
     #[inline(always)]
     pub fn procedure_at(&self, pc: Pc) -> &Procedure {
         &self.procedures[self.sites[pc.index()].procedure.index()]
@@ -185,8 +212,7 @@ impl Runtime {
 
     /// Makes a procedure that code can refer to. Its `otherwise` must have the same captures.
     pub fn declare(&mut self, signature: Signature) -> Result<ProcId, CodeError> {
-        let index = self.code.procedures.len();
-        if index == MAX_PROCEDURES {
+        if self.ledger.procedures.in_use() == MAX_PROCEDURES {
             return Err(CodeError::TooLarge { what: "procedures", limit: MAX_PROCEDURES });
         }
         let suits = |other: ProcId| {
@@ -202,17 +228,11 @@ impl Runtime {
                 problem: "its other body does not suit it",
             });
         }
+        let index = self.ledger.procedures.take(self.ledger.tenure);
+        self.schedule.charge(cost::PROCEDURE);
         // Set only by `define`, so that no trace takes an undefined procedure's entry for constant.
         self.tables.statics_mut()[ARITY_TABLE + index] = Value::FALSE;
-        self.code.procedures.push(Procedure {
-            signature,
-            entry: UNDEFINED,
-            length: 0,
-            size: 0,
-            is_leaf: true,
-            registers: 0,
-            live: OnceCell::new(),
-        });
+        put(&mut self.code.procedures, index, Procedure::undefined(signature));
         Ok(ProcId(index as u32))
     }
 
@@ -251,11 +271,12 @@ impl Runtime {
         size: usize,
         registers: usize,
     ) -> Result<Pc, CodeError> {
-        let entry = Pc(self.code.lines.len() as u32);
+        let entry = Pc(self.ledger.gaps.take(lines.len()).unwrap_or(self.code.lines.len()) as u32);
         if entry.index() + lines.len() >= MAX_CODE {
             let span = lines.iter().find_map(|line| line.span);
             return Err(CodeError::TooLargeAt { what: "instructions", limit: MAX_CODE, span });
         }
+        self.schedule.charge(cost::INSTRUCTION * lines.len());
         let procedure = &mut self.code.procedures[id.index()];
         (procedure.entry, procedure.length, procedure.size, procedure.registers) =
             (entry, lines.len(), size as u32, registers);
@@ -265,26 +286,31 @@ impl Runtime {
                 Value::index(procedure.signature.parameters.into());
             self.tables.statics_mut()[ENTRY_TABLE + id.index()] = entry.to_value();
         }
-        for (mut line, point) in lines.into_iter().zip(points) {
+        for (at, (mut line, point)) in (entry.index()..).zip(lines.into_iter().zip(points)) {
             line.labels_mut().for_each(|label| label.0 += entry.0);
             if matches!(line.instr, Instr::Advise { advice: Advice::LoopHeader, .. }) {
                 self.begin_watching();
             }
-            self.code.instrs.push(line.instr);
-            self.code.lines.push(line);
-            self.code.found.push(Found::NOTHING);
-            self.code.sites.push(Site { procedure: id, point });
+            put(&mut self.code.instrs, at, line.instr);
+            put(&mut self.code.lines, at, line);
+            put(&mut self.code.found, at, Found::NOTHING);
+            put(&mut self.code.sites, at, Site { procedure: id, point });
             if let Some(base) = line.instr.call_base() {
-                self.tables.add_return_point(Pc(self.code.lines.len() as u32), base);
+                self.tables.add_return_point(Pc(at as u32).next(), base);
             }
         }
         Ok(entry)
     }
 
-    /// Keeps a value alive for good, where code can load it.
+    /// Keeps a value alive where code can load it.
     pub fn add_constant(&mut self, value: Value) -> ConstantId {
-        self.code.constants.push(value);
-        ConstantId(self.code.constants.len() as u32 - 1)
+        let id = ConstantId(self.ledger.constants.take(self.ledger.tenure) as u32);
+        self.schedule.charge(cost::CONSTANT);
+        if id.index() < self.code.first_young_constant {
+            self.code.reused_constants.push(id);
+        }
+        put(&mut self.code.constants, id.index(), value);
+        id
     }
 
     pub fn constant(&self, id: ConstantId) -> Value {

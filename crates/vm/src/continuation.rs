@@ -4,7 +4,7 @@
 //! stack with that frame alone. Returning copies one segment back. So a capture costs only as much
 //! as the stack has grown since the last one, and segments are never changed and can be shared.
 
-use tenter_heap::{Class, Shape, Value};
+use tenter_heap::{Class, Object, Shape, Value};
 use tenter_jit::{Frame, Pc, Position};
 
 use crate::code::{STACK_LINK, UNDERFLOW};
@@ -180,19 +180,23 @@ impl Runtime {
 
     /// The position of `at` and of every call in progress, innermost first.
     pub(crate) fn positions(&self, at: Position) -> impl Iterator<Item = Pc> {
-        let on_stack =
-            std::iter::successors(Some(at), |at| self.stack.caller(at.frame, &self.tables))
-                .map(|at| at.pc);
         let segments = std::iter::successors(self.stack_link().as_object(), |segment| {
             segment.get(BELOW).as_object()
         });
-        let sealed = segments.flat_map(move |segment| {
-            let top = (Pc::from_value(segment.get(RESUME_AT)), segment.len());
-            std::iter::successors(Some(top), move |&(pc, end)| {
-                let start = end - self.tables.frame_offset(pc);
-                (start > FRAMES).then(|| (Pc::from_value(segment.get(start)), start))
-            })
+        self.positions_on_stack(at).chain(segments.flat_map(|segment| self.positions_in(segment)))
+    }
+
+    pub(crate) fn positions_on_stack(&self, at: Position) -> impl Iterator<Item = Pc> {
+        std::iter::successors(Some(at), |at| self.stack.caller(at.frame, &self.tables))
+            .map(|at| at.pc)
+    }
+
+    pub(crate) fn positions_in(&self, segment: Object) -> impl Iterator<Item = Pc> {
+        let top = (Pc::from_value(segment.get(RESUME_AT)), segment.len());
+        let frames = std::iter::successors(Some(top), move |&(pc, end)| {
+            let start = end - self.tables.frame_offset(pc);
+            (start > FRAMES).then(|| (Pc::from_value(segment.get(start)), start))
         });
-        on_stack.chain(sealed.map(|(pc, _)| pc))
+        frames.map(|(pc, _)| pc)
     }
 }

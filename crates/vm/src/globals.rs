@@ -6,16 +6,22 @@ use tenter_heap::Value;
 use tenter_jit::{Assumption, Tables};
 
 use crate::code::METHOD_TABLES;
+use crate::reclaim::{cost, put};
 use crate::{CodeError, Runtime};
 
 const FIRST: usize = METHOD_TABLES.end;
+pub(crate) const MAX_GLOBALS: usize = Tables::STATICS - FIRST;
 /// A definition may only make the name known, and be followed by an assignment.
 const MAX_CONSTANT_WRITES: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct GlobalId(u32);
+pub struct GlobalId(pub(crate) u32);
 
 impl GlobalId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
     #[inline(always)]
     pub(crate) fn static_index(self) -> usize {
         FIRST + self.0 as usize
@@ -49,14 +55,22 @@ impl Globals {
 impl Runtime {
     /// `initial` does not count as a write; it is usually [`Value::UNSET`].
     pub fn add_global(&mut self, name: &str, initial: Value) -> Result<GlobalId, CodeError> {
-        let global = GlobalId(self.globals.names.len() as u32);
-        if global.static_index() == Tables::STATICS {
-            return Err(CodeError::TooLarge { what: "globals", limit: Tables::STATICS - FIRST });
+        if self.ledger.globals.in_use() == MAX_GLOBALS {
+            return Err(CodeError::TooLarge { what: "globals", limit: MAX_GLOBALS });
         }
-        self.globals.names.push(name.to_owned());
-        self.globals.writes.push(0);
+        let global = GlobalId(self.ledger.globals.take(self.ledger.tenure) as u32);
+        self.schedule.charge(cost::GLOBAL);
+        put(&mut self.globals.names, global.index(), name.to_owned());
+        put(&mut self.globals.writes, global.index(), 0);
         self.tables.statics_mut()[global.static_index()] = initial;
         Ok(global)
+    }
+
+    /// For one that no code names any more.
+    pub(crate) fn forget_global(&mut self, global: GlobalId) {
+        self.globals.names[global.index()] = String::new();
+        self.globals.folded.remove(&global);
+        self.tables.statics_mut()[global.static_index()] = Value::UNSET;
     }
 
     /// What a trace has to assume to take the global's value for constant, if it may.

@@ -18,6 +18,7 @@ mod members;
 mod output;
 mod primitive;
 mod print;
+mod reclaim;
 pub mod rescue;
 mod runtime;
 mod stack;
@@ -38,6 +39,7 @@ pub use output::Output;
 pub use primitive::{
     Primitive, PrimitiveClosure, PrimitiveEffect, PrimitiveFn, PrimitiveId, list_elements,
 };
+pub use reclaim::{Census, CodeCounts};
 pub use runtime::{FaultHandler, LanguageState, NO_FILES, Runtime};
 pub use tenter_jit::{
     Config as JitConfig, Dump, Interrupt, Mode, Pace, Pass, Passes, Stats as JitStats,

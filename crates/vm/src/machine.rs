@@ -120,9 +120,7 @@ impl Machine for Runtime {
             others.visit(extent, visitor);
             stack.visit_callers(frame, code, tables, visitor);
             visitor(&mut tables.statics_mut()[STACK_LINK]);
-            let first = if extent == Extent::Young { code.first_young_constant } else { 0 };
-            code.constants[first..].iter_mut().for_each(&mut *visitor);
-            code.first_young_constant = code.constants.len();
+            code.visit_constants(extent, visitor);
             tables.statics_mut()[globals.statics()].iter_mut().for_each(&mut *visitor);
             unwritten.visit(tables, visitor);
             states.iter_mut().for_each(|state| state.visit_roots(extent, visitor));

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
 
 use crate::code::METHOD_TABLES;
+use crate::reclaim::{cost, put};
 use crate::{CodeError, Fault, ProcId, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,9 +88,9 @@ impl Runtime {
         self.members.texts.get(name.0 as usize).map_or("?", String::as_str)
     }
 
-    /// Record shapes are numbered in the order in which they are added.
+    /// Record shapes are numbered in the order in which they are added, until one has been freed.
     pub fn add_record_type(&mut self, record: RecordType) -> Result<Shape, CodeError> {
-        if self.members.records.len() > Shape::MAX_NUMBER as usize {
+        if self.ledger.records.in_use() > Shape::MAX_NUMBER as usize {
             return Err(CodeError::TooLarge {
                 what: "record types",
                 limit: Shape::MAX_NUMBER as usize,
@@ -105,13 +106,33 @@ impl Runtime {
             !record.delegates || record.fields.first().is_some_and(|field| !field.mutable),
             "a delegate is an immutable field"
         );
-        let shape = Shape::new(Class::Record, self.members.records.len() as u32);
+        let number = self.ledger.records.take(self.ledger.tenure);
+        self.schedule.charge(cost::RECORD_TYPE);
+        let shape = Shape::new(Class::Record, number as u32);
         let named = (0..)
             .zip(&record.fields)
             .filter_map(|(index, field)| Some(((shape, field.name?), index)));
         self.members.fields.extend(named);
-        self.members.records.push(record);
+        put(&mut self.members.records, number, record);
         Ok(shape)
+    }
+
+    /// To be called once the ledger has freed procedures, and the record types with these numbers.
+    pub(crate) fn forget_members(&mut self, numbers: &[usize]) {
+        let Members { records, fields, methods, method_tables, .. } = &mut self.members;
+        for &number in numbers {
+            records[number] = RecordType::default();
+            for table in method_tables.values().filter(|table| number < table.length) {
+                self.tables.statics_mut()[table.start + number] = Value::FALSE;
+            }
+        }
+        let exists = |shape: Shape| match shape.class() {
+            Class::Record => self.ledger.records.is_in_use(shape.number() as usize),
+            Class::Closure => self.ledger.procedures.is_in_use(shape.number() as usize),
+            _ => true,
+        };
+        fields.retain(|&(shape, _), _| exists(shape));
+        methods.retain(|&(owner, _), _| !matches!(owner, Owner::Shape(shape) if !exists(shape)));
     }
 
     /// A shape of arrays, bytes or text that no other caller gets. Numbers below 64 are never

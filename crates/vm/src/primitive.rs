@@ -164,7 +164,21 @@ fn apply(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
 }
 
 impl Runtime {
+    /// Adding the same one again takes no room.
     pub fn add_primitive(&mut self, primitive: Primitive) -> PrimitiveId {
+        let key = (primitive.name, primitive.run as usize);
+        let contract = |it: &Primitive| (it.least_arguments, it.most_arguments, it.effect);
+        let known = self.primitive_ids.get(&key).copied();
+        known.filter(|&id| contract(self.primitive(id)) == contract(&primitive)).unwrap_or_else(
+            || {
+                let id = self.push_primitive(primitive);
+                self.primitive_ids.insert(key, id);
+                id
+            },
+        )
+    }
+
+    fn push_primitive(&mut self, primitive: Primitive) -> PrimitiveId {
         self.primitives.push(primitive);
         PrimitiveId(self.primitives.len() as u32 - 1)
     }
@@ -172,7 +186,7 @@ impl Runtime {
     /// A primitive with state of its own. It takes any number of arguments, and changes no object.
     pub fn add_primitive_closure(&mut self, closure: PrimitiveClosure) -> PrimitiveId {
         self.closures.insert(self.primitives.len(), closure);
-        self.add_primitive(Primitive {
+        self.push_primitive(Primitive {
             name: "host function",
             least_arguments: 0,
             most_arguments: None,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Extent, Heap, Value};
+use tenter_heap::{Extent, Heap, Object, Value};
 use tenter_jit::{Assumption, Interrupt, Tables};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
@@ -14,9 +14,12 @@ use crate::code::Code;
 use crate::globals::Globals;
 use crate::members::Members;
 use crate::primitive::HELPERS;
+use crate::reclaim::{Census, Ledger, Schedule};
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{Fault, GlobalId, GuestError, Input, Output, Owner, Primitive, PrimitiveClosure};
+use crate::{
+    Fault, GlobalId, GuestError, Input, Output, Owner, Primitive, PrimitiveClosure, PrimitiveId,
+};
 
 /// Why a file cannot be used, when the program may not use the system.
 pub const NO_FILES: &str = "the host does not allow the use of files";
@@ -31,6 +34,16 @@ pub trait LanguageState: Any {
     fn finalise(&mut self, _heap: &mut Heap) -> bool {
         false
     }
+
+    /// Starts a census, and shows it the collectable code that the state refers to. A census may be
+    /// abandoned for a new one.
+    fn keep_code(&mut self, _census: &mut Census) {}
+
+    /// Shows the census the code that a live ticket stands for, if the ticket is this state's.
+    fn keep_code_of(&mut self, _ticket: Object, _census: &mut Census) {}
+
+    /// Ends a census. All that it has not found is about to be freed.
+    fn sweep_code(&mut self, _census: &Census) {}
 }
 
 /// How a program gets to see its own errors.
@@ -69,12 +82,16 @@ pub struct Runtime {
     pub interrupt: Interrupt,
     pub(crate) code: Code,
     pub(crate) globals: Globals,
+    pub(crate) ledger: Ledger,
+    pub(crate) schedule: Schedule,
     pub(crate) unwritten: Unwritten,
     pub(crate) audits: Vec<Audit>,
     /// The code that relies on these must be retired before any code runs again.
     pub(crate) failed_assumptions: Vec<Assumption>,
     pub(crate) members: Members,
     pub(crate) primitives: Vec<Primitive>,
+    /// Those without a state of their own, by name and code.
+    pub(crate) primitive_ids: FxHashMap<(&'static str, usize), PrimitiveId>,
     /// By the index of their primitive.
     pub(crate) closures: FxHashMap<usize, PrimitiveClosure>,
     pub(crate) running_primitive: usize,
@@ -97,6 +114,7 @@ impl Runtime {
         dumps_core: bool,
     ) -> Runtime {
         let mut runtime = Runtime {
+            schedule: Schedule::new(&heap),
             heap,
             output,
             input: Input::default(),
@@ -108,11 +126,13 @@ impl Runtime {
             interrupt,
             code: Code::default(),
             globals: Globals::default(),
+            ledger: Ledger::default(),
             unwritten: Unwritten::new(&tables),
             audits: Vec::new(),
             failed_assumptions: Vec::new(),
             members: Members::default(),
             primitives: HELPERS.to_vec(),
+            primitive_ids: FxHashMap::default(),
             closures: FxHashMap::default(),
             running_primitive: 0,
             tables,
@@ -133,7 +153,7 @@ impl Runtime {
             return Err(Diagnostic::new(format!("cannot read {name}: {NO_FILES}")));
         }
         let file = read_limited(path).and_then(|bytes| self.sources.add_bytes(&name, &bytes));
-        file.map_err(|error| error.about(&name))
+        file.inspect(|file| self.adopt_source(file)).map_err(|error| error.about(&name))
     }
 
     /// Whether a primitive that gives [`Fault::HeapFull`] will run again after a full collection.
@@ -141,11 +161,12 @@ impl Runtime {
         !self.has_retried
     }
 
-    pub fn add_state(&mut self, state: impl LanguageState) {
+    /// It takes the place of any earlier one of its type.
+    pub fn add_state<T: LanguageState>(&mut self, state: T) {
+        self.states.retain(|earlier| !(&**earlier as &dyn Any).is::<T>());
         self.states.push(Box::new(state));
     }
 
-    /// The state of this type that was added last.
     #[inline]
     pub fn state<T: LanguageState>(&self) -> &T {
         self.states

@@ -65,6 +65,15 @@ impl Unwritten {
         self.objects.get(&object).is_some_and(|uses| !uses.folded.is_empty())
     }
 
+    pub fn objects(&self) -> impl Iterator<Item = Value> {
+        self.objects.keys().copied()
+    }
+
+    /// For positions outside the JIT's footprint, whose code is gone.
+    pub fn forget_positions(&mut self, is_gone: impl Fn(Pc) -> bool) {
+        self.surprises.retain(|&pc, _| !is_gone(pc));
+    }
+
     pub fn visit(&mut self, tables: &mut Tables, visitor: &mut dyn FnMut(&mut Value)) {
         let objects = std::mem::take(&mut self.objects);
         if !objects.is_empty() {

@@ -12,6 +12,7 @@ use tenter_source::{Diagnostic, TraceLine};
 use crate::builder::Line;
 use crate::code::{Procedure, UNDEFINED, UNDERFLOW};
 use crate::primitive::Helper;
+use crate::reclaim::{Effort, Tenure};
 use crate::runtime::Stop;
 use crate::stack::Stack;
 use crate::{
@@ -88,9 +89,9 @@ pub struct Vm {
     pub runtime: Runtime,
     /// Set by each run that one has ended.
     pub limit_reached: Option<Limit>,
-    jit: Jit,
+    pub(crate) jit: Jit,
     /// For each instruction that has called the fault handler, the point that the call returns to.
-    handler_returns: FxHashMap<Pc, Pc>,
+    pub(crate) handler_returns: FxHashMap<Pc, Pc>,
 }
 
 impl Vm {
@@ -135,12 +136,39 @@ impl Vm {
         self.run_from(Err(fault)).expect_err("the run has not started")
     }
 
-    /// Collects all garbage between two runs.
+    /// Collects all garbage between two runs. Compiled code that holds on to dead code is dropped
+    /// only if the heap is full otherwise.
     pub fn collect(&mut self) -> Result<(), HeapFull> {
+        let at = self.empty_stack();
+        self.collect_at(at)
+    }
+
+    fn collect_at(&mut self, at: Position) -> Result<(), HeapFull> {
+        // SAFETY: the machine has halted at `at`, before the instruction there.
+        unsafe {
+            if !self.runtime.schedule.has_grown() || self.jit.is_profiling() {
+                return self.jit.collect(&mut self.runtime, at, Extent::Everything);
+            }
+            self.reclaim(at, Effort::Routine)
+                .or_else(|_| self.reclaim(at, Effort::Utmost))
+                .map(drop)
+        }
+    }
+
+    /// Frees dead code between two runs if that is due, as a run would. It is for a load that has
+    /// not led to one.
+    pub fn tidy_code(&mut self) {
+        if self.runtime.schedule.has_news() {
+            let at = self.empty_stack();
+            // SAFETY: nothing is live in the one frame. If the heap is full, the next run says so.
+            let _ = unsafe { self.reclaim_if_due(at) };
+        }
+    }
+
+    fn empty_stack(&mut self) -> Position {
         let at = Position { frame: self.runtime.stack.bottom(), pc: UNDEFINED };
         self.runtime.stack.frame(at.frame, 1)[0] = UNDERFLOW.to_value();
-        // SAFETY: the stack holds one frame, in which nothing is live.
-        unsafe { self.jit.collect(&mut self.runtime, at, Extent::Everything) }
+        at
     }
 
     /// Calls a closure. Output is flushed afterwards.
@@ -177,13 +205,17 @@ impl Vm {
     fn run_to_end(&mut self, at: &mut Position) -> Result<Value, Fault> {
         loop {
             self.runtime.failed_assumptions.drain(..).for_each(|it| self.jit.retire(it));
+            // SAFETY: the machine is halted at `at`.
+            if self.runtime.schedule.has_news() && unsafe { self.reclaim_if_due(*at) }.is_err() {
+                self.make_room(*at)?;
+            }
             let last_frame = self.runtime.stack.last_frame();
             // SAFETY: all code has been verified, and only the VM has written the frames.
             let halt = unsafe { self.jit.run(&mut self.runtime, *at, last_frame) };
             *at = halt.at;
             let stop = match halt.cause {
                 Cause::Machine => self.runtime.stop.take().expect("a step says why it stops"),
-                Cause::HeapFull => return Err(Fault::HeapFull),
+                Cause::HeapFull => self.make_room(*at).map(|()| Stop::Retry)?,
                 Cause::Interrupted => return Err(Fault::Interrupted),
             };
             let resumed = match stop {
@@ -226,13 +258,20 @@ impl Vm {
         match fault {
             Fault::HeapFull if !self.runtime.has_retried => {
                 self.runtime.has_retried = true;
-                // SAFETY: the machine has halted at `at`, before the instruction there.
-                unsafe { self.jit.collect(&mut self.runtime, at, Extent::Everything)? };
+                self.collect_at(at)?;
                 Ok(at)
             }
             Fault::Error(error) => self.call_handler(*error, at),
             other => Err(other),
         }
+    }
+
+    /// The last resort of a machine that has halted at `at` with a full heap: dead code may hold it.
+    fn make_room(&mut self, at: Position) -> Result<(), HeapFull> {
+        // SAFETY: the machine has halted at `at`, before the instruction there.
+        let has_room =
+            self.runtime.schedule.has_grown() && unsafe { self.reclaim(at, Effort::Utmost)? };
+        has_room.then_some(()).ok_or(HeapFull)
     }
 
     fn call_handler(&mut self, error: GuestError, at: Position) -> Result<Position, Fault> {
@@ -252,12 +291,10 @@ impl Vm {
                 fallback: Fallback::Fault,
                 span: runtime.code.lines[at.pc.index()].span,
             };
-            let stub = runtime.add_stub(
-                procedure.signature.clone(),
-                line,
-                Reg(procedure.registers as u16),
-            )?;
-            vacant.insert(stub);
+            let (signature, offset) =
+                (procedure.signature.clone(), Reg(procedure.registers as u16));
+            let add = |runtime: &mut Runtime| runtime.add_stub(signature, line, offset);
+            vacant.insert(runtime.with_tenure(Tenure::Collectable, add)?);
         }
         let condition = (handler.reify)(runtime, error)?;
         runtime.stack.frame(frame, 1)[0] = self.handler_returns[&at.pc].to_value();

@@ -60,6 +60,11 @@ impl Finalisers {
         if extent == Extent::Young { self.due.len().saturating_sub(self.young_due) } else { 0 }
     }
 
+    /// Watched or due.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Value> {
+        self.watched(Extent::Everything).chain(self.due(Extent::Everything))
+    }
+
     /// The watched objects that this collection can move.
     pub(super) fn watched(&self, extent: Extent) -> impl Iterator<Item = Value> {
         self.watched[self.first_watched(extent)..].iter().map(|object| object.value())

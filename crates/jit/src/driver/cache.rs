@@ -2,6 +2,7 @@
 
 use tenter_heap::{Extent, HeapFull, Value};
 
+use super::footprint::Footprint;
 use super::sections::Sections;
 use crate::codegen::Code;
 use crate::interface::{Arena, Assumptions, Frame, Machine, Pool};
@@ -18,6 +19,7 @@ pub(crate) struct Cache {
     pub workspace: Workspace,
     pub policy: Policy,
     pub(super) sections: Sections,
+    pub(super) footprint: Footprint,
     /// It owns the counters in profiled code, and outlives that.
     pub profiler: Option<Box<Profiler>>,
 }
@@ -30,13 +32,14 @@ impl Cache {
             workspace: Workspace::default(),
             policy,
             sections: Sections::default(),
+            footprint: Footprint::default(),
             profiler,
         }
     }
 
     pub fn clear(&mut self, arena: &Arena) {
         (self.pool, self.workspace) = (Pool::new(arena.clone()), Workspace::default());
-        self.sections = Sections::default();
+        (self.sections, self.footprint) = Default::default();
         self.policy.forget_code();
         self.profiler.iter_mut().for_each(|profiler| profiler.note_flush());
     }

@@ -2,9 +2,10 @@
 
 use std::io;
 
-use tenter_heap::{Extent, HeapFull};
+use tenter_heap::{Extent, HeapFull, Value};
 
 use super::cache::{Cache, NativeCode, Target};
+use super::footprint::Footprint;
 use super::sections::Entry;
 use crate::config::{Config, Mode, Obstacle, Pace, Stats};
 use crate::interface::{Arena, Interrupt, Machine, Position, Tables};
@@ -57,6 +58,25 @@ impl Jit {
         self.flush(machine);
         self.stats = stats;
         Some(profiler.finish())
+    }
+
+    pub fn is_profiling(&self) -> bool {
+        self.cache.profiler.is_some()
+    }
+
+    /// What must keep its meaning until the next flush.
+    pub fn footprint(&self) -> &Footprint {
+        &self.cache.footprint
+    }
+
+    /// The objects that compiled code holds until the next flush.
+    pub fn constants(&self) -> impl Iterator<Item = Value> {
+        self.cache.pool.objects()
+    }
+
+    /// Drops what outlasts a flush about positions, outside the footprint, whose code is gone.
+    pub fn forget_positions(&mut self, is_gone: impl Fn(Pc) -> bool) {
+        self.cache.policy.forget_positions(is_gone);
     }
 
     pub fn interrupt(&self) -> Interrupt {

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use tenter_heap::{Form, Value};
 
 use super::cache::Cache;
+use super::footprint::Footprint;
 use crate::config::Passes;
 use crate::interface::{Context, Direct, Flow, Hint, Machine, Point, Position};
 use crate::ir::{
@@ -52,7 +53,7 @@ pub(crate) fn record<M: Machine>(
     passes: Passes,
     lists: bool,
 ) -> Recording {
-    let Cache { pool, workspace, policy, profiler, .. } = cache;
+    let Cache { pool, workspace, policy, footprint, profiler, .. } = cache;
     let (point, raw_slots) = (direct.machine.point(pc), direct.machine.raw_slots());
     let opt = Optimiser::new(passes, workspace, pool, direct.statics(), raw_slots, pc);
     let course = match parent {
@@ -60,24 +61,36 @@ pub(crate) fn record<M: Machine>(
         Some((exit, _)) => Course::of_side(policy, exit),
     };
     let (profiler, listing) = (profiler.as_deref_mut(), lists.then(String::new));
-    let mut recorder =
-        Recorder { direct, opt, course, profiler, listing, names: 0, steps: 0, ended: false };
+    let mut recorder = Recorder {
+        direct,
+        opt,
+        course,
+        footprint,
+        profiler,
+        listing,
+        names: 0,
+        steps: 0,
+        ended: false,
+    };
     match parent {
         None => recorder.opt.start_root(point == Point::Entry, &mut recorder.course),
         Some((exit, is_at_hand)) => recorder.opt.start_side(exit, is_at_hand),
     }
     let is_fresh = parent.is_none_or(|(exit, _)| exit.role == ExitRole::Retired);
     let flow = recorder.run(if is_fresh { Arrival::Start } else { Arrival::Ordinary });
-    let Recorder { direct, opt, course, listing, steps, .. } = recorder;
+    let Recorder { direct, opt, course, footprint, listing, steps, .. } = recorder;
     let at = Position { frame: direct.frame, pc: flow.destination().unwrap_or(opt.pc()) };
     let is_useful = flow != Flow::Stop || steps > 0 || course.has_versions();
-    Recording { trace: opt.finish(), claims: course.into_claims(), listing, is_useful, at, flow }
+    let trace = opt.finish();
+    footprint.note_shapes(&trace);
+    Recording { trace, claims: course.into_claims(), listing, is_useful, at, flow }
 }
 
 struct Recorder<'m, 'c, M> {
     direct: Direct<'m, M>,
     opt: Optimiser<'c>,
     course: Course<'c>,
+    footprint: &'c mut Footprint,
     profiler: Option<&'c mut Profiler>,
     listing: Option<String>,
     names: u32,
@@ -92,6 +105,7 @@ impl<M: Machine> Recorder<'_, '_, M> {
         let mut merger = Merger::default();
         loop {
             let pc = self.opt.pc();
+            self.note_position(pc);
             self.opt.forget_dead(self.direct.machine.live_slots(pc));
             if !self.course.has_arrived() {
                 self.note_step(StepPhase::Arriving);
@@ -132,6 +146,10 @@ impl<M: Machine> Recorder<'_, '_, M> {
             }
             return flow;
         }
+    }
+
+    fn note_position(&mut self, pc: Pc) {
+        self.footprint.note_step(self.direct.machine.procedure(pc).entry);
     }
 
     fn note_step(&mut self, phase: StepPhase) {
@@ -390,6 +408,8 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
 
     fn enter(&mut self, offset: Slot, return_pc: Pc) {
         self.direct.enter(offset, return_pc);
+        // A frame that is rebuilt from a continuation may belong to a procedure not seen so far.
+        self.note_position(return_pc);
         self.opt.push_frame(offset, return_pc, self.direct.machine.live_slots(return_pc));
         self.list(|_| format!("enter r{}", offset.0));
     }

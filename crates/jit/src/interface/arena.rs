@@ -186,6 +186,14 @@ impl Tables {
         (anchor.frame_offset, anchor.heat) = (offset.0, COLD_RETURN_POINT);
     }
 
+    /// Makes the position as good as new. It must lie outside the JIT's footprint.
+    pub fn forget_position(&mut self, pc: Pc) {
+        // SAFETY: as in `add_return_point`.
+        let anchor = unsafe { &mut *self.0.anchor(pc) };
+        assert_eq!(anchor.native, 0, "no trace starts at a position that is freed");
+        (anchor.frame_offset, anchor.heat) = (0, 0);
+    }
+
     #[inline(always)]
     pub fn frame_offset(&self, return_pc: Pc) -> usize {
         // SAFETY: the anchor exists.

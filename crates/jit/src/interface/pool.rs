@@ -42,6 +42,10 @@ impl Pool {
         }
     }
 
+    pub fn objects(&self) -> impl Iterator<Item = Value> {
+        (0..self.object_count as u32).map(|index| self.get(index))
+    }
+
     fn write(&mut self, offset: usize, index: u32, bits: u64) {
         assert!((index as usize) < POOL_WORDS);
         // SAFETY: the index is within the pool.

@@ -61,6 +61,10 @@ impl Policy {
         *self = Policy { handlers, ..Policy::new(self.assumptions.clone()) };
     }
 
+    pub fn forget_positions(&mut self, is_gone: impl Fn(Pc) -> bool) {
+        self.handlers.forget(is_gone);
+    }
+
     pub fn give_back(&mut self, claim: Claim) {
         match claim {
             Claim::Pass(point, allowance) => self.points[point].passes[allowance as usize] -= 1,

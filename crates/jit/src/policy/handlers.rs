@@ -27,6 +27,11 @@ impl Handlers {
         (!self.contains(pc)).then(|| *self.assumed.entry(pc).or_insert_with(|| source.next()))
     }
 
+    pub fn forget(&mut self, is_gone: impl Fn(Pc) -> bool) {
+        self.known.retain(|&pc| !is_gone(pc));
+        self.assumed.retain(|&pc, _| !is_gone(pc));
+    }
+
     /// Gives the assumption that this disproves.
     pub fn add(&mut self, pc: Pc) -> Option<Assumption> {
         self.known.insert(pc);

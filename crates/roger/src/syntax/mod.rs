@@ -100,7 +100,9 @@ impl Loader<'_> {
     fn read(&mut self, module: &str) -> Result<Rc<SourceFile>, Diagnostic> {
         let relative = module.replace('.', "/") + ".rgr";
         if let Some((_, text)) = STANDARD_LIBRARY.iter().find(|(name, _)| *name == module) {
-            return Ok(self.runtime.sources.add_text(&relative, (*text).to_owned()));
+            let file = self.runtime.sources.add_text(&relative, (*text).to_owned());
+            self.runtime.adopt_source(&file);
+            return Ok(file);
         }
         if !self.runtime.may_use_system {
             return Err(Diagnostic::new(format!("cannot read {relative}: {NO_FILES}")));

@@ -2,6 +2,7 @@
 
 mod build;
 pub mod builtins;
+mod keep;
 pub mod letrec;
 mod print;
 mod variable;

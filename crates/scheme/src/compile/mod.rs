@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use tenter_heap::{HeapFull, Shape, Value};
 use tenter_source::Diagnostic;
 use tenter_vm::{
-    CodeError, ConstantId, Field, Label, PrimitiveId, ProcId, RecordType, Reg, Runtime,
+    Census, CodeError, ConstantId, Field, Label, PrimitiveId, ProcId, RecordType, Reg, Runtime,
 };
 
 use crate::ast::{Datum, Lambda, Local, PrimitiveName};
@@ -63,6 +63,14 @@ impl Compiler {
         let constant = runtime.add_constant(symbol);
         self.symbols.insert(name.clone(), constant);
         Ok(Datum::Symbol(constant))
+    }
+
+    pub fn keep(&self, census: &mut Census) {
+        self.box_shapes.iter().for_each(|&shape| census.keep_shape(shape));
+    }
+
+    pub fn sweep(&mut self, census: &Census) {
+        self.symbols.retain(|_, &mut constant| census.has_constant(constant));
     }
 
     /// The closure of a procedure that mentions no locals but its own.

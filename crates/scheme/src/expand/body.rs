@@ -284,6 +284,7 @@ impl Expander<'_> {
             Some(Binding::Special(Special::SyntaxRules)) => {
                 let operands = Usage::of(syntax, scope)?.operands;
                 self.world.macro_scopes.add(scope);
+                self.runtime.charge_for_code(super::rules::RULE_BYTES * operands.len());
                 Ok(Binding::Macro(Rc::new(Macro::new(syntax, operands, scope)?)))
             }
             Some(Binding::Macro(rules)) => {

@@ -6,8 +6,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_source::find_file;
+use tenter_vm::Census;
 
 use super::Expander;
+use super::keep::LiveScopes;
 use super::scope::{Backdrop, Binding, Scope};
 use super::syntax::{Form, Identifier, Syntax};
 use crate::ast::Expr;
@@ -43,6 +45,11 @@ fn standard_libraries() -> impl Iterator<Item = (&'static str, impl Iterator<Ite
 impl Libraries {
     pub fn new(search_path: Vec<PathBuf>) -> Libraries {
         Libraries { search_path, ..Libraries::default() }
+    }
+
+    pub fn keep(&self, scopes: &mut LiveScopes, census: &mut Census) {
+        let exports = self.defined.values().flatten();
+        exports.for_each(|(_, binding)| scopes.add_binding(binding, census));
     }
 
     pub fn is_standard(&self, name: &str) -> bool {

@@ -2,6 +2,7 @@
 
 mod body;
 mod datum;
+mod keep;
 mod library;
 mod prelude;
 mod quasiquote;
@@ -19,6 +20,7 @@ use tenter_vm::{Primitive, Runtime};
 use crate::ast::{Clause, Expr, Kind, Operation, Variable, builtins, deeper};
 use crate::compile::Result;
 use crate::world::World;
+pub use keep::{BINDING_BYTES, LiveScopes};
 pub use library::Libraries;
 pub use prelude::Prelude;
 pub use scope::{Backdrop, Binding, MacroScopes, Scope};
@@ -80,6 +82,11 @@ impl<'a> Expander<'a> {
         let result = deeper(|| work(self));
         self.depth -= 1;
         result
+    }
+
+    /// About how much memory the forms of this compilation have taken so far.
+    pub fn bytes_of_forms(&self) -> usize {
+        (FUEL - self.fuel) * size_of::<Syntax>()
     }
 
     fn spend(&mut self, items: usize, place: &Syntax) -> Result<()> {

@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tenter_source::Diagnostic;
-use tenter_vm::Primitive;
+use tenter_vm::{Census, Primitive};
 
 use super::Expander;
+use super::keep::LiveScopes;
 use super::scope::{Backdrop, Binding, Scope};
 use super::special::Special;
 use super::syntax::Identifier;
@@ -91,6 +92,12 @@ impl Prelude {
 
     pub fn scope(&self) -> Scope {
         self.scope.clone()
+    }
+
+    pub fn keep(&self, scopes: &mut LiveScopes, census: &mut Census) {
+        scopes.add(&self.scope);
+        self.loaded.values().for_each(|binding| scopes.add_binding(binding, census));
+        self.closures.values().for_each(|variable| variable.keep(census));
     }
 
     pub fn is_syntax(&self, name: &str) -> bool {

@@ -1,8 +1,10 @@
 //! `syntax-rules`.
 
 use tenter_source::Span;
+use tenter_vm::Census;
 
 use super::Expander;
+use super::keep::LiveScopes;
 use super::scope::Scope;
 use super::syntax::{Form, Identifier, List, Syntax};
 use crate::ast::{Datum, deeper};
@@ -10,6 +12,8 @@ use crate::compile::Result;
 use crate::data::is_equal;
 
 const MAX_RULE_DEPTH: usize = 500;
+/// About how much memory a usual rule takes.
+pub const RULE_BYTES: usize = 1024;
 
 pub struct Macro {
     rules: Vec<Rule>,
@@ -86,6 +90,38 @@ impl Macro {
             RuleParser { scope, ellipsis, literals, variables, introduced, depth: 0 }.rule(rule)
         };
         Ok(Macro { rules: rules.iter().map(rule).collect::<Result<_>>()?, scope: scope.clone() })
+    }
+
+    /// Shows a census all that a use of the macro may refer to.
+    pub fn keep(&self, scopes: &mut LiveScopes, census: &mut Census) {
+        scopes.add(&self.scope);
+        census.count(RULE_BYTES * self.rules.len());
+        self.rules.iter().flat_map(|it| &it.introduced).for_each(|it| scopes.add_identifier(it));
+        let mut patterns: Vec<&Pattern> = self.rules.iter().map(|rule| &rule.pattern).collect();
+        while let Some(pattern) = patterns.pop() {
+            match pattern {
+                Pattern::Any | Pattern::Variable(_) => {}
+                Pattern::Literal(identifier) => scopes.add_identifier(identifier),
+                Pattern::Atom(datum) => datum.keep(census),
+                Pattern::List(parts) | Pattern::Vector(parts) => {
+                    let Patterns { before, repeated, after, tail } = &**parts;
+                    patterns.extend(before.iter().chain(after).chain(tail));
+                    patterns.extend(repeated.as_ref().map(|(pattern, _)| pattern));
+                }
+            }
+        }
+        let mut templates: Vec<&Template> = self.rules.iter().map(|rule| &rule.template).collect();
+        while let Some(template) = templates.pop() {
+            match template {
+                Template::Place(_) | Template::Introduced(_) => {}
+                Template::Atom(datum) => datum.keep(census),
+                Template::List(items, tail) => {
+                    templates.extend(items.iter().chain(tail.as_deref()))
+                }
+                Template::Vector(items) => templates.extend(items),
+                Template::Repeat(item, _) => templates.push(item),
+            }
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 //! What identifiers mean.
 
 use std::cell::RefCell;
-use std::hash::BuildHasher;
-use std::rc::{Rc, Weak};
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use tenter_vm::Primitive;
 
+use super::keep::LiveScopes;
 use super::rules::Macro;
 use super::special::Special;
 use super::syntax::{Alias, Identifier};
@@ -61,22 +62,45 @@ impl Drop for Rib {
     }
 }
 
-/// A macro holds its scope, which holds the macro. Dropping this breaks all such cycles.
+/// A macro holds its scope, which holds the macro. This breaks such cycles once they are dead.
 #[derive(Default)]
-pub struct MacroScopes(Vec<Weak<Rib>>);
+pub struct MacroScopes(FxHashSet<Scope>);
 
 impl MacroScopes {
     pub fn add(&mut self, scope: &Scope) {
-        self.0.push(Rc::downgrade(&scope.0));
+        self.0.insert(scope.clone());
+    }
+
+    /// Empties the scopes that are not live, and has the top levels forget what those had bound.
+    pub fn sweep(&mut self, live: &LiveScopes) {
+        for scope in self.0.extract_if(|scope| !live.has(scope)) {
+            let outwards = std::iter::successors(Some(&scope), |scope| scope.parent());
+            outwards.take_while(|it| !live.has(it)).for_each(|it| drop(it.0.bindings.take()));
+        }
+        live.all().for_each(|scope| drop(scope.0.bound_inside.take()));
+        for scope in live.all() {
+            scope.0.bindings.borrow().keys().for_each(|identifier| scope.note_bound(identifier));
+        }
     }
 }
 
 impl Drop for MacroScopes {
     fn drop(&mut self) {
-        for rib in self.0.iter().filter_map(Weak::upgrade) {
-            let ribs = std::iter::successors(Some(&*rib), |rib| Some(&*rib.parent.as_ref()?.0));
-            ribs.for_each(|rib| drop(rib.bindings.take()));
-        }
+        self.sweep(&LiveScopes::default());
+    }
+}
+
+impl PartialEq for Scope {
+    fn eq(&self, other: &Scope) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Scope {}
+
+impl Hash for Scope {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Rc::as_ptr(&self.0).hash(state);
     }
 }
 
@@ -105,10 +129,29 @@ impl Scope {
 
     /// Gives what the identifier meant in this very scope before.
     pub fn bind(&self, identifier: Identifier, binding: Binding) -> Option<Binding> {
-        if let Some(top) = &self.0.top {
-            top.0.bound_inside.borrow_mut().insert(FxBuildHasher.hash_one(&identifier));
-        }
+        self.note_bound(&identifier);
         self.0.bindings.borrow_mut().insert(identifier, binding)
+    }
+
+    fn note_bound(&self, identifier: &Identifier) {
+        if let Some(top) = &self.0.top {
+            top.0.bound_inside.borrow_mut().insert(FxBuildHasher.hash_one(identifier));
+        }
+    }
+
+    pub fn parent(&self) -> Option<&Scope> {
+        self.0.parent.as_ref()
+    }
+
+    pub fn binding_count(&self) -> usize {
+        self.0.bindings.borrow().len()
+    }
+
+    /// Drops the others: those of a name that a macro has made, and that nothing holds any more.
+    pub fn for_each_usable_binding(&self, mut visit: impl FnMut(&Identifier, &Binding)) {
+        let mut bindings = self.0.bindings.borrow_mut();
+        bindings.retain(|name, _| name.alias.as_ref().is_none_or(|it| Rc::strong_count(it) > 1));
+        bindings.iter().for_each(|(identifier, binding)| visit(identifier, binding));
     }
 
     /// The binding in this very scope.

@@ -61,6 +61,7 @@ impl Linked {
             });
         let procedures = procedures.collect::<Result<Vec<_>, _>>()?;
         let file = runtime.sources.add_text(&module.source_name, module.source.clone());
+        runtime.adopt_source(&file);
 
         let mut context = Context {
             runtime,
@@ -76,7 +77,12 @@ impl Linked {
         }
         let plain =
             module.bodies.iter().zip(procedures).filter(|(body, _)| body.captures.is_none());
-        self.procedures.extend(plain.map(|(body, procedure)| (body.name.clone(), procedure)));
+        for (body, procedure) in plain {
+            runtime.pin_procedure(procedure);
+            if let Some(replaced) = self.procedures.insert(body.name.clone(), procedure) {
+                runtime.unpin_procedure(replaced);
+            }
+        }
         Ok(())
     }
 }

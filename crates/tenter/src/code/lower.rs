@@ -135,7 +135,9 @@ impl Lowering<'_, '_> {
     fn global(&mut self, name: &str) -> Result<GlobalId, Fault> {
         let Context { runtime, linked, .. } = self.context;
         if !linked.globals.contains_key(name) {
-            linked.globals.insert(name.to_owned(), runtime.add_global(name, Word::UNSET)?);
+            let global = runtime.add_global(name, Word::UNSET)?;
+            runtime.pin_global(global);
+            linked.globals.insert(name.to_owned(), global);
         }
         Ok(linked.globals[name])
     }

@@ -228,6 +228,7 @@ impl Engine {
             self.alarm.clear();
         }
         self.vm.limit_reached = None;
+        self.vm.tidy_code();
     }
 
     fn error(&mut self, error: RunError, is_late: bool) -> Error {

@@ -1,5 +1,6 @@
 //! The embedding interface, as a host uses it.
 
+mod collected;
 mod core_code;
 mod limits;
 mod values;

@@ -1,5 +1,6 @@
 //! The Scheme front end: expansion, code generation, control, libraries, linklets and SLIPT.
 
+mod collected;
 mod errors;
 mod harness;
 mod hints;

@@ -3,6 +3,7 @@
 pub mod fml;
 pub mod guests;
 pub mod linklet;
+pub mod loading;
 pub mod long;
 pub mod roger;
 pub mod scheme;

@@ -38,7 +38,9 @@ impl Front for Core {
         border: &Border,
         module: &Module,
     ) -> Result<Word, RunError> {
-        self.0.add(&mut vm.runtime, border, module).map_err(|fault| vm.refuse(fault))?;
+        let added = vm.runtime.load_collectable(|runtime| self.0.add(runtime, border, module));
+        added.map_err(|fault| vm.refuse(fault))?;
+        vm.tidy_code();
         Ok(Word::NIL)
     }
 

@@ -51,13 +51,12 @@ impl Front for Fml {
         let main = match self.form {
             Form::Source => {
                 let ast = tenter_fml::parse(&*decode(vm, name, bytes)?)?;
-                self.linked.load(&mut vm.runtime, ast)?
+                vm.runtime.load_collectable(|runtime| self.linked.load(runtime, ast))?
             }
-            Form::Bytecode => self.linked.load_bytecode(
-                &mut vm.runtime,
-                name,
-                &Program::from_bytes(name, bytes)?,
-            )?,
+            Form::Bytecode => {
+                let program = Program::from_bytes(name, bytes)?;
+                vm.runtime.load_collectable(|it| self.linked.load_bytecode(it, name, &program))?
+            }
         };
         vm.run(main)
     }

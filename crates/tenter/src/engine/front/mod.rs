@@ -94,7 +94,11 @@ pub(super) trait Front {
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 fn decode(vm: &mut Vm, name: &str, bytes: &[u8]) -> Result<Rc<SourceFile>, Diagnostic> {
-    vm.runtime.sources.add_bytes(name, bytes).map_err(|error| error.about(name))
+    vm.runtime.load_collectable(|runtime| {
+        let file = runtime.sources.add_bytes(name, bytes).map_err(|error| error.about(name))?;
+        runtime.adopt_source(&file);
+        Ok(file)
+    })
 }
 
 fn undefined(what: &str, name: &str) -> RunError {

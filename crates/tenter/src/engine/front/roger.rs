@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use tenter_heap::Value as Word;
 use tenter_roger::{Ending, Options};
-use tenter_source::Diagnostic;
-use tenter_vm::{PrimitiveId, RunError, Runtime, Vm};
+use tenter_source::{Diagnostic, SourceFile};
+use tenter_vm::{PrimitiveId, ProcId, RunError, Runtime, Vm};
 
 use super::{Callee, Choice, Front, Language, decode};
 use crate::engine::value::{Numbers, Representation};
@@ -67,6 +68,19 @@ impl Roger {
         };
         Ok(Roger { compiler, host_functions: HashMap::new() })
     }
+
+    fn compile(&self, runtime: &mut Runtime, file: &Rc<SourceFile>) -> Result<ProcId, Diagnostic> {
+        let program = match &self.compiler {
+            Compiler::Roger(folders) => tenter_roger::parse(runtime, file, folders)?,
+            #[cfg(feature = "kit")]
+            Compiler::Kit(language) => {
+                language.compile(file, &Default::default(), &runtime.sources)?
+            }
+        };
+        let host = |_: &mut Runtime, name: &str| self.host_functions.get(name).copied();
+        let options = Options { ending: Ending::Value, host: Some(&host), ..Options::default() };
+        tenter_roger::load(runtime, &program, &options)
+    }
 }
 
 fn nothing_by_name() -> RunError {
@@ -85,16 +99,7 @@ impl Front for Roger {
 
     fn load(&mut self, vm: &mut Vm, name: &str, bytes: &[u8]) -> Result<Word, RunError> {
         let file = decode(vm, name, bytes)?;
-        let program = match &self.compiler {
-            Compiler::Roger(folders) => tenter_roger::parse(&mut vm.runtime, &file, folders)?,
-            #[cfg(feature = "kit")]
-            Compiler::Kit(language) => {
-                language.compile(&file, &Default::default(), &vm.runtime.sources)?
-            }
-        };
-        let host = |_: &mut Runtime, name: &str| self.host_functions.get(name).copied();
-        let options = Options { ending: Ending::Value, host: Some(&host), ..Options::default() };
-        let main = tenter_roger::load(&mut vm.runtime, &program, &options)?;
+        let main = vm.runtime.load_collectable(|runtime| self.compile(runtime, &file))?;
         vm.run(main)
     }
 
