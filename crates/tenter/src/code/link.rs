@@ -37,18 +37,19 @@ impl Linked {
                 _ => None,
             })
             .collect();
-        let shapes = module.records.iter().enumerate().map(|(number, (name, count))| {
-            let field = |index: u16| Field {
-                name: None,
-                mutable: assigned.contains(&(RecordType(number), index)),
-            };
-            let fields = (0..*count).map(field).collect();
-            runtime.add_record_type(tenter_vm::RecordType {
-                name: name.clone(),
-                fields,
-                delegates: false,
-            })
-        });
+        let shapes =
+            module.records.iter().zip(&module.record_keys.0).map(|((name, count), &key)| {
+                let field = |index: u16| Field {
+                    name: None,
+                    mutable: assigned.contains(&(RecordType(key), index)),
+                };
+                let fields = (0..*count).map(field).collect();
+                runtime.add_record_type(tenter_vm::RecordType {
+                    name: name.clone(),
+                    fields,
+                    delegates: false,
+                })
+            });
         let shapes = shapes.collect::<Result<Vec<_>, _>>()?;
         let procedures =
             module.bodies.iter().map(|&Body { ref name, parameters, captures, .. }| {
@@ -67,6 +68,7 @@ impl Linked {
             runtime,
             linked: self,
             border,
+            module,
             file: &file,
             shapes: &shapes,
             procedures: &procedures,

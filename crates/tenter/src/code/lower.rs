@@ -12,8 +12,8 @@ use tenter_vm::{
 use super::link::Linked;
 use super::primitives::{ARRAY, TEXT};
 use super::{
-    Body, Callee, Comparison, Condition, Instruction, Kind, Label, Operator, Procedure, RecordType,
-    Register,
+    Body, Callee, Comparison, Condition, Instruction, Kind, Label, Module, Operator, Procedure,
+    RecordType, Register,
 };
 use crate::engine::value::Border;
 
@@ -27,6 +27,7 @@ pub(super) struct Context<'a> {
     pub linked: &'a mut Linked,
     pub border: &'a Border,
     pub file: &'a SourceFile,
+    pub module: &'a Module,
     pub shapes: &'a [Shape],
     pub procedures: &'a [ProcId],
 }
@@ -62,7 +63,7 @@ pub(super) fn lower(context: &mut Context, body: &Body) -> Result<Builder, Fault
     }
     let (mut out, first) = (Builder::new(), 1 + u16::from(body.captures.is_some()));
     out.start_registers_as_nil();
-    let targets = (0..body.labels)
+    let targets = (0..body.labels.0.len())
         .map(|_| Target { label: out.label(), position: None, is_loop: false })
         .collect();
     let mut lowering = Lowering {
@@ -97,11 +98,11 @@ impl Lowering<'_, '_> {
                 Instruction::Label(label) if self.target(label)?.position.is_some() => {
                     return Err(self.invalid("its label has been placed before"));
                 }
-                Instruction::Label(label) => self.targets[label.0].position = Some(position),
+                Instruction::Label(label) => self.targets[label.0.index].position = Some(position),
                 Instruction::Jump(label)
                 | Instruction::JumpIf(_, label)
                 | Instruction::JumpUnless(_, label) => {
-                    self.targets[label.0].is_loop |= self.target(label)?.position.is_some();
+                    self.targets[label.0.index].is_loop |= self.target(label)?.position.is_some();
                 }
                 _ => {}
             }
@@ -116,20 +117,20 @@ impl Lowering<'_, '_> {
     }
 
     fn target(&self, label: Label) -> Result<Target, Fault> {
-        self.targets
-            .get(label.0)
-            .copied()
-            .ok_or_else(|| self.invalid("its label is another body's"))
+        let target = self.body.labels.index_of(label.0).map(|index| self.targets[index]);
+        target.ok_or_else(|| self.invalid("its label is another body's"))
     }
 
     fn shape(&self, record: RecordType) -> Result<Shape, Fault> {
-        let shape = self.context.shapes.get(record.0);
-        shape.copied().ok_or_else(|| self.invalid("its record type is another module's"))
+        let index = self.context.module.record_keys.index_of(record.0);
+        let shape = index.map(|index| self.context.shapes[index]);
+        shape.ok_or_else(|| self.invalid("its record type is another module's"))
     }
 
     fn procedure(&self, procedure: Procedure) -> Result<ProcId, Fault> {
-        let id = self.context.procedures.get(procedure.0);
-        id.copied().ok_or_else(|| self.invalid("its procedure is another module's"))
+        let index = self.context.module.procedure_keys.index_of(procedure.0);
+        let id = index.map(|index| self.context.procedures[index]);
+        id.ok_or_else(|| self.invalid("its procedure is another module's"))
     }
 
     fn global(&mut self, name: &str) -> Result<GlobalId, Fault> {

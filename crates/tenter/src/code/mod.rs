@@ -27,6 +27,7 @@ mod lower;
 pub(crate) mod primitives;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use instruction::{Callee, Comparison, Condition, Instruction, Kind, Operator};
 
@@ -34,17 +35,41 @@ pub use instruction::{Callee, Comparison, Condition, Instruction, Kind, Operator
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Register(pub u16);
 
+/// An index into a list, with a serial number that tells it from the same index into any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Key {
+    index: usize,
+    serial: u64,
+}
+
+/// The keys that have been given out for one list.
+#[derive(Clone, Debug, Default)]
+struct Keys(Vec<Key>);
+
+impl Keys {
+    fn add(&mut self) -> Key {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let key = Key { index: self.0.len(), serial: NEXT.fetch_add(1, Ordering::Relaxed) };
+        self.0.push(key);
+        key
+    }
+
+    fn index_of(&self, key: Key) -> Option<usize> {
+        (self.0.get(key.index) == Some(&key)).then_some(key.index)
+    }
+}
+
 /// A place in one [`Body`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Label(usize);
+pub struct Label(Key);
 
 /// A procedure of one [`Module`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Procedure(usize);
+pub struct Procedure(Key);
 
 /// A kind of record of one [`Module`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RecordType(usize);
+pub struct RecordType(Key);
 
 /// Procedures that are loaded together, and the source that they were compiled from.
 #[derive(Clone, Debug)]
@@ -54,13 +79,16 @@ pub struct Module {
     bodies: Vec<Body>,
     /// Each one's name and number of fields.
     records: Vec<(String, u16)>,
+    procedure_keys: Keys,
+    record_keys: Keys,
 }
 
 impl Module {
     /// The source serves only for messages, and may be empty.
     pub fn new(source_name: &str, source: &str) -> Module {
         let (source_name, source) = (source_name.to_owned(), source.to_owned());
-        Module { source_name, source, bodies: Vec::new(), records: Vec::new() }
+        let (bodies, records, procedure_keys, record_keys) = Default::default();
+        Module { source_name, source, bodies, records, procedure_keys, record_keys }
     }
 
     /// Adds a procedure, which [`Engine::call`](crate::Engine::call) will know by its name.
@@ -80,24 +108,25 @@ impl Module {
             parameters,
             captures,
             code: Vec::new(),
-            labels: 0,
+            labels: Keys::default(),
             place: None,
         });
-        Procedure(self.bodies.len() - 1)
+        Procedure(self.procedure_keys.add())
     }
 
     /// Adds a kind of record.
     pub fn record_type(&mut self, name: &str, fields: u16) -> RecordType {
         self.records.push((name.to_owned(), fields));
-        RecordType(self.records.len() - 1)
+        RecordType(self.record_keys.add())
     }
 
     /// The procedure's code, to add to.
     ///
     /// # Panics
-    /// May panic if the procedure is another module's.
+    /// If the procedure is another module's.
     pub fn body(&mut self, procedure: Procedure) -> &mut Body {
-        &mut self.bodies[procedure.0]
+        let index = self.procedure_keys.index_of(procedure.0);
+        &mut self.bodies[index.expect("the procedure is this module's")]
     }
 }
 
@@ -108,7 +137,7 @@ pub struct Body {
     parameters: u16,
     captures: Option<u16>,
     code: Vec<(Instruction, Option<Range<usize>>)>,
-    labels: usize,
+    labels: Keys,
     place: Option<Range<usize>>,
 }
 
@@ -120,8 +149,7 @@ impl Body {
 
     /// A new label, to be placed with [`Instruction::Label`].
     pub fn label(&mut self) -> Label {
-        self.labels += 1;
-        Label(self.labels - 1)
+        Label(self.labels.add())
     }
 
     /// Adds an instruction at the end.

@@ -132,7 +132,6 @@ fn malformed_modules_are_refused() {
     for (instruction, message) in [
         (Jump(label), "another body's"),
         (call(foreign), "another module's"),
-        (call(own), "callee's signature"),
         (NewRecord { to: A, of: record, fields: vec![] }, "another module's"),
         (Captured { to: A, index: 0 }, "no such value"),
         (Return(Register(u16::MAX)), "registers"),
@@ -141,10 +140,43 @@ fn malformed_modules_are_refused() {
         let error = core.load_code(&alone(vec![instruction, Return(A)])).unwrap_err();
         assert!(error.message().contains(message), "{error}");
     }
-    let mut misplaced = alone(vec![]);
+    let mut mismatched = Module::new("", "");
+    let main = mismatched.procedure("main", 2);
+    [call(main), Return(A)].into_iter().for_each(|it| mismatched.body(main).emit(it));
+    assert!(core.load_code(&mismatched).unwrap_err().message().contains("callee's signature"));
+    let mut misplaced = Module::new("", "");
+    let own = misplaced.procedure("main", 2);
     assert!(core.load_code(&misplaced).unwrap_err().message().contains("runs off the end"));
     misplaced.body(own).at(0..1);
     misplaced.body(own).emit(Return(A));
     assert!(core.load_code(&misplaced).unwrap_err().message().contains("not in the source"));
     assert!(core.call("main", &[1.into(), 2.into()]).is_err());
+}
+
+/// Each has a number that the module which uses it has too.
+#[test]
+fn what_belongs_to_another_module_or_body_is_refused() {
+    let mut other = Module::new("", "");
+    let (procedure, of) = (other.procedure("other", 0), other.record_type("other", 0));
+    let label = other.body(procedure).label();
+    let call = Call { to: A, callee: Callee::Procedure(procedure), arguments: vec![] };
+    for (instruction, problem) in [
+        (call, "its procedure is another module's"),
+        (NewRecord { to: A, of, fields: vec![] }, "its record type is another module's"),
+        (Label(label), "its label is another body's"),
+    ] {
+        let mut module = Module::new("", "");
+        let (main, _) = (module.procedure("main", 0), module.record_type("own", 0));
+        module.body(main).label();
+        module.body(main).emit(instruction.clone());
+        module.body(main).emit(Return(A));
+        let error = engine(Language::core()).load_code(&module).unwrap_err();
+        assert!(error.to_string().contains(problem), "{error}");
+
+        // A copy knows all that its original had by then.
+        let mut copy = other.clone();
+        copy.body(procedure).emit(instruction);
+        copy.body(procedure).emit(Return(A));
+        engine(Language::core()).load_code(&copy).unwrap();
+    }
 }
