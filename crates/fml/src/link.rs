@@ -4,14 +4,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Class, Kinds, Shape, Value};
 use tenter_source::Diagnostic;
 use tenter_vm::{
-    Census, Field, GlobalId, LanguageState, Owner, PrimitiveId, ProcId, RecordType, Runtime,
-    Signature,
+    Census, Field, GlobalId, Language, LanguageState, Owner, PrimitiveId, ProcId, RecordType,
+    Runtime, Signature,
 };
 
 use crate::bytecode::{Constant, Index, Op, Program};
 use crate::heap_log::{HeapLog, LOG_ALLOCATION};
 use crate::translate::{Ending, translate};
 use crate::{builtins, print};
+
+const LANGUAGE: Language = Language {
+    name_sort: |sort| (sort == Owner::Kinds(Kinds::NIL)).then_some("null"),
+    ..Language::new("FML", print::describe)
+};
 
 /// One entry for each text, however many programs have it.
 pub(crate) struct Numbered<T> {
@@ -89,8 +94,7 @@ pub struct Fml {
 
 impl Fml {
     pub fn install(runtime: &mut Runtime, programs: Programs, heap_log: Option<HeapLog>) -> Fml {
-        runtime.describe = print::describe;
-        runtime.name_sort = |sort| (sort == Owner::Kinds(Kinds::NIL)).then_some("null");
+        runtime.use_language(&LANGUAGE);
         let [print, fail, bad_length] = [print::PRINT, builtins::FAIL, builtins::BAD_LENGTH]
             .map(|primitive| runtime.add_primitive(primitive));
         let log_allocation = heap_log.is_some().then(|| runtime.add_primitive(LOG_ALLOCATION));
@@ -107,6 +111,7 @@ impl Fml {
         program: &Program,
         ending: Ending,
     ) -> Result<ProcId, Diagnostic> {
+        runtime.use_language(&LANGUAGE);
         let (earlier, (procedures, shapes, assigned_fields)) =
             (self.functions.clone(), Default::default());
         let mut linker =

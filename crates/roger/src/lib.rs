@@ -17,9 +17,11 @@ mod syntax;
 pub mod value;
 
 use tenter_source::Diagnostic;
-use tenter_vm::{PrimitiveId, ProcId, Runtime};
+use tenter_vm::{Language, PrimitiveId, ProcId, Runtime};
 
 pub use syntax::parse;
+
+pub const LANGUAGE: Language = Language::new("Roger", |_, value| value::describe(value));
 
 /// What becomes of the value that the first control frame's slot 0 is called with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,6 +8,7 @@ use tenter_vm::{
 };
 
 use crate::data;
+use crate::printer::describe;
 
 /// What a procedure returns when it has not exactly one value.
 pub const VALUES: Shape = Shape::new(Class::Array, 32);
@@ -43,10 +44,6 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(Value::boolean(built_in(runtime, arguments[0]).is_some_and(|it| it.name == "parameter")))
     }),
 ];
-
-fn describe(runtime: &Runtime, value: Value) -> String {
-    (runtime.describe)(runtime, value)
-}
 
 fn built_in(runtime: &Runtime, closure: Value) -> Option<&Signature> {
     Some(runtime.signature(ProcId::of_closure(closure)?)).filter(|signature| signature.hidden)
@@ -100,7 +97,7 @@ fn on_fault(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         Ok(data::list(&mut runtime.heap, &[&head[..], &error.values].concat())?)
     }
     let closure = runtime.add_global("the fault handler", arguments[0])?;
-    runtime.fault_handler = Some(FaultHandler { closure, reify });
+    runtime.set_fault_handler(&data::LANGUAGE, FaultHandler { closure, reify });
     Ok(Value::VOID)
 }
 

@@ -137,6 +137,7 @@ impl World {
 
 /// All that it compiles is freed once neither the program nor the world reaches it.
 pub fn with_expander<T>(runtime: &mut Runtime, work: impl FnOnce(&mut Expander) -> T) -> T {
+    runtime.use_language(&crate::data::LANGUAGE);
     let mut world = runtime.state_mut::<Home>().0.0.take().expect("compilations do not nest");
     let result = runtime.load_collectable(|runtime| work(&mut Expander::new(runtime, &mut world)));
     runtime.state_mut::<Home>().0.0 = Some(world);

@@ -8,6 +8,7 @@ use tenter_heap::{Class, Extent, Shape, Value};
 use tenter_jit::{MAX_CODE, Pc, Point};
 
 use crate::builder::Line;
+use crate::language::LanguageId;
 use crate::liveness::LiveTable;
 use crate::reclaim::{cost, put};
 use crate::{
@@ -87,6 +88,7 @@ impl Signature {
 #[derive(Debug)]
 pub(crate) struct Procedure {
     pub signature: Signature,
+    pub language: LanguageId,
     pub entry: Pc,
     pub length: usize,
     /// Without rare code.
@@ -97,9 +99,18 @@ pub(crate) struct Procedure {
 }
 
 impl Procedure {
-    pub fn undefined(signature: Signature) -> Procedure {
+    pub fn undefined(signature: Signature, language: LanguageId) -> Procedure {
         let (entry, live) = (UNDEFINED, OnceCell::new());
-        Procedure { signature, entry, length: 0, size: 0, is_leaf: true, registers: 0, live }
+        Procedure {
+            signature,
+            language,
+            entry,
+            length: 0,
+            size: 0,
+            is_leaf: true,
+            registers: 0,
+            live,
+        }
     }
 
     pub fn positions(&self) -> Range<usize> {
@@ -190,6 +201,7 @@ impl Runtime {
             let line = Line { instr, fallback: Fallback::Fault, span: None };
             let pc = self.add_stub(
                 Signature { name: "vm".to_owned(), hidden: true, ..Signature::default() },
+                LanguageId::NONE,
                 line,
                 Reg(1),
             );
@@ -201,10 +213,12 @@ impl Runtime {
     pub(crate) fn add_stub(
         &mut self,
         signature: Signature,
+        language: LanguageId,
         line: Line,
         offset: Reg,
     ) -> Result<Pc, CodeError> {
         let id = self.declare(Signature { captures: None, otherwise: None, ..signature })?;
+        self.code.procedures[id.index()].language = language;
         let pc = self.link(id, vec![line], vec![Point::Plain], 1, usize::from(offset.0) + 1)?;
         self.tables.add_return_point(pc, offset);
         Ok(pc)
@@ -232,7 +246,11 @@ impl Runtime {
         self.schedule.charge(cost::PROCEDURE);
         // Set only by `define`, so that no trace takes an undefined procedure's entry for constant.
         self.tables.statics_mut()[ARITY_TABLE + index] = Value::FALSE;
-        put(&mut self.code.procedures, index, Procedure::undefined(signature));
+        put(
+            &mut self.code.procedures,
+            index,
+            Procedure::undefined(signature, self.languages.current),
+        );
         Ok(ProcId(index as u32))
     }
 

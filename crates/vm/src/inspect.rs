@@ -34,7 +34,7 @@ impl Runtime {
 
     /// Such as "a float".
     pub fn kind_name(&self, kind: Kind) -> &'static str {
-        (self.name_sort)(Owner::Kinds(Kinds::of(kind))).unwrap_or(match kind {
+        self.name_sort(Owner::Kinds(Kinds::of(kind))).unwrap_or(match kind {
             Kind::Fixnum | Kind::Int32 => "an integer",
             Kind::Float => "a float",
             Kind::Object => "an object",
@@ -48,7 +48,7 @@ impl Runtime {
 
     /// Such as "a point" or "an object {x, y}".
     pub fn shape_name(&self, shape: Shape) -> String {
-        if let Some(name) = (self.name_sort)(Owner::Shape(shape)) {
+        if let Some(name) = self.name_sort(Owner::Shape(shape)) {
             return name.to_owned();
         }
         match (self.record_type(shape), shape.class()) {

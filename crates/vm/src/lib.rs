@@ -12,6 +12,7 @@ mod globals;
 mod input;
 mod inspect;
 mod instr;
+mod language;
 mod liveness;
 mod machine;
 mod members;
@@ -34,13 +35,14 @@ pub use fault::{ErrorKind, Fault, GuestError};
 pub use globals::GlobalId;
 pub use input::Input;
 pub use instr::*;
+pub use language::{FaultHandler, Language};
 pub use members::{Field, Name, Owner, RecordType};
 pub use output::Output;
 pub use primitive::{
     Primitive, PrimitiveClosure, PrimitiveEffect, PrimitiveFn, PrimitiveId, list_elements,
 };
 pub use reclaim::{Census, CodeCounts};
-pub use runtime::{FaultHandler, LanguageState, NO_FILES, Runtime};
+pub use runtime::{LanguageState, NO_FILES, Runtime};
 pub use tenter_jit::{
     Config as JitConfig, Dump, Interrupt, Mode, Pace, Pass, Passes, Stats as JitStats,
 };

@@ -67,7 +67,7 @@ impl Program for Runtime {
     }
 
     fn show(&self, value: Value) -> String {
-        (self.describe)(self, value)
+        self.describe_value(value)
     }
 }
 

@@ -74,7 +74,7 @@ impl Runtime {
             Instr::Move { from, .. } => r(from),
             Instr::Immediate { value, .. } => format!("{value:?}"),
             Instr::Constant { constant, .. } => {
-                format!("constant {}", (self.describe)(self, self.constant(constant)))
+                format!("constant {}", self.describe_value(self.constant(constant)))
             }
             Instr::GetGlobal { global, .. } => format!("global {}", self.global_name(global)),
             Instr::SetGlobal { global, from } => {

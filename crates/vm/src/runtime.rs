@@ -12,14 +12,13 @@ use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 use crate::audit::Audit;
 use crate::code::Code;
 use crate::globals::Globals;
+use crate::language::Languages;
 use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::reclaim::{Census, Ledger, Schedule};
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{
-    Fault, GlobalId, GuestError, Input, Output, Owner, Primitive, PrimitiveClosure, PrimitiveId,
-};
+use crate::{Fault, Input, Output, Primitive, PrimitiveClosure, PrimitiveId};
 
 /// Why a file cannot be used, when the program may not use the system.
 pub const NO_FILES: &str = "the host does not allow the use of files";
@@ -46,15 +45,6 @@ pub trait LanguageState: Any {
     fn sweep_code(&mut self, _census: &Census) {}
 }
 
-/// How a program gets to see its own errors.
-#[derive(Clone, Copy)]
-pub struct FaultHandler {
-    /// Holds a closure of one argument, which is called where the error happened and must not return.
-    pub closure: GlobalId,
-    /// Makes that argument.
-    pub reify: fn(&mut Runtime, GuestError) -> Result<Value, Fault>,
-}
-
 /// Why the last step stopped the machine.
 #[derive(Debug)]
 pub(crate) enum Stop {
@@ -73,15 +63,11 @@ pub struct Runtime {
     /// Whether the program may name files, also in its imports, and read the environment.
     pub may_use_system: bool,
     pub sources: Sources,
-    /// Shows a value in an error message, briefly.
-    pub describe: fn(&Runtime, Value) -> String,
-    /// What reports call a sort of value, with its article, where the language has a word of its own.
-    pub name_sort: fn(Owner) -> Option<&'static str>,
-    pub fault_handler: Option<FaultHandler>,
     /// For primitives that may run for long.
     pub interrupt: Interrupt,
     pub(crate) code: Code,
     pub(crate) globals: Globals,
+    pub(crate) languages: Languages,
     pub(crate) ledger: Ledger,
     pub(crate) schedule: Schedule,
     pub(crate) unwritten: Unwritten,
@@ -120,12 +106,10 @@ impl Runtime {
             input: Input::default(),
             may_use_system: true,
             sources: Sources::default(),
-            describe: |_, value| format!("{value:?}"),
-            name_sort: |_| None,
-            fault_handler: None,
             interrupt,
             code: Code::default(),
             globals: Globals::default(),
+            languages: Languages::new(),
             ledger: Ledger::default(),
             unwritten: Unwritten::new(&tables),
             audits: Vec::new(),

@@ -276,8 +276,10 @@ impl Vm {
 
     fn call_handler(&mut self, error: GuestError, at: Position) -> Result<Position, Fault> {
         let runtime = &mut self.runtime;
+        let language = runtime.language_at(at.pc);
         let installed = runtime
-            .fault_handler
+            .languages
+            .fault_handler(language)
             .filter(|handler| ProcId::of_closure(runtime.global(handler.closure)).is_some());
         let Some(handler) = installed else { return Err(Fault::Error(Box::new(error))) };
         let procedure = runtime.code.procedure_at(at.pc);
@@ -293,7 +295,7 @@ impl Vm {
             };
             let (signature, offset) =
                 (procedure.signature.clone(), Reg(procedure.registers as u16));
-            let add = |runtime: &mut Runtime| runtime.add_stub(signature, line, offset);
+            let add = |runtime: &mut Runtime| runtime.add_stub(signature, language, line, offset);
             vacant.insert(runtime.with_tenure(Tenure::Collectable, add)?);
         }
         let condition = (handler.reify)(runtime, error)?;
@@ -314,7 +316,7 @@ impl Vm {
             }
             Fault::Fatal(diagnostic) => diagnostic.message,
             Fault::Error(error) => error.values.iter().fold(error.message, |text, &value| {
-                text + " " + &(runtime.describe)(runtime, value)
+                text + " " + &runtime.describe_in(runtime.language_at(at.pc), value)
             }),
             Fault::HeapFull => format!(
                 "out of memory: the heap is limited to {}",

@@ -31,7 +31,7 @@ impl<'r> Library<'r> {
     ) -> Result<Self, Diagnostic> {
         let state = State::new(&mut runtime.heap);
         runtime.add_state(state);
-        runtime.describe = |_, value| value::describe(value);
+        runtime.use_language(&crate::LANGUAGE);
         let end = if options.ending == Ending::Status { End::Status } else { End::Value };
         let (primitives, host_functions, texts, single_characters) = Default::default();
         let mut library = Library {

@@ -49,7 +49,7 @@ impl Printer<'_> {
                     Datum::Immediate(value) => value,
                     Datum::Symbol(id) | Datum::Rooted(id) => self.runtime.constant(id),
                 };
-                self.over(&format!("'{}", (self.runtime.describe)(self.runtime, value)), []);
+                self.over(&format!("'{}", crate::printer::describe(self.runtime, value)), []);
             }
             Kind::Local(local) => self.over(&local.to_string(), []),
             Kind::SetLocal(local, value) => self.over(&format!("set! {local}"), [value]),

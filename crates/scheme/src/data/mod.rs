@@ -46,9 +46,11 @@ impl LanguageState for State {
 pub fn install(runtime: &mut Runtime) {
     let (symbols, files) = (Symbols::new(&mut runtime.heap), Files::new(&mut runtime.heap));
     runtime.add_state(State { symbols, command_line: Vec::new(), checks_hints: false, files });
-    runtime.describe = crate::printer::describe;
-    runtime.name_sort = name_sort;
+    runtime.use_language(&LANGUAGE);
 }
+
+pub const LANGUAGE: tenter_vm::Language =
+    tenter_vm::Language { name: "Scheme", describe: crate::printer::describe, name_sort };
 
 fn name_sort(sort: Owner) -> Option<&'static str> {
     Some(match sort {

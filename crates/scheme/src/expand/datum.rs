@@ -154,7 +154,7 @@ impl Expander<'_> {
     /// The syntax as a message shows it.
     pub fn show(&mut self, syntax: &Syntax) -> Result<String> {
         let value = self.data_of(syntax)?;
-        Ok((self.runtime.describe)(self.runtime, value))
+        Ok(crate::printer::describe(self.runtime, value))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use tenter_vm::{Fault, Field, GlobalId, PrimitiveId, ProcId, Runtime, Signature};
 
 use super::lower::{Context, lower};
-use super::primitives::Primitives;
+use super::primitives::{LANGUAGE, Primitives};
 use super::{Body, Instruction, Module, RecordType};
 use crate::engine::value::Border;
 
@@ -30,6 +30,7 @@ impl Linked {
         border: &Border,
         module: &Module,
     ) -> Result<(), Fault> {
+        runtime.use_language(&LANGUAGE);
         let instructions = module.bodies.iter().flat_map(|body| &body.code);
         let assigned: HashSet<(RecordType, u16)> = instructions
             .filter_map(|(instruction, _)| match *instruction {

@@ -24,9 +24,11 @@ pub(super) struct Primitives {
     pub fail: PrimitiveId,
 }
 
+pub(super) const LANGUAGE: tenter_vm::Language = tenter_vm::Language::new("core code", describe);
+
 impl Primitives {
     pub fn install(runtime: &mut Runtime) -> Primitives {
-        runtime.describe = describe;
+        runtime.use_language(&LANGUAGE);
         let mut add = |name: &'static str, run: PrimitiveFn| {
             runtime.add_primitive(Primitive {
                 name,

@@ -156,7 +156,7 @@ impl Engine {
     pub fn describe(&mut self, value: &Value) -> Result<String, Error> {
         let word = self.convert(|border, heap| border.to_guest(heap, value));
         let word = word.map_err(|error| self.error(error, false))?;
-        Ok((self.vm.runtime.describe)(&self.vm.runtime, word))
+        Ok(self.vm.runtime.describe_value(word))
     }
 
     /// What the guest has written to standard output since this was last called.

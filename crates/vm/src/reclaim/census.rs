@@ -152,7 +152,7 @@ impl Runtime {
         ledger.constants.permanent().for_each(|it| census.keep_constant(ConstantId(it)));
         ledger.globals.permanent().for_each(|it| census.keep_global(GlobalId(it)));
         ledger.records.permanent().for_each(|it| census.keep_shape(Shape::new(Class::Record, it)));
-        self.fault_handler.iter().for_each(|handler| census.keep_global(handler.closure));
+        self.languages.fault_handlers().for_each(|handler| census.keep_global(handler.closure));
         self.keep_stack(at, &mut census);
         for state in &mut self.states {
             state.visit_roots(Extent::Everything, &mut |root| census.keep_value(*root));

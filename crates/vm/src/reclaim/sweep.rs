@@ -8,6 +8,7 @@ use tenter_jit::Pc;
 use super::Census;
 use super::ledger::Gaps;
 use crate::code::{ARITY_TABLE, Found, Procedure};
+use crate::language::LanguageId;
 use crate::{GlobalId, Runtime, Signature};
 
 impl Runtime {
@@ -32,7 +33,7 @@ impl Runtime {
 
     fn sweep_procedures(&mut self, census: &Census) {
         for index in self.ledger.procedures.sweep(&census.procedures) {
-            let empty = Procedure::undefined(Signature::default());
+            let empty = Procedure::undefined(Signature::default(), LanguageId::NONE);
             let dead = std::mem::replace(&mut self.code.procedures[index], empty);
             self.tables.statics_mut()[ARITY_TABLE + index] = Value::FALSE;
             dead.positions().for_each(|at| self.tables.forget_position(Pc(at as u32)));

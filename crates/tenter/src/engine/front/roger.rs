@@ -57,7 +57,7 @@ impl Roger {
         syntax: Syntax,
         library_path: Vec<PathBuf>,
     ) -> Result<Roger, Diagnostic> {
-        vm.runtime.describe = |_, word| tenter_roger::value::describe(word);
+        vm.runtime.use_language(&tenter_roger::LANGUAGE);
         let compiler = match syntax {
             Syntax::Roger => Compiler::Roger(library_path),
             #[cfg(feature = "kit")]
