@@ -11,12 +11,33 @@ use crate::remembered::RememberedSet;
 use crate::shape::{is_header, object_words};
 use crate::value::tag;
 use crate::weak::WeakRoots;
-use crate::{CollectorKind, Form, Layout, Object, Pair, Shape, Value, WeakTable};
+use crate::{CollectorKind, Form, Layout, Object, Pair, Record, Shape, Value, WeakTable};
 
 /// The collector may place objects from this size up outside the area.
 const LARGE_OBJECT: usize = 256 << 10;
 /// A bulk store of up to this many values is remembered field by field.
 const SHORT_RUN: usize = 8;
+
+/// Copies a few bytes as two runs of fixed size that may overlap, which needs no call.
+///
+/// # Safety
+/// `to` has room for the bytes, and lies apart from them.
+#[inline(always)]
+unsafe fn copy_bytes(from: &[u8], to: *mut u8) {
+    let (length, from) = (from.len(), from.as_ptr());
+    // SAFETY: the caller's promise, and each run below lies within the length.
+    let copy =
+        |at: usize, size: usize| unsafe { to.add(at).copy_from_nonoverlapping(from.add(at), size) };
+    let ends = |size: usize| [0, length - size].into_iter().for_each(|at| copy(at, size));
+    match length {
+        0 => {}
+        1 => copy(0, 1),
+        2..4 => ends(2),
+        4..8 => ends(4),
+        8..=16 => ends(8),
+        _ => copy(0, length),
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapConfig {
@@ -310,24 +331,38 @@ impl Heap {
         Ok(object)
     }
 
-    /// An object of code points: those of `first`, and then those of `second`.
-    #[inline]
-    pub fn with_chars(
+    #[inline(always)]
+    pub fn record<const N: usize>(
         &mut self,
         shape: Shape,
-        first: &[char],
-        second: &[char],
+        values: [Value; N],
+    ) -> Result<Record<N>, HeapFull> {
+        assert!(shape.layout() == Layout::Values);
+        let object = self.object(shape, N)?;
+        // SAFETY: the object is new and has room for the values.
+        unsafe { object.value().address().add(1).cast::<[Value; N]>().write(values) };
+        Ok(Record(object))
+    }
+
+    /// An object of bytes: those of `first`, those of `second`, and zeros up to a whole word.
+    #[inline(always)]
+    pub fn with_padded_bytes(
+        &mut self,
+        shape: Shape,
+        first: &[u8],
+        second: &[u8],
     ) -> Result<Object, HeapFull> {
-        let length = first.len() + second.len();
-        let object = self.object(shape, length)?;
-        let elements: *mut char = object.elements(Layout::CodePoints);
-        // SAFETY: the object is new and has room for both, and for a last word's padding.
+        assert!(shape.layout() == Layout::Bytes);
+        let words = (first.len() + second.len()).div_ceil(8);
+        let object = self.object(shape, 8 * words)?;
+        // SAFETY: the object is new, and has this many words after its header.
         unsafe {
-            elements.copy_from_nonoverlapping(first.as_ptr(), first.len());
-            elements.add(first.len()).copy_from_nonoverlapping(second.as_ptr(), second.len());
-            if length % 2 == 1 {
-                elements.add(length).write('\0');
+            let header = object.value().address();
+            if words > 0 {
+                header.add(words).write(0);
             }
+            copy_bytes(first, header.add(1).cast());
+            copy_bytes(second, header.add(1).cast::<u8>().add(first.len()));
         }
         Ok(object)
     }
@@ -383,6 +418,12 @@ impl Heap {
         assert!(index < object.len());
         // SAFETY: the layout and the index are checked.
         unsafe { self.write(object.elements::<Value>(Layout::Values).add(index), value) }
+    }
+
+    #[inline(always)]
+    pub fn set_field<const N: usize>(&mut self, record: Record<N>, index: usize, value: Value) {
+        // SAFETY: a record is an object of values, and the index is checked.
+        unsafe { self.write(record.field(index), value) }
     }
 
     #[inline(always)]

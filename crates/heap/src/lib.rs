@@ -23,7 +23,7 @@ mod weak;
 pub use collector::CollectorKind;
 pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
 pub use mapping::Mapping;
-pub use object::{Object, Pair};
+pub use object::{Object, Pair, Record};
 pub use reach::Reach;
 pub use shape::{Class, Form, Layout, Shape};
 pub use value::{Kind, Kinds, Value, tag};

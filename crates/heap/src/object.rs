@@ -11,6 +11,35 @@ pub struct Pair(pub(crate) Value);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Object(pub(crate) Value);
 
+/// An object that is known to have `N` values, so that a constant index needs no check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Record<const N: usize>(pub(crate) Object);
+
+impl<const N: usize> Record<N> {
+    #[inline(always)]
+    pub fn of(value: Value, shape: Shape) -> Option<Self> {
+        let is_it = |object: &Object| object.header() == shape.header(N as u32);
+        value.as_object().filter(|it| shape.layout() == Layout::Values && is_it(it)).map(Record)
+    }
+
+    #[inline(always)]
+    pub fn object(self) -> Object {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(self, index: usize) -> *mut Value {
+        assert!(index < N);
+        self.0.0.address().wrapping_add(1 + index).cast()
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Value {
+        // SAFETY: the object has `N` values, and the index is checked.
+        unsafe { *self.field(index) }
+    }
+}
+
 impl Value {
     #[inline(always)]
     pub fn as_pair(self) -> Option<Pair> {
@@ -77,7 +106,8 @@ impl Object {
 
     #[inline(always)]
     pub(crate) fn elements<T>(self, layout: Layout) -> *mut T {
-        assert_eq!(self.shape().layout(), layout);
+        // With no operands to show, the check leaves the header in a register.
+        assert!(self.shape().layout() == layout, "the object has another layout");
         self.0.address().wrapping_add(1).cast()
     }
 
@@ -103,13 +133,6 @@ impl Object {
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         // SAFETY: as for `values`.
         unsafe { slice::from_raw_parts_mut(self.elements(Layout::Bytes), self.len()) }
-    }
-
-    /// The bytes of an object of code points, as they lie in memory.
-    #[inline(always)]
-    pub fn char_bytes(&self) -> &[u8] {
-        // SAFETY: as for `values`.
-        unsafe { slice::from_raw_parts(self.elements(Layout::CodePoints), 4 * self.len()) }
     }
 
     /// The whole 64-bit words of an object of bytes.

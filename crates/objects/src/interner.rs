@@ -1,20 +1,16 @@
 //! One object for each content, for as long as something else holds it.
 
 use std::cell::RefCell;
-use std::hash::{BuildHasher, Hasher, RandomState};
+use std::num::NonZeroU64;
 use std::rc::Rc;
 
 use hashbrown::HashTable;
 use tenter_heap::{Extent, Heap, HeapFull, Object, Survivor, Value, WeakTable};
 
-/// The part of an object that makes it the same as another. It must never change.
-pub type ContentOf = fn(&Object) -> &[u8];
+use crate::text::Text;
 
 /// The contents stay in the heap, and the index takes 17 bytes a slot outside it.
 pub struct Interner {
-    content_of: ContentOf,
-    /// SipHash with a random key, so that nobody can choose contents that collide.
-    hasher: RandomState,
     index: Rc<RefCell<Index>>,
 }
 
@@ -31,32 +27,39 @@ struct Index {
 }
 
 impl Interner {
-    pub fn new(heap: &mut Heap, content_of: ContentOf) -> Interner {
-        let index = heap.weak_table(Index::default());
-        Interner { content_of, hasher: RandomState::new(), index }
+    pub fn new(heap: &mut Heap) -> Interner {
+        Interner { index: heap.weak_table(Index::default()) }
     }
 
-    /// The object with this content. If there is none, `make` gives it.
+    /// The first text with this content. It must be of a sort that never changes.
+    #[inline]
+    pub fn intern_text(&mut self, heap: &mut Heap, text: Text) -> Result<Value, HeapFull> {
+        let is_equal = |object: Object| Text::of_any_sort(object.value()) == Some(text);
+        self.intern(text.hash(heap), is_equal, || Ok(text.value()))
+    }
+
+    /// The object with some content, which must never change, and whose
+    /// [`seeded_hash`](crate::text::seeded_hash) this is. If there is none, `make` gives it.
     #[inline]
     pub fn intern(
         &mut self,
-        content: &[u8],
-        make: impl FnOnce() -> Result<Object, HeapFull>,
+        hash: NonZeroU64,
+        has_content: impl Fn(Object) -> bool,
+        make: impl FnOnce() -> Result<Value, HeapFull>,
     ) -> Result<Value, HeapFull> {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(content);
-        let hash = hasher.finish();
-        let has_content = |object: Object| (self.content_of)(&object) == content;
-        let is_it =
-            |entry: &Entry| entry.hash == hash && entry.object.as_object().is_some_and(has_content);
+        // The index also looks at the top bits, which a fixnum leaves empty.
+        let hash = hash.get() ^ hash.get() << 32;
+        let is_it = |entry: &Entry| {
+            entry.hash == hash && entry.object.as_object().is_some_and(&has_content)
+        };
         let Index { recent, old } = &mut *self.index.borrow_mut();
         if let Some(entry) = old.find(hash, is_it).or_else(|| recent.find(hash, is_it)) {
             return Ok(entry.object);
         }
         let made = make()?;
-        debug_assert!(has_content(made));
-        recent.insert_unique(hash, Entry { hash, object: made.value() }, |entry| entry.hash);
-        Ok(made.value())
+        debug_assert!(made.as_object().is_some_and(&has_content));
+        recent.insert_unique(hash, Entry { hash, object: made }, |entry| entry.hash);
+        Ok(made)
     }
 
     /// How many objects it has room for.

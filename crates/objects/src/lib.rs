@@ -6,5 +6,6 @@
 
 mod interner;
 pub mod numbers;
+pub mod text;
 
-pub use interner::{ContentOf, Interner};
+pub use interner::Interner;

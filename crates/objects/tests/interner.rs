@@ -2,6 +2,7 @@ use std::collections::HashMap;
 
 use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, Object, Shape, Value};
 use tenter_objects::Interner;
+use tenter_objects::text::seeded_hash;
 
 const NAME: Shape = Shape::new(Class::Bytes, 0);
 
@@ -20,9 +21,10 @@ fn heaps() -> impl Iterator<Item = Heap> {
 /// Also tells whether the object is new.
 fn intern(interner: &mut Interner, heap: &mut Heap, name: u64) -> (Value, bool) {
     let mut is_new = false;
-    let value = interner.intern(&name.to_ne_bytes(), || {
+    let has_name = |object: Object| object.words() == [name];
+    let value = interner.intern(seeded_hash(&name.to_ne_bytes()), has_name, || {
         is_new = true;
-        heap.with_words(NAME, &[name])
+        heap.with_words(NAME, &[name]).map(Object::value)
     });
     (value.unwrap(), is_new)
 }
@@ -38,7 +40,7 @@ enum Fate {
 fn a_name_has_one_object_while_it_is_held() {
     for mut heap in heaps() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut interner = Interner::new(&mut heap, Object::bytes);
+        let mut interner = Interner::new(&mut heap);
         let (mut roots, mut names) = (vec![Value::NIL; 40], [None; 40]);
         let mut model: HashMap<u64, Fate> = HashMap::new();
         for _ in 0..20_000 {
@@ -68,7 +70,7 @@ fn a_name_has_one_object_while_it_is_held() {
 #[test]
 fn the_index_shrinks_when_the_objects_die() {
     for mut heap in heaps() {
-        let mut interner = Interner::new(&mut heap, Object::bytes);
+        let mut interner = Interner::new(&mut heap);
         let mut roots = (0..50_000).map(|name| intern(&mut interner, &mut heap, name).0).collect();
         collect(&mut heap, Extent::Young, &mut roots);
         assert!(interner.capacity() >= 50_000);

@@ -2,8 +2,9 @@
 
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Shape, Value};
 use tenter_objects::numbers::{Digits, IBig, Integer};
+use tenter_objects::text::{Sort, Text};
 
-pub const TEXT: Shape = Shape::new(Class::Text, 40);
+pub const TEXT: Sort = Sort::Unicode;
 /// Element 0 is the closure that goes on from there, or an [`End`](crate::primitives::End).
 pub(crate) const CONTINUATION: Shape = Shape::new(Class::Array, 40);
 pub(crate) const CONTROL_FRAME: Shape = Shape::new(Class::Array, 41);
@@ -54,20 +55,18 @@ pub fn integer(heap: &mut Heap, number: &IBig) -> Result<Value, HeapFull> {
 }
 
 pub fn as_text(value: Value) -> Option<String> {
-    value.with_shape(TEXT).map(|object| object.chars().iter().collect())
+    Text::of(value, TEXT).map(|text| text.chars().into())
 }
 
 pub fn text(heap: &mut Heap, content: &str) -> Result<Value, HeapFull> {
-    let mut object = heap.zeroed(TEXT, content.chars().count())?;
-    object.chars_mut().iter_mut().zip(content.chars()).for_each(|(to, from)| *to = from);
-    Ok(object.value())
+    Text::from_utf8(heap, TEXT, content.as_bytes()).map(Text::value)
 }
 
 /// A data frame's shape depends on how the program uses it.
 pub(crate) fn as_frame(value: Value) -> Option<Object> {
     value.as_object().filter(|object| {
         matches!(object.shape().class(), Class::Record | Class::Array)
-            && ![CONTINUATION, CONTROL_FRAME, REGISTERS].contains(&object.shape())
+            && ![CONTINUATION, CONTROL_FRAME, REGISTERS, TEXT.shape()].contains(&object.shape())
     })
 }
 
@@ -84,7 +83,7 @@ pub fn describe(value: Value) -> String {
     if Integer::of(value).is_some_and(|integer| integer.bits() >= 8 * CHARACTERS_SHOWN) {
         return "a very large integer".to_owned();
     }
-    if let Some(text) = value.with_shape(TEXT) {
+    if let Some(text) = Text::of(value, TEXT) {
         let start = text.chars().iter().take(CHARACTERS_SHOWN + 1).collect();
         return format!("the text {:?}", brief(start));
     }

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Heap, Object, Value};
 use tenter_objects::numbers::Digits;
+use tenter_objects::text::Text;
 use tenter_vm::{ProcId, Runtime};
 
-use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, VECTOR};
+use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, VECTOR, as_string};
 use crate::number::{self, Number};
 use crate::ports::Port;
 use crate::reader::CHARACTER_NAMES;
@@ -35,7 +36,7 @@ enum Task {
     /// The parts of a vector or record from this index on.
     Parts(Object, usize),
     /// The characters of a string from this index on.
-    Characters(Object, usize),
+    Characters(Text, usize),
     /// The bytes of a bytevector from this index on.
     Bytes(Object, usize),
 }
@@ -70,7 +71,8 @@ fn part(value: Value, index: usize) -> Option<Value> {
         return [pair.first(), pair.second()].get(index).copied();
     }
     let object = value.as_object()?;
-    let has_parts = object.shape() == VECTOR || object.shape().class() == Class::Record;
+    let shape = object.shape();
+    let has_parts = shape == VECTOR || shape.class() == Class::Record && shape != STRING.shape();
     has_parts.then(|| object.values().get(index).copied())?
 }
 
@@ -190,6 +192,9 @@ impl Printer {
             self.tasks.extend([Task::Tail(pair.second()), Task::Datum(pair.first())]);
         } else if let Some(fixnum) = value.as_fixnum() {
             text.push_str(Digits::default().of_i64(fixnum));
+        } else if let Some(string) = as_string(value) {
+            text.push_str(if self.style == Style::Display { "" } else { "\"" });
+            self.characters(string, 0, text);
         } else if let Some(number) = Number::of(value) {
             text.push_str(&number.to_text(10));
         } else if let Some(object) = value.as_object() {
@@ -211,12 +216,12 @@ impl Printer {
         }
     }
 
-    fn characters(&mut self, string: Object, start: usize, text: &mut String) {
+    fn characters(&mut self, string: Text, start: usize, text: &mut String) {
         let end = string.len().min(start + PIECE);
-        let piece = &string.chars()[start..end];
+        let piece = string.chars().slice(start..end);
         match self.style {
-            Style::Display => text.extend(piece),
-            _ => write_escaped(piece.iter().copied(), '"', text),
+            Style::Display => text.push_str(&piece.to_str()),
+            _ => write_escaped(piece.iter(), '"', text),
         }
         if end < string.len() {
             self.tasks.push(Task::Characters(string, end));
@@ -241,10 +246,6 @@ impl Printer {
     fn object(&mut self, runtime: &Runtime, object: Object, text: &mut String) {
         let is_plain = self.style == Style::Display;
         match object.shape() {
-            STRING => {
-                text.push_str(if is_plain { "" } else { "\"" });
-                self.characters(object, 0, text);
-            }
             SYMBOL => match Symbol::name_in(&object) {
                 name if is_plain || !needs_bars(name) => text.push_str(name),
                 name => {

@@ -2,6 +2,7 @@
 
 use tenter_heap::{Class, Kind, Kinds, Shape};
 use tenter_jit::{HelperId, Pc};
+use tenter_objects::text;
 use tenter_source::Span;
 
 use crate::{Owner, ProcId, RecordType, Runtime, Signature};
@@ -50,6 +51,9 @@ impl Runtime {
     pub fn shape_name(&self, shape: Shape) -> String {
         if let Some(name) = self.name_sort(Owner::Shape(shape)) {
             return name.to_owned();
+        }
+        if text::is_storage(shape) {
+            return "a run of characters".to_owned();
         }
         match (self.record_type(shape), shape.class()) {
             (Some(record), _) => self.record_name(shape, record),

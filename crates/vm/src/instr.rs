@@ -8,6 +8,7 @@
 
 use tenter_heap::{Class, Kinds, Shape, Value};
 pub use tenter_jit::Slot as Reg;
+use tenter_objects::text::Sort;
 
 use crate::{ConstantId, GlobalId, Name, PrimitiveId, ProcId};
 
@@ -125,6 +126,8 @@ pub enum Condition {
     Number(Comparison, Reg, Operand),
     /// Partial: characters.
     Char(Comparison, Reg, Reg),
+    /// Partial: two texts of this sort, where the lengths or the first characters decide.
+    EqualTexts(Sort, Reg, Reg),
 }
 
 /// A fallback primitive gets the operands in the order in which they are listed here.
@@ -264,14 +267,14 @@ pub enum Instr {
         shape: Shape,
         kind: IndexKind,
     },
-    /// Partial: an array, bytes or text of this shape.
+    /// Partial: an array or bytes of this shape.
     Length {
         to: Reg,
         array: Reg,
         shape: Shape,
         kind: IndexKind,
     },
-    /// Partial: an index in bounds. Bytes are integers of the index's kind; text gives characters.
+    /// Partial: an index in bounds. Bytes are integers of the index's kind.
     GetElement {
         to: Reg,
         array: Reg,
@@ -288,13 +291,35 @@ pub enum Instr {
         kind: IndexKind,
     },
 
-    /// Partial: two texts of this shape, where one is empty or the first characters decide. Gives
-    /// their order as a 32-bit -1, 0 or 1.
+    /// Partial: a text of this sort.
+    TextLength {
+        to: Reg,
+        text: Reg,
+        sort: Sort,
+        kind: IndexKind,
+    },
+    /// Partial: an index in bounds. A byte string too gives a character.
+    GetCharacter {
+        to: Reg,
+        text: Reg,
+        index: Reg,
+        sort: Sort,
+        kind: IndexKind,
+    },
+    /// Partial: a mutable text that has no cached hash, and storage of its own that is wide enough.
+    SetCharacter {
+        text: Reg,
+        index: Reg,
+        from: Reg,
+        kind: IndexKind,
+    },
+    /// Partial: two texts of this sort, which is not mutable, where one has at most one character or
+    /// the first ones differ. Gives their order as a 32-bit -1, 0 or 1.
     CompareTexts {
         to: Reg,
         a: Reg,
         b: Reg,
-        shape: Shape,
+        sort: Sort,
     },
 
     /// Captures as many registers from `first` as the procedure's signature says.
@@ -404,6 +429,7 @@ impl Condition {
                 | Condition::Int32(..)
                 | Condition::Number(..)
                 | Condition::Char(..)
+                | Condition::EqualTexts(..)
         )
     }
 
@@ -412,7 +438,9 @@ impl Condition {
             Condition::Is(a, _) | Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
                 read(a.0.into())
             }
-            Condition::Same(a, b) | Condition::Char(_, a, b) => operands(a, Operand::Reg(b), read),
+            Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) => {
+                operands(a, Operand::Reg(b), read)
+            }
             Condition::SameUnlessObject(a, b)
             | Condition::Int32(_, a, b)
             | Condition::Number(_, a, b) => operands(a, b, read),
@@ -439,7 +467,9 @@ impl Instr {
             GetPart { pair: a, .. } | GetField { record: a, .. } | GetMember { record: a, .. } => {
                 all(&[a])
             }
-            Length { array: a, .. } | ApplyPrimitive { list: a, .. } => all(&[a]),
+            Length { array: a, .. }
+            | TextLength { text: a, .. }
+            | ApplyPrimitive { list: a, .. } => all(&[a]),
             Advise { value, .. } | Reinstate { continuation: value } => all(&[value]),
             Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
@@ -447,16 +477,17 @@ impl Instr {
             | CompareTexts { a, b, .. }
             | Pair { first: a, second: b, .. }
             | TailApply { callee: a, list: b } => all(&[a, b]),
-            NewArray { length: a, fill: b, .. } | GetElement { array: a, index: b, .. } => {
-                all(&[a, b])
-            }
+            NewArray { length: a, fill: b, .. }
+            | GetElement { array: a, index: b, .. }
+            | GetCharacter { text: a, index: b, .. } => all(&[a, b]),
             SetPart { pair: a, from, .. }
             | SetField { record: a, from, .. }
             | SetMember { record: a, from, .. } => all(&[a, from]),
             PatchClosure { closure: a, from, .. } | Resume { continuation: a, from } => {
                 all(&[a, from])
             }
-            SetElement { array, index, from, .. } => all(&[array, index, from]),
+            SetElement { array: a, index, from, .. }
+            | SetCharacter { text: a, index, from, .. } => all(&[a, index, from]),
             Int32 { a, b, .. } | Bitwise { a, b, .. } | Number { a, b, .. } => operands(a, b, read),
             Flag { condition, .. } | Branch { condition, .. } => condition.reads(read),
             New { first, count, .. }
@@ -502,6 +533,8 @@ impl Instr {
             NewArray { to, .. }
             | Length { to, .. }
             | GetElement { to, .. }
+            | TextLength { to, .. }
+            | GetCharacter { to, .. }
             | CompareTexts { to, .. }
             | Closure { to, .. } => Some(to),
             Captured { to, .. }

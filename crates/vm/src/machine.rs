@@ -58,9 +58,11 @@ impl Program for Runtime {
             Branch { .. } => Purpose::Choice,
             Advise { advice: Advice::Promote, .. } => Purpose::Promotion,
             Advise { advice: Advice::LoopHeader, .. } => Purpose::GuestLabel,
-            SetPart { .. } | SetField { .. } | SetMember { .. } | SetElement { .. } => {
-                Purpose::Write
-            }
+            SetPart { .. }
+            | SetField { .. }
+            | SetMember { .. }
+            | SetElement { .. }
+            | SetCharacter { .. } => Purpose::Write,
             instr if instr.is_call() => Purpose::Call,
             _ => Purpose::Other,
         }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
+use tenter_objects::text::Sort;
 
 use crate::code::METHOD_TABLES;
 use crate::reclaim::{cost, put};
@@ -90,10 +91,10 @@ impl Runtime {
 
     /// Record shapes are numbered in the order in which they are added, until one has been freed.
     pub fn add_record_type(&mut self, record: RecordType) -> Result<Shape, CodeError> {
-        if self.ledger.records.in_use() > Shape::MAX_NUMBER as usize {
+        if self.ledger.records.in_use() >= Sort::FIRST_SHAPE_NUMBER as usize {
             return Err(CodeError::TooLarge {
                 what: "record types",
-                limit: Shape::MAX_NUMBER as usize,
+                limit: Sort::FIRST_SHAPE_NUMBER as usize,
             });
         }
         if record.fields.len() >= u16::MAX.into() {
@@ -135,7 +136,7 @@ impl Runtime {
         methods.retain(|&(owner, _), _| !matches!(owner, Owner::Shape(shape) if !exists(shape)));
     }
 
-    /// A shape of arrays, bytes or text that no other caller gets. Numbers below 64 are never
+    /// A shape of arrays or bytes that no other caller gets. Numbers below 64 are never
     /// given out, and are free for a language's fixed shapes.
     pub fn add_shape(&mut self, class: Class) -> Shape {
         self.members.other_shapes += 1;

@@ -5,8 +5,6 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use crate::Fault;
 use crate::rescue::RescuedWriter;
 
-const CHARS_AT_ONCE: usize = 32;
-
 enum Sink {
     Standard(RescuedWriter),
     Other(BufWriter<Box<dyn Write>>),
@@ -42,15 +40,6 @@ impl Output {
         }
         .map_err(Fault::Output)?;
         if self.flushes_lines && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
-    }
-
-    pub fn write_chars(&mut self, text: &[char]) -> Result<(), Fault> {
-        let mut bytes = [0; 4 * CHARS_AT_ONCE];
-        text.chunks(CHARS_AT_ONCE).try_for_each(|chunk| {
-            let encode = |end: usize, next: &char| end + next.encode_utf8(&mut bytes[end..]).len();
-            let end = chunk.iter().fold(0, encode);
-            self.write(&bytes[..end])
-        })
     }
 
     pub(crate) fn bytes_written(&self) -> u64 {

@@ -34,6 +34,7 @@ fn condition(condition: Condition, expected: bool) -> String {
         Condition::SameUnlessObject(a, b) => format!("same-unless-object {}, {}", r(a), operand(b)),
         Condition::Int32(op, a, b) => format!("int32.{} {}, {}", lower(op), r(a), operand(b)),
         Condition::Number(op, a, b) => format!("number.{} {}, {}", lower(op), r(a), operand(b)),
+        Condition::EqualTexts(_, a, b) => format!("equal-texts {}, {}", r(a), r(b)),
         Condition::Char(op, a, b) => format!("char.{} {}, {}", lower(op), r(a), r(b)),
     };
     if expected { text } else { format!("not {text}") }
@@ -119,10 +120,16 @@ impl Runtime {
             Instr::NewArray { length, fill, shape, .. } => {
                 format!("new {shape:?}, {} times {}", r(length), r(fill))
             }
-            Instr::Length { array, .. } => format!("length {}", r(array)),
+            Instr::Length { array, .. } | Instr::TextLength { text: array, .. } => {
+                format!("length {}", r(array))
+            }
             Instr::CompareTexts { a, b, .. } => format!("compare {}, {}", r(a), r(b)),
-            Instr::GetElement { array, index, .. } => format!("{}[{}]", r(array), r(index)),
-            Instr::SetElement { array, index, from, .. } => {
+            Instr::GetElement { array, index, .. }
+            | Instr::GetCharacter { text: array, index, .. } => {
+                format!("{}[{}]", r(array), r(index))
+            }
+            Instr::SetElement { array, index, from, .. }
+            | Instr::SetCharacter { text: array, index, from, .. } => {
                 format!("{}[{}] <- {}", r(array), r(index), r(from))
             }
             Instr::Closure { procedure, first, count, .. } => {

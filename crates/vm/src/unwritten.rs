@@ -8,8 +8,9 @@
 //! the range of addresses that holds all watched objects.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::{Value, tag};
+use tenter_heap::{Object, Value, tag};
 use tenter_jit::{Assumption, Pc, Tables};
+use tenter_objects::text::Text;
 
 use crate::code::WATCHED_RANGE;
 use crate::runtime::Stop;
@@ -141,7 +142,9 @@ impl Runtime {
             *count = count.saturating_add(1);
         }
         // The next write to an array is likely to be to another element.
-        let is_array = object.as_object().is_some_and(|it| it.len() > MAX_RECORD_LENGTH);
+        let length =
+            Text::of_any_sort(object).map(Text::len).or(object.as_object().map(Object::len));
+        let is_array = length.is_some_and(|length| length > MAX_RECORD_LENGTH);
         uses.written.insert(index.filter(|_| !is_array));
         self.failed_assumptions.extend(uses.assumption.take());
         self.stop = Some(Stop::Retry);

@@ -137,12 +137,9 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
         Instr::Length { shape, .. }
         | Instr::GetElement { shape, .. }
         | Instr::SetElement { shape, .. } => require(
-            matches!(shape.class(), Class::Array | Class::Bytes | Class::Text),
+            matches!(shape.class(), Class::Array | Class::Bytes),
             "its shape has no elements",
         ),
-        Instr::CompareTexts { shape, .. } => {
-            require(shape.class() == Class::Text, "its shape is no text's")
-        }
         Instr::Closure { procedure, count, .. } => require(
             signature(procedure)?.captures == Some(count),
             "it captures the wrong number of values",

@@ -90,8 +90,8 @@ impl Emitter<'_, '_> {
             ToInteger => convert(self, Convert::Int32ToFixnum),
             ToFloat => Instr::Convert { op: Convert::ToFloat, to, from: self.widened(operands[0]) },
             TextSize => {
-                let array = self.register(operands[0]);
-                Instr::Length { to, array, shape: TEXT, kind: IndexKind::Int32 }
+                let text = self.register(operands[0]);
+                Instr::TextLength { to, text, sort: TEXT, kind: IndexKind::Int32 }
             }
             TextAt => return self.text_at(to, operands, primitive(operator)),
             TextSlice if operands[2] == Source::int(1) => {
@@ -105,7 +105,7 @@ impl Emitter<'_, '_> {
             }
             TextCompare => {
                 let (a, b) = (self.register(operands[0]), self.register(operands[1]));
-                Instr::CompareTexts { to, a, b, shape: TEXT }
+                Instr::CompareTexts { to, a, b, sort: TEXT }
             }
             _ => return self.call_into(to, primitive(operator), operands),
         };
@@ -123,8 +123,8 @@ impl Emitter<'_, '_> {
     }
 
     fn text_at(&mut self, to: Reg, operands: &[Source], fault: Primitive) {
-        let (array, index) = (self.register(operands[0]), self.register(operands[1]));
-        let element = Instr::GetElement { to, array, index, shape: TEXT, kind: IndexKind::Int32 };
+        let (text, index) = (self.register(operands[0]), self.register(operands[1]));
+        let element = Instr::GetCharacter { to, text, index, sort: TEXT, kind: IndexKind::Int32 };
         // The instruction takes every operand for which the primitive would not fault.
         self.emit_or(element, fault);
         for op in [Convert::CharToFixnum, Convert::FixnumToInt32] {
@@ -170,7 +170,7 @@ impl Emitter<'_, '_> {
             IsNull => Condition::Is(a, Kinds::NIL),
             IsInt => Condition::Is(a, Kinds::INT32),
             IsFloat => Condition::Is(a, Kinds::FLOAT),
-            IsText => Condition::HasShape(a, TEXT),
+            IsText => Condition::HasShape(a, TEXT.shape()),
             IsContinuation => Condition::HasShape(a, CONTINUATION),
             IsControl => Condition::HasShape(a, CONTROL_FRAME),
             IsCode => Condition::HasClass(a, Class::Closure),

@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use tenter_heap::Value;
 use tenter_objects::numbers::Digits;
+use tenter_objects::text::Text;
 use tenter_vm::{Fault, Runtime};
 
 use super::faults::expected;
-use super::text::{character, text_object};
+use super::text::{character, text_of};
 use super::{Outcome, State, int};
 use crate::value::{CONTINUATION, CONTROL_FRAME, Plain, TEXT, is_code, text};
 
@@ -28,10 +29,10 @@ fn number(runtime: &mut Runtime, object: Value) -> usize {
 
 pub fn print(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let value = all[0];
-    if let Some(text) = value.with_shape(TEXT) {
+    if let Some(text) = Text::of(value, TEXT) {
         write(runtime, "TextV(\"")?;
-        for piece in text.chars().chunks(PRINTED_PIECE) {
-            let quoted = format!("{:?}", String::from_iter(piece));
+        for piece in text.chars().pieces(PRINTED_PIECE) {
+            let quoted = format!("{:?}", piece.to_str());
             write(runtime, &quoted[1..quoted.len() - 1])?;
         }
         return write(runtime, "\")\n");
@@ -74,7 +75,7 @@ pub fn print_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn print_text(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    runtime.output.write_chars(text_object(all[0])?.chars()).map(|()| Value::NIL)
+    text_of(all[0])?.chars().write_utf8(|bytes| runtime.output.write(bytes)).map(|()| Value::NIL)
 }
 
 /// `suffices` says whether `from` needs no more than these bytes.

@@ -13,7 +13,7 @@ pub mod text;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Extent, Heap, Object, Value};
+use tenter_heap::{Extent, Heap, Value};
 use tenter_objects::Interner;
 use tenter_objects::numbers::{Bitwise, Division, Integer};
 use tenter_vm::{Fault, LanguageState, Primitive, PrimitiveEffect, PrimitiveFn};
@@ -61,7 +61,7 @@ impl State {
             unread_line: None,
             is_collecting: false,
             single_characters: Value::NIL,
-            interned: Interner::new(heap, Object::char_bytes),
+            interned: Interner::new(heap),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Texts.
 
-use tenter_heap::{HeapFull, Object, Value};
+use tenter_heap::{HeapFull, Value};
 use tenter_objects::numbers::{Digits, parse_float, parse_integer};
+use tenter_objects::text::{Chars, Text};
 use tenter_vm::{Fault, Primitive, Runtime};
 
 use super::faults::expected;
@@ -11,8 +12,9 @@ use crate::value::{TEXT, TEXTS, integer, text};
 
 const SHARED_CHARACTERS: u8 = 128;
 
-pub fn text_object(value: Value) -> Result<Object, Fault> {
-    value.with_shape(TEXT).ok_or_else(|| expected("a text", value))
+#[inline(always)]
+pub fn text_of(value: Value) -> Result<Text, Fault> {
+    Text::of(value, TEXT).ok_or_else(|| expected("a text", value))
 }
 
 pub fn character(code: Value) -> Result<char, Fault> {
@@ -31,17 +33,13 @@ pub fn single_characters(runtime: &mut Runtime) -> Result<Value, HeapFull> {
     Ok(state.single_characters)
 }
 
+/// The shared text, if the character has one.
 #[inline(always)]
-fn joined(runtime: &mut Runtime, first: &[char], second: &[char]) -> Outcome {
-    if let (&[only], []) | ([], &[only]) = (first, second)
-        && only < char::from(SHARED_CHARACTERS)
-        && let Some(texts) = single_characters(runtime)?.as_object()
-    {
-        return Ok(texts.get(only as usize));
+fn single(runtime: &mut Runtime, character: Option<char>) -> Result<Option<Value>, HeapFull> {
+    match character.filter(|&it| it < char::from(SHARED_CHARACTERS)) {
+        Some(it) => Ok(single_characters(runtime)?.as_object().map(|all| all.get(it as usize))),
+        None => Ok(None),
     }
-    let length = first.len() + second.len();
-    i32::try_from(length).map_err(|_| Fault::error("the text would be too long"))?;
-    Ok(runtime.heap.with_chars(TEXT, first, second)?.value())
 }
 
 /// The fallback of the instruction that reads the character for a slice of length 1.
@@ -53,34 +51,52 @@ pub const UNSHARED_CHARACTER: Primitive =
     reading("chartext, not shared", 2, |runtime, all| of_char(runtime, &all[1..]));
 
 pub fn size(_: &mut Runtime, all: &[Value]) -> Outcome {
-    Ok(Value::int32(text_object(all[0])?.len() as i32))
+    Ok(Value::int32(text_of(all[0])?.len() as i32))
 }
 
 pub fn at(_: &mut Runtime, all: &[Value]) -> Outcome {
-    let (text, index) = (text_object(all[0])?, int(all[1])?);
+    let (text, index) = (text_of(all[0])?, int(all[1])?);
     let outside = || format!("index {index} is out of range: the size is {}", text.len());
     let found = text.chars().get(index as usize).ok_or_else(|| Fault::error(outside()))?;
-    Ok(Value::int32(*found as i32))
+    Ok(Value::int32(found as i32))
 }
 
 pub fn join(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    joined(runtime, text_object(all[0])?.chars(), text_object(all[1])?.chars())
+    let (first, second) = (text_of(all[0])?, text_of(all[1])?);
+    match first.len() + second.len() {
+        1 => {
+            slice(runtime, &[all[usize::from(first.is_empty())], Value::int32(0), Value::int32(1)])
+        }
+        length if i32::try_from(length).is_err() => Err(Fault::error("the text would be too long")),
+        _ => Ok(first.append(&mut runtime.heap, second)?),
+    }
 }
 
 pub fn slice(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    let (text, start, count) = (text_object(all[0])?, int(all[1])?, int(all[2])?);
-    let part = text.chars().get(start as usize..).and_then(|rest| rest.get(..count as usize));
-    let size = text.len();
-    let outside = || format!("a text of size {size} has no {count} characters from index {start}");
-    joined(runtime, part.ok_or_else(|| Fault::error(outside()))?, &[])
+    let (text, start, count) = (text_of(all[0])?, int(all[1])?, int(all[2])?);
+    let (range, size) = (start as usize..(start as usize).wrapping_add(count as usize), text.len());
+    if start < 0 || count < 0 || range.end > size {
+        let message = format!("a text of size {size} has no {count} characters from index {start}");
+        return Err(Fault::error(message));
+    }
+    if count == 1
+        && let Some(shared) = single(runtime, text.chars().get(range.start))?
+    {
+        return Ok(shared);
+    }
+    Ok(text.slice(&mut runtime.heap, range)?.value())
 }
 
 pub fn compare(_: &mut Runtime, all: &[Value]) -> Outcome {
-    Ok(Value::int32(text_object(all[0])?.chars().cmp(text_object(all[1])?.chars()) as i32))
+    Ok(Value::int32(text_of(all[0])?.chars().cmp(&text_of(all[1])?.chars()) as i32))
 }
 
 pub fn of_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    joined(runtime, &[character(all[0])?], &[])
+    let character = character(all[0])?;
+    match single(runtime, Some(character))? {
+        Some(shared) => Ok(shared),
+        None => Ok(Text::repeated(&mut runtime.heap, TEXT, character, 1)?.value()),
+    }
 }
 
 pub fn of_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
@@ -89,13 +105,12 @@ pub fn of_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
         Number::Integer(number) => room.of_integer(number),
         Number::Float(number) => room.of_float(number),
     };
-    let mut object = runtime.heap.zeroed(TEXT, digits.len())?;
-    object.chars_mut().iter_mut().zip(digits.bytes()).for_each(|(to, digit)| *to = digit.into());
-    Ok(object.value())
+    Ok(Text::new(&mut runtime.heap, TEXT, Chars::Narrow(digits.as_bytes()))?.value())
 }
 
 pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    let content: String = text_object(all[0])?.chars().iter().collect();
+    let text = text_of(all[0])?;
+    let content = text.chars().to_str();
     if let Some(number) = parse_integer(&content, 10) {
         return Ok(integer(&mut runtime.heap, &number)?);
     }
@@ -103,6 +118,7 @@ pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn intern(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    let text = text_object(all[0])?;
-    Ok(runtime.state_mut::<State>().0.interned.intern(text.char_bytes(), || Ok(text))?)
+    let text = text_of(all[0])?;
+    let (state, heap, _) = runtime.state_mut::<State>();
+    Ok(state.interned.intern_text(heap, text)?)
 }

@@ -124,6 +124,9 @@ pub enum Operation {
     Length(Shape, Option<PrimitiveName>),
     GetElement(Shape, Option<PrimitiveName>),
     SetElement(Shape, PrimitiveName),
+    StringLength(PrimitiveName),
+    GetCharacter(PrimitiveName),
+    SetCharacter(PrimitiveName),
     Primitive(PrimitiveName),
     /// A primitive that never returns.
     Fail(PrimitiveName),
@@ -146,6 +149,7 @@ pub enum Test {
     Same,
     Number(Comparison, PrimitiveName),
     Char(Comparison, PrimitiveName),
+    EqualStrings(PrimitiveName),
 }
 
 impl Expr {

@@ -5,6 +5,7 @@ use tenter_vm::{Condition, Fallback, IndexKind, Instr, Operand, Reg};
 
 use super::{Generator, Result, Target};
 use crate::ast::{Datum, Expr, Operation, PrimitiveName, Test};
+use crate::data::STRING;
 
 impl Generator<'_> {
     pub(super) fn operation(
@@ -66,6 +67,20 @@ impl Generator<'_> {
                 let [array, index, from] = self.registers(operands)?;
                 let instr = Instr::SetElement { array, index, from, shape, kind };
                 self.perform(target, Some(general), instr)
+            }
+            Operation::StringLength(general) => {
+                let [text] = self.registers(operands)?;
+                let instr = |to: Reg| Instr::TextLength { to, text, sort: STRING, kind };
+                self.compute(target, Some(general), instr)
+            }
+            Operation::GetCharacter(general) => {
+                let [text, index] = self.registers(operands)?;
+                let instr = |to: Reg| Instr::GetCharacter { to, text, index, sort: STRING, kind };
+                self.compute(target, Some(general), instr)
+            }
+            Operation::SetCharacter(general) => {
+                let [text, index, from] = self.registers(operands)?;
+                self.perform(target, Some(general), Instr::SetCharacter { text, index, from, kind })
             }
             Operation::Primitive(name) => {
                 let (primitive, (first, count)) = (self.primitive(name)?, self.row(operands)?);
@@ -188,6 +203,10 @@ impl Generator<'_> {
             (Test::Number(op, general), _) => {
                 let (a, b) = self.numbers(operands)?;
                 (Condition::Number(op, a, b), Some(general))
+            }
+            (Test::EqualStrings(general), _) => {
+                let [a, b] = self.registers(operands)?;
+                (Condition::EqualTexts(STRING, a, b), Some(general))
             }
             (Test::Char(op, general), _) => {
                 let [a, b] = self.registers(operands)?;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use tenter_heap::{Object, Value};
 
-use super::{BOXED_NUMBER, BYTEVECTOR, STRING, VECTOR};
+use super::{BOXED_NUMBER, BYTEVECTOR, VECTOR, as_string};
 
 /// After Adams and Dybvig, comparison alternates between this many plain steps and a few steps
 /// that remember what has been compared. It so ends on cycles, and is quick without them.
@@ -29,9 +29,8 @@ fn is_equal_leaf(a: Value, b: Value) -> bool {
     match (a.as_object(), b.as_object()) {
         (Some(a), Some(b)) if a != b => match a.shape() {
             shape if shape != b.shape() => false,
-            STRING => a.chars() == b.chars(),
             BYTEVECTOR | BOXED_NUMBER => a.bytes() == b.bytes(),
-            _ => false,
+            _ => as_string(a.value()).is_some_and(|a| Some(a) == as_string(b.value())),
         },
         _ => is_eqv(a, b),
     }

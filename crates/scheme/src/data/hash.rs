@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 use tenter_heap::{Kinds, Value};
 
-use super::{BOXED_NUMBER, BYTEVECTOR, STRING, SYMBOL, Symbol, VECTOR};
+use super::{BOXED_NUMBER, BYTEVECTOR, STRING, SYMBOL, Symbol, VECTOR, as_string};
 
 /// How many parts of a structure are looked at. It bounds both the time and the recursion.
 const PARTS: u32 = 128;
@@ -37,7 +37,9 @@ pub fn identity_hash(value: Value) -> Option<usize> {
 /// A hash that agrees with `equal?`, unless only its address tells the value from others.
 pub fn content_hash(value: Value) -> Option<usize> {
     let shape = value.as_object().map(|object| object.shape());
-    if !value.is(Kinds::PAIR) && !matches!(shape, Some(VECTOR | STRING | BYTEVECTOR)) {
+    if !value.is(Kinds::PAIR)
+        && !shape.is_some_and(|it| [VECTOR, STRING.shape(), BYTEVECTOR].contains(&it))
+    {
         return identity_hash(value);
     }
     let mut hasher = FxHasher::default();
@@ -57,7 +59,7 @@ fn add_parts(value: Value, hasher: &mut FxHasher, budget: &mut u32) {
         for &element in vector.values().iter().take(left as usize) {
             add_parts(element, hasher, budget);
         }
-    } else if let Some(string) = value.with_shape(STRING) {
+    } else if let Some(string) = as_string(value) {
         string.chars().hash(hasher);
     } else if let Some(bytevector) = value.with_shape(BYTEVECTOR) {
         hasher.write(bytevector.bytes());

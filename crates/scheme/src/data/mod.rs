@@ -8,6 +8,7 @@ mod symbol;
 pub(crate) mod table;
 
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use tenter_objects::text::{Chars, Sort, Text};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
@@ -16,7 +17,7 @@ pub(crate) use hash::{content_hash, identity_hash};
 pub use symbol::{Symbol, Symbols};
 
 pub const VECTOR: Shape = Shape::new(Class::Array, 1);
-pub const STRING: Shape = Shape::new(Class::Text, 2);
+pub const STRING: Sort = Sort::Mutable;
 pub const BYTEVECTOR: Shape = Shape::new(Class::Bytes, 3);
 pub const SYMBOL: Shape = Shape::new(Class::Bytes, 4);
 /// Every number that is neither a fixnum nor a float. So `eqv?` differs from `eq?` only on floats
@@ -56,7 +57,7 @@ fn name_sort(sort: Owner) -> Option<&'static str> {
     Some(match sort {
         Owner::Kinds(Kinds::NIL) => "the empty list",
         Owner::Shape(VECTOR) => "a vector",
-        Owner::Shape(STRING) => "a string",
+        Owner::Shape(shape) if shape == STRING.shape() => "a string",
         Owner::Shape(BYTEVECTOR) => "a bytevector",
         Owner::Shape(SYMBOL) => "a symbol",
         Owner::Shape(BOXED_NUMBER) => "a big integer, fraction or complex number",
@@ -73,47 +74,29 @@ pub fn intern(runtime: &mut Runtime, name: &str) -> Result<Value, HeapFull> {
 }
 
 pub fn string(heap: &mut Heap, text: &str) -> Result<Value, HeapFull> {
-    string_of(heap, || text.chars())
-}
-
-/// Goes through the characters twice, to need no copy of them.
-pub(crate) fn string_of<I: Iterator<Item = char>>(
-    heap: &mut Heap,
-    characters: impl Fn() -> I,
-) -> Result<Value, HeapFull> {
-    let mut string = heap.zeroed(STRING, characters().count())?;
-    string.chars_mut().iter_mut().zip(characters()).for_each(|(slot, char)| *slot = char);
-    Ok(string.value())
+    decoded_string(heap, text.as_bytes())
 }
 
 /// A bytevector of the characters in UTF-8.
-pub(crate) fn encoded(heap: &mut Heap, characters: &[char]) -> Result<Object, HeapFull> {
-    let length = characters.iter().map(|character| character.len_utf8()).sum();
-    let mut encoded = heap.zeroed(BYTEVECTOR, length)?;
-    let bytes = encoded.bytes_mut();
-    if length == characters.len() {
-        bytes.iter_mut().zip(characters).for_each(|(byte, &ascii)| *byte = ascii as u8);
-    } else {
-        characters
-            .iter()
-            .fold(0, |at, character| at + character.encode_utf8(&mut bytes[at..]).len());
-    }
+pub(crate) fn encoded(heap: &mut Heap, characters: Chars) -> Result<Object, HeapFull> {
+    let mut encoded = heap.zeroed(BYTEVECTOR, characters.utf8_len())?;
+    characters.encode_utf8(encoded.bytes_mut());
     Ok(encoded)
 }
 
 /// Bytes that are not UTF-8 become U+FFFD.
 pub(crate) fn decoded_string(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
-    if !bytes.is_ascii() {
-        return string(heap, &String::from_utf8_lossy(bytes));
-    }
-    let mut string = heap.zeroed(STRING, bytes.len())?;
-    string.chars_mut().iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
-    Ok(string.value())
+    Text::from_utf8(heap, STRING, bytes).map(Text::value)
+}
+
+#[inline(always)]
+pub(crate) fn as_string(value: Value) -> Option<Text> {
+    Text::of(value, STRING)
 }
 
 /// The text of a string, or `None` for any other value.
 pub fn string_text(value: Value) -> Option<String> {
-    Some(value.with_shape(STRING)?.chars().iter().collect())
+    Some(as_string(value)?.chars().into())
 }
 
 pub fn bytevector(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {

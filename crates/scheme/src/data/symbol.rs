@@ -1,9 +1,8 @@
 //! A symbol is an object of bytes: a hash of its name, then that name in UTF-8.
 
-use std::hash::{DefaultHasher, Hasher};
-
 use tenter_heap::{Heap, HeapFull, Object, Value};
 use tenter_objects::Interner;
+use tenter_objects::text::{lasting_hash, seeded_hash};
 
 use super::SYMBOL;
 
@@ -34,18 +33,17 @@ pub struct Symbols(Interner);
 
 impl Symbols {
     pub fn new(heap: &mut Heap) -> Symbols {
-        Symbols(Interner::new(heap, Symbol::utf8_in))
+        Symbols(Interner::new(heap))
     }
 
     pub fn intern(&mut self, heap: &mut Heap, name: &str) -> Result<Value, HeapFull> {
-        self.0.intern(name.as_bytes(), || {
-            let mut hasher = DefaultHasher::new();
-            hasher.write(name.as_bytes());
+        let has_name = |object: Object| Symbol::utf8_in(&object) == name.as_bytes();
+        self.0.intern(seeded_hash(name.as_bytes()), has_name, || {
             let mut object = heap.zeroed(SYMBOL, HASH_BYTES + name.len())?;
             let (hash, text) = object.bytes_mut().split_at_mut(HASH_BYTES);
-            hash.copy_from_slice(&(hasher.finish() as u32).to_le_bytes());
+            hash.copy_from_slice(&(lasting_hash(name.as_bytes()) as u32).to_le_bytes());
             text.copy_from_slice(name.as_bytes());
-            Ok(object)
+            Ok(object.value())
         })
     }
 }

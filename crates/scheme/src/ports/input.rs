@@ -125,7 +125,7 @@ impl Port {
             let mut length = 0;
             let terminator = loop {
                 let rest = &ahead.bytes()[length..];
-                let found = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+                let found = memchr::memchr2(b'\n', b'\r', rest);
                 length += found.unwrap_or(rest.len());
                 if found.is_some() {
                     let is_return = ahead.bytes()[length] == b'\r' && ahead.reach(length + 2);

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use tenter_heap::{Heap, Object, Value};
+use tenter_objects::text::Chars;
 use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
@@ -102,10 +103,16 @@ impl Port {
         })
     }
 
-    pub fn write_chars(self, runtime: &mut Runtime, characters: &[char]) -> Result<(), Fault> {
-        let mut pieces = characters.chunks(PRINTED_PIECE_BYTES);
+    pub fn write_chars(self, runtime: &mut Runtime, characters: Chars) -> Result<(), Fault> {
+        if let Chars::Narrow(bytes) = characters
+            && bytes.len() <= PRINTED_PIECE_BYTES
+            && bytes.is_ascii()
+        {
+            return self.write(runtime, bytes);
+        }
+        let mut pieces = characters.pieces(PRINTED_PIECE_BYTES);
         self.write_pieces(runtime, |_, text| {
-            text.extend(pieces.next().unwrap_or_default());
+            text.extend(pieces.next().map(Chars::to_str));
             pieces.len() > 0
         })
     }

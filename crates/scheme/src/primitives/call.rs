@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use tenter_heap::{Heap, Object, Pair, Shape, Value};
+use tenter_objects::text::Text;
 use tenter_vm::{Fault, Runtime};
 
-use crate::data::{self, BYTEVECTOR, STRING, VECTOR};
+use crate::data::{self, BYTEVECTOR, VECTOR};
 use crate::number::short::Short;
 use crate::number::{MAX_INTEGER_BITS, Number, NumberError, Sort};
 
@@ -16,6 +17,32 @@ pub struct Call<'a> {
     pub runtime: &'a mut Runtime,
     pub arguments: &'a [Value],
     pub name: &'static str,
+}
+
+/// What has positions.
+pub trait Sequence: Copy {
+    fn value(self) -> Value;
+    fn len(self) -> usize;
+}
+
+impl Sequence for Object {
+    fn value(self) -> Value {
+        Object::value(self)
+    }
+
+    fn len(self) -> usize {
+        Object::len(self)
+    }
+}
+
+impl Sequence for Text {
+    fn value(self) -> Value {
+        Text::value(self)
+    }
+
+    fn len(self) -> usize {
+        Text::len(self)
+    }
 }
 
 pub fn truth(truth: bool) -> Outcome {
@@ -91,16 +118,20 @@ impl Call<'_> {
         self.argument(index, what, |value| value.as_fixnum()?.try_into().ok())
     }
 
-    /// A vector, string or bytevector.
+    /// A vector, bytevector or port.
     #[inline]
     pub fn sequence(&self, index: usize, shape: Shape) -> Result<Object, Fault> {
         let what = match shape {
             VECTOR => "a vector",
-            STRING => "a string",
             BYTEVECTOR => "a bytevector",
             _ => "a port",
         };
         self.argument(index, what, |value| value.with_shape(shape))
+    }
+
+    #[inline(always)]
+    pub fn string(&self, index: usize) -> Result<Text, Fault> {
+        self.argument(index, "a string", data::as_string)
     }
 
     pub fn text(&self, index: usize) -> Result<String, Fault> {
@@ -113,7 +144,7 @@ impl Call<'_> {
         &self,
         index: usize,
         allowed: Range<usize>,
-        sequence: Object,
+        sequence: impl Sequence,
     ) -> Result<usize, Fault> {
         let value = self.arguments[index];
         match value.as_fixnum() {
@@ -128,7 +159,7 @@ impl Call<'_> {
 
     /// The optional start and end that are the arguments from `index` on.
     #[inline]
-    pub fn range(&self, index: usize, sequence: Object) -> Result<Range<usize>, Fault> {
+    pub fn range(&self, index: usize, sequence: impl Sequence) -> Result<Range<usize>, Fault> {
         let (given, length) = (self.arguments.len(), sequence.len());
         let start = if given > index { self.position(index, 0..length + 1, sequence)? } else { 0 };
         if given > index + 1 {
@@ -136,6 +167,20 @@ impl Call<'_> {
         } else {
             Ok(start..length)
         }
+    }
+
+    /// For a copy into `target`: where it starts there, and the range of `source`.
+    pub fn copied_range(
+        &self,
+        target: impl Sequence,
+        source: impl Sequence,
+    ) -> Result<(usize, Range<usize>), Fault> {
+        let (at, range) = (self.position(1, 0..target.len() + 1, target)?, self.range(3, source)?);
+        if at + range.len() > target.len() {
+            let message = format!("{} elements do not fit at index {at} of", range.len());
+            return Err(self.fault(&message, &[target.value()]));
+        }
+        Ok((at, range))
     }
 
     /// Refuses a length that no collection could make room for.

@@ -40,6 +40,7 @@ mod lists;
 mod objects;
 mod ports;
 mod sequences;
+mod string_elements;
 mod strings;
 mod system;
 mod transcendental;
@@ -48,11 +49,12 @@ use tenter_vm::Primitive;
 
 pub use system::FEATURES;
 
-const TABLES: [&[Primitive]; 10] = [
+const TABLES: [&[Primitive]; 11] = [
     lists::PRIMITIVES,
     objects::PRIMITIVES,
     arithmetic::PRIMITIVES,
     sequences::PRIMITIVES,
+    string_elements::PRIMITIVES,
     ports::PRIMITIVES,
     strings::PRIMITIVES,
     characters::PRIMITIVES,

@@ -25,8 +25,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(data::decoded_string(call.heap(), Symbol::utf8_in(&symbol))?)
     }),
     primitive!(Reads, "string->symbol", 1, |call| {
-        let name = call.text(0)?;
-        Ok(data::intern(call.runtime, &name)?)
+        let name = call.string(0)?;
+        Ok(data::intern(call.runtime, &name.chars().to_str())?)
     }),
     primitive!(Reads, "hash", 1..=2, |call| bounded_hash(call, content_hash)),
     primitive!(Reads, "hash-by-identity", 1..=2, |call| bounded_hash(call, identity_hash)),

@@ -9,7 +9,7 @@ use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, NO_FILES, Primitive};
 
 use super::call::{Call, Outcome, truth};
-use crate::data::{self, BYTEVECTOR, EOF, STRING};
+use crate::data::{self, BYTEVECTOR, EOF};
 use crate::ports::{Content, Port, Stream, file_fault};
 use crate::printer::Style;
 
@@ -23,8 +23,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     primitive!(Writes, "%write-u8", 2, |call| write(call, &[call.byte(0)?])),
     primitive!(Writes, "%write-string", 2..=4, |call| {
-        let string = call.sequence(0, STRING)?;
-        let characters = &string.chars()[call.range(2, string)?];
+        let string = call.string(0)?;
+        let characters = string.chars().slice(call.range(2, string)?);
         output(call, 1)?.write_chars(call.runtime, characters).map(|()| Value::VOID)
     }),
     primitive!(Writes, "%write-bytevector", 2..=4, |call| {
@@ -77,7 +77,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     ),
     primitive!(Reads, "%standard-error", 0, |call| Ok(Port::standard_error(call.heap())?.value())),
     primitive!(Reads, "open-input-string", 1, |call| {
-        let string = call.sequence(0, STRING)?;
+        let string = call.string(0)?;
         let bytes = data::encoded(call.heap(), string.chars())?;
         Ok(Port::reading(call.heap(), Content::Text, bytes)?.value())
     }),

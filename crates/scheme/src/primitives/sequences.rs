@@ -1,4 +1,4 @@
-//! What vectors, strings and bytevectors have in common. Each function takes the shape.
+//! What vectors and bytevectors have in common. Each function takes the shape.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use tenter_vm::{Fault, Primitive};
 
 use super::call::{Call, Outcome};
 use super::lists;
-use crate::data::{BYTEVECTOR, PORT, Pairs, STRING, VECTOR};
+use crate::data::{BYTEVECTOR, PORT, Pairs, VECTOR};
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |value| value.with_shape(VECTOR).is_some()),
@@ -22,21 +22,6 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "vector-append", 0.., |call| append(call, VECTOR)),
     primitive!(Reads, "vector->list", 1..=3, |call| to_list(call, VECTOR)),
     primitive!(Reads, "list->vector", 1, |call| of_list(call, VECTOR)),
-    primitive!(Reads, "vector->string", 1..=3, |call| convert(call, VECTOR, STRING)),
-    predicate!("string?", |value| value.with_shape(STRING).is_some()),
-    primitive!(Reads, "string", 0.., |call| of_arguments(call, STRING)),
-    primitive!(Reads, "make-string", 1..=2, |call| make(call, STRING, Value::char(' '))),
-    primitive!(Reads, "string-length", 1, |call| length(call, STRING)),
-    primitive!(Reads, "string-ref", 2, |call| get(call, STRING)),
-    primitive!(Writes, "string-set!", 3, |call| set(call, STRING)),
-    primitive!(Writes, "string-fill!", 2..=4, |call| fill(call, STRING)),
-    primitive!(Reads, "string-copy", 1..=3, |call| copy(call, STRING)),
-    primitive!(Reads, "substring", 2..=3, |call| copy(call, STRING)),
-    primitive!(Writes, "string-copy!", 3..=5, |call| copy_into(call, STRING)),
-    primitive!(Reads, "string-append", 0.., |call| append(call, STRING)),
-    primitive!(Reads, "string->list", 1..=3, |call| to_list(call, STRING)),
-    primitive!(Reads, "list->string", 1, |call| of_list(call, STRING)),
-    primitive!(Reads, "string->vector", 1..=3, |call| convert(call, STRING, VECTOR)),
     predicate!("bytevector?", |value| value.with_shape(BYTEVECTOR).is_some()),
     primitive!(Reads, "bytevector", 0.., |call| of_arguments(call, BYTEVECTOR)),
     primitive!(Reads, "make-bytevector", 1..=2, |call| make(call, BYTEVECTOR, Value::index(0))),
@@ -66,8 +51,7 @@ fn allocate(call: &mut Call, shape: Shape, length: usize) -> Result<Object, Faul
 fn element(sequence: Object, shape: Shape, index: usize) -> Value {
     match shape.layout() {
         Layout::Values => sequence.get(index),
-        Layout::CodePoints => Value::char(sequence.chars()[index]),
-        Layout::Bytes => Value::index(sequence.bytes()[index].into()),
+        _ => Value::index(sequence.bytes()[index].into()),
     }
 }
 
@@ -83,11 +67,7 @@ fn store(
     match shape.layout() {
         Layout::Values if positions.len() == 1 => call.heap().set(sequence, positions.start, value),
         Layout::Values => call.heap().fill(sequence, positions, value),
-        Layout::CodePoints => {
-            let character = value.as_char().ok_or_else(|| call.expected("a character", value))?;
-            sequence.chars_mut()[positions].fill(character);
-        }
-        Layout::Bytes => {
+        _ => {
             let byte = value.as_fixnum().and_then(|fixnum| fixnum.try_into().ok());
             sequence.bytes_mut()[positions]
                 .fill(byte.ok_or_else(|| call.expected("a byte", value))?);
@@ -102,10 +82,8 @@ fn transfer(heap: &mut Heap, mut to: Object, at: usize, from: Object, range: Ran
     let target = at..at + range.len();
     match to.shape().layout() {
         Layout::Values => heap.copy(to, at, from, range),
-        Layout::CodePoints if to == from => to.chars_mut().copy_within(range, at),
-        Layout::CodePoints => to.chars_mut()[target].copy_from_slice(&from.chars()[range]),
-        Layout::Bytes if to == from => to.bytes_mut().copy_within(range, at),
-        Layout::Bytes => to.bytes_mut()[target].copy_from_slice(&from.bytes()[range]),
+        _ if to == from => to.bytes_mut().copy_within(range, at),
+        _ => to.bytes_mut()[target].copy_from_slice(&from.bytes()[range]),
     }
 }
 
@@ -132,13 +110,6 @@ fn of_arguments(call: &mut Call, shape: Shape) -> Outcome {
 fn of_list(call: &mut Call, shape: Shape) -> Outcome {
     let elements = Pairs::of(call.arguments[0]).map(|pair| pair.first());
     of_elements(call, shape, lists::length(call, 0)?, elements)
-}
-
-#[inline(always)]
-fn convert(call: &mut Call, from: Shape, to: Shape) -> Outcome {
-    let source = call.sequence(0, from)?;
-    let range = call.range(1, source)?;
-    of_elements(call, to, range.len(), range.map(|index| element(source, from, index)))
 }
 
 #[inline(always)]
@@ -196,11 +167,7 @@ fn copy(call: &mut Call, shape: Shape) -> Outcome {
 
 fn copy_into(call: &mut Call, shape: Shape) -> Outcome {
     let (target, source) = (call.sequence(0, shape)?, call.sequence(2, shape)?);
-    let (at, range) = (call.position(1, 0..target.len() + 1, target)?, call.range(3, source)?);
-    if at + range.len() > target.len() {
-        let message = format!("{} elements do not fit at index {at} of", range.len());
-        return Err(call.fault(&message, &[target.value()]));
-    }
+    let (at, range) = call.copied_range(target, source)?;
     transfer(call.heap(), target, at, source, range);
     Ok(Value::VOID)
 }

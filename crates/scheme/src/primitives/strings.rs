@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use tenter_heap::Object;
+use tenter_objects::text::{Chars, Text};
 use tenter_vm::Primitive;
 
 use super::call::{Call, Outcome};
@@ -32,25 +32,26 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn is_ordered(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
-    let compare = |a: &Object, b: &Object| Some(a.chars().cmp(b.chars()));
-    call.is_chain(|call, index| call.sequence(index, STRING), compare, is_wanted)
+    let compare = |a: &Text, b: &Text| Some(a.chars().cmp(&b.chars()));
+    call.is_chain(|call, index| call.string(index), compare, is_wanted)
 }
 
 fn is_ordered_folded(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
-    let compare = |a: &Object, b: &Object| {
+    let compare = |a: &Text, b: &Text| {
         let (a, b) = (a.chars(), b.chars());
-        Some(if a.iter().chain(b).all(char::is_ascii) {
-            a.iter().map(char::to_ascii_lowercase).cmp(b.iter().map(char::to_ascii_lowercase))
+        Some(if a.is_ascii() && b.is_ascii() {
+            let lowered = |it: char| it.to_ascii_lowercase();
+            a.iter().map(lowered).cmp(b.iter().map(lowered))
         } else {
-            fold_case(a.iter().copied()).cmp(fold_case(b.iter().copied()))
+            fold_case(a.iter()).cmp(fold_case(b.iter()))
         })
     };
-    call.is_chain(|call, index| call.sequence(index, STRING), compare, is_wanted)
+    call.is_chain(|call, index| call.string(index), compare, is_wanted)
 }
 
 fn encode(call: &mut Call) -> Outcome {
-    let string = call.sequence(0, STRING)?;
-    let characters = &string.chars()[call.range(1, string)?];
+    let string = call.string(0)?;
+    let characters = string.chars().slice(call.range(1, string)?);
     Ok(data::encoded(call.heap(), characters)?.value())
 }
 
@@ -62,22 +63,23 @@ enum Case {
 }
 
 fn change_case(call: &mut Call, case: Case) -> Outcome {
-    let string = call.sequence(0, STRING)?;
-    let (characters, heap) = (|| string.chars().iter().copied(), &mut call.runtime.heap);
-    let is_ascii = characters().all(|character| character.is_ascii());
+    let string = call.string(0)?;
+    let (characters, heap) = (|| string.chars().iter(), &mut call.runtime.heap);
+    let is_ascii = string.chars().is_ascii();
     Ok(match case {
         Case::Upper if is_ascii => {
-            data::string_of(heap, || string.chars().iter().map(char::to_ascii_uppercase))
+            Text::collect(heap, STRING, || characters().map(|it| it.to_ascii_uppercase()))
         }
         _ if is_ascii => {
-            data::string_of(heap, || string.chars().iter().map(char::to_ascii_lowercase))
+            Text::collect(heap, STRING, || characters().map(|it| it.to_ascii_lowercase()))
         }
-        Case::Upper => data::string_of(heap, || characters().flat_map(char::to_uppercase)),
+        Case::Upper => Text::collect(heap, STRING, || characters().flat_map(char::to_uppercase)),
         // Only `str` knows where a word ends, and so which small sigma to take.
-        Case::Lower if string.chars().contains(&'Σ') => {
-            data::string(heap, &String::from_iter(characters()).to_lowercase())
+        Case::Lower if string.chars().find(Chars::Wide(&['Σ'])).is_some() => {
+            Text::from_utf8(heap, STRING, string.chars().to_str().to_lowercase().as_bytes())
         }
-        Case::Lower => data::string_of(heap, || characters().flat_map(char::to_lowercase)),
-        Case::Folded => data::string_of(heap, || fold_case(characters())),
-    }?)
+        Case::Lower => Text::collect(heap, STRING, || characters().flat_map(char::to_lowercase)),
+        Case::Folded => Text::collect(heap, STRING, || fold_case(characters())),
+    }?
+    .value())
 }

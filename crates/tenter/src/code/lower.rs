@@ -188,7 +188,7 @@ impl Lowering<'_, '_> {
             Condition::Is(a, Kind::Boolean) => Is(self.reg(a), Kinds::BOOLEAN),
             Condition::Is(a, Kind::Integer) => Is(self.reg(a), Kinds::FIXNUM),
             Condition::Is(a, Kind::Float) => Is(self.reg(a), Kinds::FLOAT),
-            Condition::Is(a, Kind::Text) => HasShape(self.reg(a), TEXT),
+            Condition::Is(a, Kind::Text) => HasShape(self.reg(a), TEXT.shape()),
             Condition::Is(a, Kind::Array) => HasShape(self.reg(a), ARRAY),
             Condition::Is(a, Kind::Closure) => HasClass(self.reg(a), Class::Closure),
             Condition::Is(a, Kind::Record(of)) => HasShape(self.reg(a), self.shape(*of)?),

@@ -3,11 +3,12 @@
 use std::cmp::Ordering;
 
 use tenter_heap::{Class, Shape, Value as Word};
+use tenter_objects::text::{Sort, Text};
 use tenter_vm::PrimitiveEffect::Reads;
 use tenter_vm::{Fault, Primitive, PrimitiveFn, PrimitiveId, ProcId, Runtime};
 
 pub const ARRAY: Shape = Shape::new(Class::Array, 1);
-pub const TEXT: Shape = Shape::new(Class::Text, 2);
+pub const TEXT: Sort = Sort::Unicode;
 /// Longer text is cut short in messages.
 const SHOWN_CHARACTERS: usize = 80;
 
@@ -64,8 +65,8 @@ impl Primitives {
                 Err(Fault::about("expected another kind of record, but got", &operands[..1]))
             }),
             fail: add("fail", |runtime, parts| {
-                let show = |&part: &Word| match part.with_shape(TEXT) {
-                    Some(text) => text.chars().iter().collect(),
+                let show = |&part: &Word| match Text::of(part, TEXT) {
+                    Some(text) => text.chars().into(),
                     None => describe(runtime, part),
                 };
                 Err(Fault::error(parts.iter().map(show).collect::<String>()))
@@ -104,13 +105,13 @@ fn describe(runtime: &Runtime, word: Word) -> String {
             _ => (word == Word::TRUE).to_string(),
         };
     };
+    if let Some(text) = Text::of(word, TEXT) {
+        let shown: String = text.chars().iter().take(SHOWN_CHARACTERS).collect();
+        return format!("{shown:?}{}", if text.len() > SHOWN_CHARACTERS { "..." } else { "" });
+    }
     match (ProcId::of_closure(word), runtime.record_type(object.shape())) {
         (Some(procedure), _) => format!("<closure {}>", runtime.signature(procedure).name),
         (_, Some(record)) => format!("<{}>", record.name),
-        _ if object.shape() == TEXT => {
-            let shown: String = object.chars().iter().take(SHOWN_CHARACTERS).collect();
-            format!("{shown:?}{}", if object.len() > SHOWN_CHARACTERS { "..." } else { "" })
-        }
         _ => format!("<array of {}>", object.len()),
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 
 use tenter_heap::{Extent, Heap, Shape, Value as Word};
+use tenter_objects::text::{Sort, Text};
 use tenter_vm::{Fault, LanguageState};
 
 /// What the host and the guest pass to each other. All but a [`Handle`] are copies.
@@ -122,7 +123,7 @@ pub(crate) enum Numbers {
 #[derive(Clone, Copy)]
 pub(crate) struct Representation {
     pub numbers: Numbers,
-    pub text: Option<Shape>,
+    pub text: Option<Sort>,
     pub array: Option<Shape>,
     pub has_pairs: bool,
 }
@@ -155,13 +156,13 @@ impl Border {
     }
 
     pub fn to_host(self: &Rc<Self>, word: Word) -> Value {
-        let text = self.representation.text.and_then(|shape| word.with_shape(shape));
+        let text = self.representation.text.and_then(|sort| Text::of(word, sort));
         match word {
             Word::NIL | Word::VOID => Value::Null,
             Word::TRUE | Word::FALSE => Value::Bool(word == Word::TRUE),
             _ => (word.as_fixnum().or(word.as_int32().map(i64::from)).map(Value::Int))
                 .or_else(|| word.as_float().map(Value::Float))
-                .or_else(|| Some(Value::Text(text?.chars().iter().collect())))
+                .or_else(|| Some(Value::Text(text?.chars().into())))
                 .unwrap_or_else(|| Value::Handle(self.hold(word))),
         }
     }
@@ -206,10 +207,8 @@ impl Border {
             (Value::Float(_), Numbers::Int32) => Err(lacks("floats")),
             (&Value::Float(number), _) => Ok(heap.checked_float(number)?),
             (Value::Text(source), _) => {
-                let mut made =
-                    heap.zeroed(text.ok_or_else(|| lacks("text"))?, source.chars().count())?;
-                made.chars_mut().iter_mut().zip(source.chars()).for_each(|(to, from)| *to = from);
-                Ok(made.value())
+                let sort = text.ok_or_else(|| lacks("text"))?;
+                Ok(Text::from_utf8(heap, sort, source.as_bytes())?.value())
             }
             (Value::List(items), _) if has_pairs => {
                 items.iter().try_rfold(Word::NIL, |rest, item| {

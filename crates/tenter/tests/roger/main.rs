@@ -7,4 +7,5 @@ mod errors;
 mod generated;
 mod harness;
 mod lowering;
+mod texts;
 mod values;

@@ -224,7 +224,7 @@ fn integers_have_bits_in_twos_complement() {
 #[test]
 fn an_interned_text_that_nothing_holds_is_freed() {
     // 300 texts of 64 KiB each, which would not all fit.
-    let doublings = "  r1 <- textjoin(r1, r1)\n".repeat(14);
+    let doublings = "  r1 <- textjoin(r1, r1)\n".repeat(16);
     let source = format!(
         "MAIN:\n  r0 <- iload(300)\n  r1 <- tload(\"a\")\n{doublings}  jump(LOOP)\n\
          LOOP:\n  r2 <- intern(textjoin(r1, totext(r0)))\n  r0 <- subi(r0, iload(1))\n  \
@@ -232,7 +232,7 @@ fn an_interned_text_that_nothing_holds_is_freed() {
     );
     let mut small = config(Mode::Off, false);
     small.heap.max_bytes = 4 << 20;
-    assert_eq!(run(&source, Lowering::Best, small).output, "IntV(16385)\n");
+    assert_eq!(run(&source, Lowering::Best, small).output, "IntV(65537)\n");
 }
 
 #[test]

@@ -48,7 +48,7 @@ pub fn prints(extension: &str, source: &str, input: &str, expected: &str) -> Out
 }
 
 /// The operations of the last loop that tests for a positive number, without their exits.
-fn last_loop(outcome: &Outcome) -> Vec<&str> {
+pub fn last_loop(outcome: &Outcome) -> Vec<&str> {
     let operations = outcome.report.lines().filter(|line| !line.starts_with("  ;"));
     let lines: Vec<&str> = operations.map(|line| line.split("  {").next().unwrap()).collect();
     let body = |trace: &'_ [&'_ str]| {

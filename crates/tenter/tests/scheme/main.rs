@@ -9,6 +9,7 @@ mod linklets;
 mod neighbours;
 mod retirement;
 mod slipt;
+mod strings;
 
 use harness::assert_checks;
 

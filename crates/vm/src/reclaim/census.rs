@@ -116,6 +116,7 @@ impl Census {
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}
             GetPart { .. } | SetPart { .. } | GetMember { .. } | SetMember { .. } => {}
             NewArray { .. } | Length { .. } | GetElement { .. } | SetElement { .. } => {}
+            TextLength { .. } | GetCharacter { .. } | SetCharacter { .. } => {}
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
             ApplyPrimitive { .. } | Advise { .. } | Elide { .. } | Capture { .. } => {}

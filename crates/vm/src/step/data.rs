@@ -1,7 +1,7 @@
 //! Pairs, records and arrays.
 
 use tenter_heap::{Form, Kinds, Layout, Shape, tag};
-use tenter_jit::{Access, Binary, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
+use tenter_jit::{Access, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, hints};
 use crate::code::Found;
@@ -15,7 +15,7 @@ const MAX_INLINE_ARRAY: u64 = 24;
 
 impl IndexKind {
     #[inline(always)]
-    fn holds<C: Cx>(self, cx: &mut C, value: C::Word) -> bool {
+    pub(super) fn holds<C: Cx>(self, cx: &mut C, value: C::Word) -> bool {
         if self == IndexKind::Fixnum {
             cx.is(value, Kinds::FIXNUM)
         } else {
@@ -24,7 +24,7 @@ impl IndexKind {
     }
 
     #[inline(always)]
-    fn tag<C: Cx>(self, cx: &mut C, raw: C::Word) -> C::Word {
+    pub(super) fn tag<C: Cx>(self, cx: &mut C, raw: C::Word) -> C::Word {
         if self == IndexKind::Fixnum {
             return cx.unary(Unary::TagFixnum, raw);
         }
@@ -52,7 +52,9 @@ fn place<C: Cx>(
 /// Stores and returns the content; `None` if the machine must stop.
 #[inline(always)]
 pub(super) fn write<C: Cx>(cx: &mut C, place: Place<C::Word>, content: C::Word) -> Option<C::Word> {
-    hints::may_write(cx, place).then(|| cx.store(place, content)).map(|()| content)
+    hints::may_write(cx, place.object, place.index)
+        .then(|| cx.store(place, content))
+        .map(|()| content)
 }
 
 #[inline(always)]
@@ -234,17 +236,11 @@ pub(super) fn get_element<C: Cx>(
             hints::read(cx, pc, place)
         }};
     }
-    Some(match shape.layout() {
-        Layout::Values => load!(Cell::Field),
-        Layout::Bytes => {
-            let raw = load!(Cell::Byte);
-            kind.tag(cx, raw)
-        }
-        Layout::CodePoints => {
-            let raw = load!(Cell::CodePoint);
-            cx.unary(Unary::TagChar, raw)
-        }
-    })
+    if shape.layout() == Layout::Values {
+        return Some(load!(Cell::Field));
+    }
+    let raw = load!(Cell::Byte);
+    Some(kind.tag(cx, raw))
 }
 
 /// The place of an element, and the value in the form that it is stored in.
@@ -257,52 +253,10 @@ pub(super) fn element_to_set<C: Cx>(
     shape: Shape,
     kind: IndexKind,
 ) -> Option<(Place<C::Word>, C::Word)> {
-    let (cell, content) = match shape.layout() {
-        Layout::Values => {
-            return element(cx, array, index, shape, kind, Cell::Field).map(|place| (place, value));
-        }
-        Layout::Bytes => {
-            let (raw, limit) =
-                (kind.holds(cx, value).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
-            (Cell::Byte, cx.holds(Test::Int(Cmp::Below, raw, limit)).then_some(raw)?)
-        }
-        Layout::CodePoints => {
-            (Cell::CodePoint, cx.is(value, Kinds::CHAR).then(|| cx.unary(Unary::UntagChar, value))?)
-        }
-    };
-    element(cx, array, index, shape, kind, cell).map(|place| (place, content))
-}
-
-#[inline(always)]
-pub(super) fn compare_texts<C: Cx>(
-    cx: &mut C,
-    a: C::Word,
-    b: C::Word,
-    shape: Shape,
-) -> Option<C::Word> {
-    if !has_shape(cx, a, shape) || !has_shape(cx, b, shape) {
-        return None;
+    if shape.layout() == Layout::Values {
+        return element(cx, array, index, shape, kind, Cell::Field).map(|place| (place, value));
     }
-    let (zero, lengths) = (cx.int(0), [cx.unary(Unary::Length, a), cx.unary(Unary::Length, b)]);
-    let mut keys = lengths;
-    if lengths.iter().all(|&length| cx.holds(Test::Int(Cmp::Below, zero, length))) {
-        keys = [a, b].map(|text| {
-            let first = place(cx, text, 0, Cell::CodePoint, shape.bits(), true);
-            cx.load(first)
-        });
-        // Single characters are told apart without a branch.
-        let two = cx.int(2);
-        if !lengths.iter().all(|&length| cx.holds(Test::Int(Cmp::Less, length, two)))
-            && cx.holds(Test::Int(Cmp::Equal, keys[0], keys[1]))
-        {
-            return None;
-        }
-    }
-    let sign_bit = cx.int(63);
-    let [if_less, if_greater] = [(0, 1), (1, 0)].map(|(first, second)| {
-        let difference = cx.binary(Binary::Sub, keys[first], keys[second]);
-        cx.binary(Binary::ShiftRight, difference, sign_bit)
-    });
-    let order = cx.binary(Binary::Sub, if_less, if_greater);
-    Some(cx.unary(Unary::TagInt32, order))
+    let (raw, limit) = (kind.holds(cx, value).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
+    let byte = cx.holds(Test::Int(Cmp::Below, raw, limit)).then_some(raw)?;
+    element(cx, array, index, shape, kind, Cell::Byte).map(|place| (place, byte))
 }

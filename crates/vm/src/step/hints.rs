@@ -61,22 +61,30 @@ pub(super) fn elide<C: Cx>(cx: &mut C, pc: Pc, callee: Reg, list: Reg) -> Flow {
 /// Loads from a pair or an object.
 #[inline(always)]
 pub(super) fn read<C: Cx>(cx: &mut C, pc: Pc, mut place: Place<C::Word>) -> C::Word {
-    if cx.follows_guest()
-        && place.access.mutable
-        && let (Some(object), Some(index)) = (cx.known(place.object), cx.known(place.index))
-        && let Some(assumption) = cx.machine().fold_place(pc, Value::from_bits(object), index)
-    {
-        cx.assume(assumption);
+    if place.access.mutable && assume_unwritten(cx, pc, place.object, place.index) {
         place.access = Access { mutable: false, ..place.access };
     }
     cx.load(place)
 }
 
-/// Whether a store may go ahead. If not, the machine must stop.
+/// Whether the trace may take this element for constant. If so, it is watched from now on.
 #[inline(always)]
-pub(super) fn may_write<C: Cx>(cx: &mut C, place: Place<C::Word>) -> bool {
+pub(super) fn assume_unwritten<C: Cx>(cx: &mut C, pc: Pc, object: C::Word, index: C::Word) -> bool {
+    if cx.follows_guest()
+        && let (Some(object), Some(index)) = (cx.known(object), cx.known(index))
+        && let Some(assumption) = cx.machine().fold_place(pc, Value::from_bits(object), index)
+    {
+        cx.assume(assumption);
+        return true;
+    }
+    false
+}
+
+/// Whether a store to this element may go ahead. If not, the machine must stop.
+#[inline(always)]
+pub(super) fn may_write<C: Cx>(cx: &mut C, object: C::Word, index: C::Word) -> bool {
     if cx.machine().unwritten.is_active {
-        return is_unwatched(cx, place.object, place.index);
+        return is_unwatched(cx, object, index);
     }
     let stays_inactive = cx.machine().unwritten.stays_inactive;
     cx.assume(stays_inactive);

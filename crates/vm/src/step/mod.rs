@@ -6,6 +6,7 @@ mod continuations;
 mod data;
 mod hints;
 mod numbers;
+mod text;
 
 use tenter_heap::{Kinds, Value};
 use tenter_jit::{Access, Cell, Cmp, Context, Flow, Pc, Place, Region, Test};
@@ -274,9 +275,30 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
                 data::element_to_set(cx, array, index, from, shape, kind)
             )
         }
-        Instr::CompareTexts { to, a, b, shape } => {
+
+        Instr::TextLength { to, text, sort, kind } => {
+            let text = cx.get(text);
+            or_fall_back!(to, [text], text::length(cx, text, sort, kind), next)
+        }
+        Instr::GetCharacter { to, text, index, sort, kind } => {
+            let (text, index) = (cx.get(text), cx.get(index));
+            or_fall_back!(
+                to,
+                [text, index],
+                text::get_character(cx, pc, text, index, sort, kind),
+                next
+            )
+        }
+        Instr::SetCharacter { text, index, from, kind } => {
+            let (text, index, from) = (cx.get(text), cx.get(index), cx.get(from));
+            match text::character_to_set(cx, text, index, from, kind) {
+                Some(write) => text::write(cx, write).map_or(Flow::Stop, |()| next),
+                None => fall_back(cx, pc, &[text, index, from]).err().unwrap_or(allocated),
+            }
+        }
+        Instr::CompareTexts { to, a, b, sort } => {
             let (a, b) = (cx.get(a), cx.get(b));
-            or_fall_back!(to, [a, b], data::compare_texts(cx, a, b, shape), next)
+            or_fall_back!(to, [a, b], text::compare(cx, a, b, sort), next)
         }
 
         Instr::Closure { to, procedure, first, count } => {
@@ -416,6 +438,10 @@ fn decide<C: Cx>(
         Condition::Number(op, a, b) => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
             (a, b, numbers::compare_generic(cx, op, a, b))
+        }
+        Condition::EqualTexts(sort, a, b) => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            (a, b, text::equality(cx, a, b, sort))
         }
         Condition::Char(op, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));

@@ -1,0 +1,54 @@
+//! Replacing the characters of a text of the sort [`Sort::Mutable`]. Ranges must be in bounds.
+
+use std::ops::Range;
+
+use tenter_heap::{Heap, HeapFull};
+
+use super::{START, STORAGE, Sort, State, Storage, Text, Width};
+
+impl Text {
+    #[inline]
+    pub fn fill(
+        &mut self,
+        heap: &mut Heap,
+        range: Range<usize>,
+        character: char,
+    ) -> Result<(), HeapFull> {
+        assert!(range.end <= self.length);
+        self.prepare_write(heap, Width::of(character))?;
+        self.storage.fill(self.start + range.start..self.start + range.end, character);
+        Ok(())
+    }
+
+    /// Writes a range of `source` from `at` on. The two may be one text.
+    pub fn overwrite(
+        &mut self,
+        heap: &mut Heap,
+        at: usize,
+        source: Text,
+        range: Range<usize>,
+    ) -> Result<(), HeapFull> {
+        assert!(at + range.len() <= self.length);
+        self.prepare_write(heap, source.chars().slice(range.clone()).needed_width())?;
+        let from = source.start + range.start..source.start + range.end;
+        self.storage.copy(self.start + at, source.storage, from);
+        Ok(())
+    }
+
+    /// Leaves the text with no hash, and with storage of its own that is at least this wide.
+    #[inline]
+    fn prepare_write(&mut self, heap: &mut Heap, width: Width) -> Result<(), HeapFull> {
+        assert!(self.sort == Sort::Mutable, "only a mutable text is changed");
+        if !self.state().is_shared() && width <= self.width() {
+            self.set_state(heap, self.state().with_hash(None));
+            return Ok(());
+        }
+        let storage = Storage::blank(heap, width.max(self.chars().needed_width()), self.length)?;
+        storage.write(0, self.chars());
+        heap.set_field(self.record, STORAGE, storage.value());
+        heap.set_field(self.record, START, storage.width().tag(0));
+        self.set_state(heap, State::NEW);
+        (self.storage, self.start) = (storage, 0);
+        Ok(())
+    }
+}
