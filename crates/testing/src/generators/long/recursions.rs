@@ -11,6 +11,8 @@ const WORK: usize = 2_000_000;
 /// The old array into which cells are stored.
 const SHELF_LENGTH: usize = 32;
 const MAX_DEPTH: usize = 1500;
+/// Roughly what a waiting call keeps alive for each parameter, in cells and boxed floats.
+const BYTES_KEPT: usize = 16;
 /// A log with an entry for each element of such an array would pass any allowance.
 const HUGE_LENGTH: usize = 600_000;
 const HUGE_CAP: usize = 12 << 20;
@@ -89,7 +91,7 @@ pub fn recursive_program(language: Language, random: &mut Choices) -> String {
         if has_huge_array && number == 0 {
             statements.extend(writer.huge_array_writes());
         }
-        statements.push(writer.recursion(number, WORK / rings));
+        statements.push(writer.recursion(number, WORK / rings, cap));
         // And the next one shows whether each store was remembered.
         statements.push(say.litter(cap / 4, "first"));
         statements.extend(report(say));
@@ -222,7 +224,7 @@ impl Writer<'_> {
     }
 
     /// Defines a ring, and gives the statement that runs it.
-    fn recursion(&mut self, number: usize, work: usize) -> String {
+    fn recursion(&mut self, number: usize, work: usize, cap: usize) -> String {
         let (say, ring) = (self.say, self.ring(number));
         let shape = self.vary(&[Shape::Tree, Shape::Tail, Shape::Descent]);
         let stores = match ring.burden {
@@ -240,10 +242,14 @@ impl Writer<'_> {
         let calls = work / (16 + ring.parameters.len() * argument_cost + stores * store_cost);
         let has_tail_calls = shape == Shape::Tail && say.language == Language::Scheme;
         let stretch = calls / self.vary(&[1, 1, 3, 200]);
+        let deepest = match ring.burden {
+            Burden::Stores => MAX_DEPTH,
+            _ => MAX_DEPTH.min(cap / 4 / (ring.parameters.len() * BYTES_KEPT)),
+        };
         let (depth, calls_each) = match shape {
             Shape::Tree => (stretch.ilog2() as usize, 2 << stretch.ilog2()),
             _ if has_tail_calls => (stretch, stretch),
-            _ => (stretch.min(MAX_DEPTH), stretch.min(MAX_DEPTH)),
+            _ => (stretch.min(deepest), stretch.min(deepest)),
         };
         let mut arguments = vec![depth.to_string()];
         for &(_, of) in &ring.parameters[1..] {
