@@ -136,7 +136,7 @@ pub fn run() -> Result<usize> {
         let path = copy.path().join("crates").join(file);
         fs::write(&path, change(fs::read_to_string(&path)?))
     };
-    edit("jit/src/lib.rs", &|text| text + SWITCH)?;
+    edit("jit/src/lib.rs", &|text| format!("#![allow(unused_parens)]\n{text}{SWITCH}"))?;
     for (number, Bug { file, right, wrong, .. }) in BUGS.iter().enumerate() {
         edit(file, &|text| {
             text.replace(
