@@ -112,9 +112,10 @@ pub(crate) fn is_planted(bug: usize) -> bool {
 }
 ";
 /// The arguments of `cargo test` that select each part of the slice, and a filter for its tests.
-const SUITES: [(&[&str], &str); 3] = [
+const SUITES: [(&[&str], &str); 4] = [
     (&["-p", "tenter-jit", "--lib"], "random_traces"),
     (&["-p", "tenter-jit", "--lib"], "opt::tests"),
+    (&["-p", "tenter-jit", "--lib"], "codegen::tests"),
     (&["-p", "tenter-testing", "--test", "slice"], ""),
 ];
 /// A test that runs for longer hangs.

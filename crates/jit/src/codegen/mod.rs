@@ -11,6 +11,8 @@ mod moves;
 mod probes;
 mod registers;
 mod space;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use code::{Code, Compiled, Origin};
 pub(crate) use emit::Exit;

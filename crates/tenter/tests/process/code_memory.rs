@@ -43,8 +43,8 @@ fn refuse(refusal: Refusal) -> io::Result<()> {
     match refusal {
         Refusal::Memfd => refuse_call(libc::SYS_memfd_create),
         Refusal::Remapping => refuse_call(libc::SYS_mremap),
-        // SAFETY: the call takes only numbers.
         Refusal::GainingExecution => {
+            // SAFETY: the call takes only numbers.
             match unsafe { libc::prctl(PR_SET_MDWE, 1_u64, 0_u64, 0_u64, 0_u64) } {
                 0 => Ok(()),
                 _ => Err(io::Error::last_os_error()),
@@ -54,6 +54,7 @@ fn refuse(refusal: Refusal) -> io::Result<()> {
 }
 
 /// Checks the output, and gives the report. `None` if this kernel cannot be made to refuse that.
+#[allow(clippy::print_stdout, reason = "only tests call it")]
 fn report(script: &str, refusals: &'static [Refusal]) -> Option<String> {
     let folder = Folder::with(&[("a.scm", PROGRAM)]);
     let mut shell = folder.shell(script);
