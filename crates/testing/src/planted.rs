@@ -150,7 +150,10 @@ pub fn run() -> Result<usize> {
         let mut command = Command::new("timeout");
         command.args([limit, "cargo", "test"]).args(suite).arg("--").current_dir(copy.path());
         let target = env::var_os("CARGO_TARGET_DIR").unwrap_or(workspace().join("target").into());
-        command.env("CARGO_TARGET_DIR", target).env_remove("TENTER_BUG");
+        // In the same folder, Cargo would take the copy's builds for those of the original.
+        command
+            .env("CARGO_TARGET_DIR", Path::new(&target).join("planted"))
+            .env_remove("TENTER_BUG");
         command
     };
     let mut tests = Vec::new();
