@@ -319,10 +319,18 @@ impl<'m> Meeting<'m, '_, '_> {
         if by == Arrival::Start {
             return self.enter_version();
         }
+        // Going on from here would close the loop at one of its joins, where less is known.
+        if by == Arrival::TailCall && self.point().is_loop && !self.course.follows_guest() {
+            let wish = self.wish(Point::Entry, None);
+            if self.link(&wish, Guarding::Nothing, 0) {
+                return Outcome::Ended;
+            }
+        }
         let Meeting { opt, course, program, id, .. } = self;
         if inlining::decide(opt, course, *id, *program, by == Arrival::Polymorphic, is_stalled) {
             let repeats = by == Arrival::TailCall && self.merger.tail_called.contains(id);
             self.merger.tail_called.extend((by == Arrival::TailCall).then_some(*id));
+            course.policy.points[*id].is_loop |= repeats;
             let is_free =
                 self.is_only_way_in || course.follows_guest() && !opt.passes().has(Pass::Merging);
             if !repeats && (is_free || self.take_pass(Allowance::Ordinary, FREE_ENTRY_PASSES)) {

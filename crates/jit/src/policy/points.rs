@@ -54,6 +54,8 @@ pub(super) struct MergePoint {
     pub passes: [u32; 2],
     /// For an entry: whether the procedure is inlined here, once that has been decided.
     pub is_inlined: Option<bool>,
+    /// For an entry: whether a trace has come round to it by tail calls.
+    pub is_loop: bool,
     pub way_in: WayIn,
     pub versions: Vec<Rc<Version>>,
 }
@@ -82,6 +84,7 @@ impl MergePoints {
                 key,
                 passes: [0; 2],
                 is_inlined: None,
+                is_loop: false,
                 way_in,
                 versions,
             });

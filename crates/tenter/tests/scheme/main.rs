@@ -6,6 +6,7 @@ mod harness;
 mod hints;
 mod libraries;
 mod linklets;
+mod merging;
 mod neighbours;
 mod retirement;
 mod slipt;
