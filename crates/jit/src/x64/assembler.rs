@@ -311,7 +311,8 @@ impl MacroAssembler for X64 {
     }
 
     fn align(&mut self) {
-        self.usual.align(16);
+        // A tiny loop that straddles two cache lines takes twice as long.
+        self.usual.align(32);
     }
 
     fn count(&mut self, address: usize) {
