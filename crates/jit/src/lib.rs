@@ -33,6 +33,6 @@ pub use interface::{
 };
 pub use ir::{
     Access, Assumption, Binary, Cell, Checked, Cmp, Effect, FloatCmp, HelperId, Pc, Place, Region,
-    Slot, Test, Unary,
+    Slot, Test, Unary, probe,
 };
 pub use profile::TraceKind;

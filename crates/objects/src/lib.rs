@@ -6,6 +6,8 @@
 
 mod interner;
 pub mod numbers;
+mod shapes;
 pub mod text;
 
 pub use interner::Interner;
+pub use shapes::FIRST_SHARED_NUMBER;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
-use tenter_objects::text::Sort;
+use tenter_objects::FIRST_SHARED_NUMBER;
 
 use crate::code::METHOD_TABLES;
 use crate::reclaim::{cost, put};
@@ -91,10 +91,10 @@ impl Runtime {
 
     /// Record shapes are numbered in the order in which they are added, until one has been freed.
     pub fn add_record_type(&mut self, record: RecordType) -> Result<Shape, CodeError> {
-        if self.ledger.records.in_use() >= Sort::FIRST_SHAPE_NUMBER as usize {
+        if self.ledger.records.in_use() >= FIRST_SHARED_NUMBER as usize {
             return Err(CodeError::TooLarge {
                 what: "record types",
-                limit: Sort::FIRST_SHAPE_NUMBER as usize,
+                limit: FIRST_SHARED_NUMBER as usize,
             });
         }
         if record.fields.len() >= u16::MAX.into() {

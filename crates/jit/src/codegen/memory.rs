@@ -24,6 +24,11 @@ impl<A: MacroAssembler> Emitter<'_, A> {
     }
 
     pub fn load(&mut self, place: Place<Ref>, result: Ref) {
+        if place.access.cell == Cell::Probe {
+            let (cells, hash) = (self.in_register(place.object), self.in_register(place.index));
+            let to = self.define(result, None);
+            return self.asm.probe(to, cells, hash);
+        }
         let from = self.address(place);
         let reusable = if self.registers.dies(place.object) { place.object } else { place.index };
         let to = self.define(result, Some(reusable));

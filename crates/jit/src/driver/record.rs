@@ -292,6 +292,10 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.opt.words().known(value.word).shape.is_some()
     }
 
+    fn know_length(&mut self, object: Traced, least: u16) {
+        self.opt.know_length(object.word, least);
+    }
+
     fn is_new(&self, value: Traced) -> bool {
         self.opt.as_virtual(value.word).is_some()
     }

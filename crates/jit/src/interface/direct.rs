@@ -57,8 +57,11 @@ pub(crate) unsafe fn write(place: Place<u64>, word: u64, statics: *mut Value, he
     unsafe {
         match place.access.cell {
             Cell::Byte => address.write(word as u8),
-            Cell::CodePoint => address.cast::<u32>().write(word as u32),
-            Cell::Static | Cell::Word => address.cast::<u64>().write(word),
+            Cell::CodePoint | Cell::Int32 => address.cast::<u32>().write(word as u32),
+            Cell::Static | Cell::Word | Cell::Int64 | Cell::Float => {
+                address.cast::<u64>().write(word)
+            }
+            Cell::Probe => unreachable!("a search cannot be stored to"),
             Cell::Pair | Cell::Field => heap.write(address.cast(), Value::from_bits(word)),
         }
     }
@@ -72,6 +75,20 @@ impl<M: Machine> Context for Direct<'_, M> {
     #[inline(always)]
     fn machine(&mut self) -> &mut M {
         self.machine
+    }
+
+    #[inline(always)]
+    fn apart<R>(&mut self, part: impl FnOnce(&mut Self) -> R) -> R {
+        #[inline(never)]
+        fn run<C, R>(cx: &mut C, part: impl FnOnce(&mut C) -> R) -> R {
+            part(cx)
+        }
+        // Only the copy has its address taken, so the original can stay in registers.
+        // SAFETY: the original is not used while the copy lives, and neither needs dropping.
+        let mut copy = unsafe { std::ptr::read(self) };
+        let result = run(&mut copy, part);
+        debug_assert_eq!((copy.frame, copy.has_transferred), (self.frame, self.has_transferred));
+        result
     }
 
     #[inline(always)]

@@ -193,6 +193,13 @@ pub trait Context {
 
     fn machine(&mut self) -> &mut Self::Machine;
 
+    /// Runs part of a step, which must stay in the current frame. An interpreter has that part out
+    /// of line, so that it takes no registers from the commoner instructions.
+    #[inline(always)]
+    fn apart<R>(&mut self, part: impl FnOnce(&mut Self) -> R) -> R {
+        part(self)
+    }
+
     fn value(&mut self, value: Value) -> Self::Word;
     fn int(&mut self, number: i64) -> Self::Word;
     /// The word's bits in this execution. Later executions of a trace may differ, so a step may use
@@ -200,6 +207,16 @@ pub trait Context {
     fn peek(&self, word: Self::Word) -> u64;
     /// The word's bits, if they are the same in every execution of the trace being recorded.
     fn known(&self, word: Self::Word) -> Option<u64>;
+    /// As `peek`, for a word that is a value.
+    #[inline(always)]
+    fn actual(&self, value: Self::Word) -> Value {
+        Value::from_bits(self.peek(value))
+    }
+    /// As `known`, for a word that is a value.
+    #[inline(always)]
+    fn constant(&self, value: Self::Word) -> Option<Value> {
+        self.known(value).map(Value::from_bits)
+    }
 
     fn get(&mut self, slot: Slot) -> Self::Word;
     fn set(&mut self, slot: Slot, value: Self::Word);
@@ -223,6 +240,10 @@ pub trait Context {
     fn total_misses(&self) -> u32;
     /// Whether the trace knows the value's shape without a guard.
     fn knows_shape(&self, value: Self::Word) -> bool;
+
+    /// Says that the tests so far imply that the object has at least this many elements. Loads of
+    /// those can then stay in registers around a loop.
+    fn know_length(&mut self, _object: Self::Word, _least: u16) {}
 
     /// Whether the trace has allocated the object and shown it to nothing yet.
     fn is_new(&self, value: Self::Word) -> bool;

@@ -49,7 +49,7 @@ pub(crate) use facts::{Known, Range};
 pub use names::{Assumption, Effect, HelperId, Pc, Slot};
 pub(crate) use names::{Constant, Objects};
 pub(crate) use ops::Ty;
-pub use ops::{Access, Binary, Cell, Checked, Cmp, FloatCmp, Place, Region, Test, Unary};
+pub use ops::{Access, Binary, Cell, Checked, Cmp, FloatCmp, Place, Region, Test, Unary, probe};
 #[cfg(test)]
 pub(crate) use parse::parse;
 pub(crate) use print::{Detail, Printer, show_bits, show_place, show_test, snake_case};

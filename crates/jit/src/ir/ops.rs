@@ -256,6 +256,16 @@ pub enum Cell {
     Byte,
     /// Read and written as a raw integer.
     CodePoint,
+    /// Four bytes of an object of bytes, as a signed raw integer. What is stored must fit.
+    Int32,
+    /// Eight bytes of an object of bytes, as a raw integer.
+    Int64,
+    /// Eight bytes of an object of bytes, as a raw float.
+    Float,
+    /// A search of an open-addressed index, which can only be loaded. The object has a power of two
+    /// of `Int64` cells, at least one of them zero, and the place's index is a 32-bit hash. Gives
+    /// what [`probe`] does.
+    Probe,
     /// A raw integer outside the heap. The place's object is a raw address.
     Word,
 }
@@ -271,7 +281,8 @@ impl Cell {
     pub(crate) fn ty(self) -> Ty {
         match self {
             Cell::Static | Cell::Pair | Cell::Field => Ty::Value,
-            Cell::Byte | Cell::CodePoint | Cell::Word => Ty::Int,
+            Cell::Float => Ty::Float,
+            _ => Ty::Int,
         }
     }
 
@@ -281,7 +292,7 @@ impl Cell {
         match self {
             Cell::Static | Cell::Word => 0,
             Cell::Pair => -(tag::PAIR as i32),
-            Cell::Field | Cell::Byte | Cell::CodePoint => 8 - tag::OBJECT as i32,
+            _ => 8 - tag::OBJECT as i32,
         }
     }
 
@@ -289,9 +300,23 @@ impl Cell {
     pub(crate) fn bytes(self) -> u8 {
         match self {
             Cell::Byte => 1,
-            Cell::CodePoint => 4,
-            Cell::Static | Cell::Pair | Cell::Field | Cell::Word => 8,
+            Cell::CodePoint | Cell::Int32 => 4,
+            _ => 8,
         }
+    }
+}
+
+/// The first of the cells that is zero or has the hash in its low half. The search starts at the
+/// hash, modulo their number, and goes round.
+#[inline(always)]
+pub fn probe(cells: &[u64], hash: u32) -> usize {
+    let mut at = hash as usize;
+    loop {
+        at &= cells.len() - 1;
+        if cells[at] as u32 == hash || cells[at] == 0 {
+            return at;
+        }
+        at += 1;
     }
 }
 
@@ -327,8 +352,12 @@ impl<W> Place<W> {
 
     /// Whether the two may be one location. `differ` says that two words are never equal.
     pub(crate) fn may_overlap(self, other: Place<W>, differ: impl Fn(W, W) -> bool) -> bool {
-        (self.access.cell, self.access.region) == (other.access.cell, other.access.region)
-            && !differ(self.index, other.index)
+        let share_cells = match (self.access.cell, other.access.cell) {
+            (Cell::Probe, Cell::Int64) | (Cell::Int64, Cell::Probe) => true,
+            (a, b) => a == b && !differ(self.index, other.index),
+        };
+        self.access.region == other.access.region
+            && share_cells
             && !differ(self.object, other.object)
     }
 }
@@ -352,7 +381,10 @@ impl Place<u64> {
             match self.access.cell {
                 Cell::Byte => (*address).into(),
                 Cell::CodePoint => (*address.cast::<u32>()).into(),
-                Cell::Static | Cell::Pair | Cell::Field | Cell::Word => *address.cast::<u64>(),
+                Cell::Int32 => *address.cast::<i32>() as u64,
+                Cell::Probe => (Value::from_bits(self.object).as_object())
+                    .map_or(0, |cells| probe(cells.words(), self.index as u32) as u64),
+                _ => *address.cast::<u64>(),
             }
         }
     }

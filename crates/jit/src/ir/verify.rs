@@ -189,6 +189,7 @@ impl Verifier<'_> {
             Op::Store { place, value, barrier } => {
                 let is_in_heap = matches!(place.access.cell, Cell::Pair | Cell::Field);
                 require!(is_in_heap || !barrier, "only a store of a value into the heap is logged");
+                require!(place.access.cell != Cell::Probe, "a search cannot be stored to");
                 self.place(place).and(self.has_type(value, place.access.cell.ty())).map(|()| None)
             }
             Op::Allocate(_) => Ok(Some(Ty::Value)),

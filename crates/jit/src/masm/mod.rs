@@ -117,8 +117,10 @@ pub(crate) trait MacroAssembler {
     fn copy(&mut self, to: Reg, from: Operand);
     /// To an integer register.
     fn copy_bits(&mut self, to: Reg, bits: u64);
-    /// Extends with zeros.
+    /// Extends a byte with zeros, and half a word with its sign.
     fn load(&mut self, to: Reg, from: Address);
+    /// Loads a [`Cell::Probe`](crate::Cell::Probe). The result's register is neither operand's.
+    fn probe(&mut self, to: Reg, cells: Reg, hash: Reg);
     fn store(&mut self, to: Address, from: Operand);
     /// Stores a value, and logs the field if it is old and the value young. The base is the object.
     fn store_with_barrier(&mut self, to: Address, value: Reg);

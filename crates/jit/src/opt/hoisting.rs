@@ -248,7 +248,9 @@ impl<'a> Invariants<'a> {
                 fixed.is_some()
             }
             (Cell::Pair, _) => fixed.is_some() && known.kinds == Kinds::PAIR,
-            (Cell::Word, _) | (_, None) => false,
+            (Cell::Word | Cell::Probe, _) | (_, None) => false,
+            // The length of an object of bytes is no bound on an index of wider cells.
+            (Cell::Int32 | Cell::Int64 | Cell::Float, _) => false,
             _ => fixed.is_some_and(|it| it < least) || self.bounded.iter().any(is_within),
         }
     }

@@ -18,6 +18,10 @@ pub const RECORD: Shape = Shape::new(Class::Record, 1);
 pub const FROZEN: Shape = Shape::new(Class::Record, 2);
 pub const ARRAY: Shape = Shape::new(Class::Array, 1);
 pub const BYTES: Shape = Shape::new(Class::Bytes, 1);
+pub const HALVES: Shape = Shape::new(Class::Bytes, 2);
+pub const FLOATS: Shape = Shape::new(Class::Bytes, 3);
+/// Four cells to probe, of which the last two are never written.
+pub const INDEX: Shape = Shape::new(Class::Bytes, 4);
 pub const STACK_SLOTS: usize = NATIVE_MARGIN_SLOTS + 1000;
 
 const TICKS: usize = 200;
@@ -60,6 +64,10 @@ impl RandomMachine {
             objects.push(heap.with_values(shape, &fields[..length]).unwrap().value());
         }
         objects.push(heap.zeroed(BYTES, 5).unwrap().value());
+        for (shape, words) in [(HALVES, [!6, 1]), (FLOATS, [1 << 62, 3])] {
+            objects.push(heap.with_words(shape, &words).unwrap().value());
+        }
+        objects.push(heap.with_words(INDEX, &[4, 0, !6, 0]).unwrap().value());
 
         tables.statics_mut()[..3].copy_from_slice(&[Value::index(TICKS), small, wide]);
         let slots: Vec<Slot> = (1..=program.slots + 1).map(Slot).collect();
@@ -135,7 +143,9 @@ fn digest(mut values: Vec<Value>) -> Digest {
             value.as_object().map(|object| object.shape()).hash(&mut hasher);
             values.extend(value.as_pair().iter().flat_map(|pair| [pair.first(), pair.second()]));
             match value.as_object() {
-                Some(object) if object.shape() == BYTES => object.bytes().hash(&mut hasher),
+                Some(object) if object.shape().class() == Class::Bytes => {
+                    object.bytes().hash(&mut hasher)
+                }
                 object => values.extend(object.iter().flat_map(|object| object.values())),
             }
         }

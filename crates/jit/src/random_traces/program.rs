@@ -8,7 +8,7 @@ use crate::{Binary, Checked, Cmp, FloatCmp, Hint, Pc, Point, Procedure, Slot};
 /// Static 0 is the clock, which counts down.
 pub const STATICS: usize = 5;
 /// How many objects and boxed floats exist from the start.
-pub const OBJECTS: usize = 8;
+pub const OBJECTS: usize = 11;
 pub const SETTINGS: usize = 3;
 
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 
 use tenter_heap::{Class, Form, Kinds, Shape, Value};
 
-use super::machine::{ARRAY, BYTES, FROZEN, Helper, RECORD, RandomMachine};
+use super::machine::{ARRAY, BYTES, FLOATS, FROZEN, HALVES, Helper, INDEX, RECORD, RandomMachine};
 use super::program::{Condition, Float, Instruction, Int, Layout, Location, Tagged};
 use crate::{
     Access, Binary, Cell, Checked, Cmp, Context, Effect, Flow, HelperId, Pc, Place, Region, Slot,
@@ -20,12 +20,9 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 self.0.set(slot, value);
             }
             Instruction::Store(ref location, ref value) => {
-                let (place, mut value) = (self.place(location), self.tagged(value));
-                if place.access.cell == Cell::Byte {
-                    let (raw, mask) = (self.untag(value), self.0.int(255));
-                    value = self.0.binary(Binary::And, raw, mask);
-                }
-                if place.access.mutable {
+                let (place, value) = (self.place(location), self.tagged(value));
+                let value = self.stored_form(place.access.cell, value);
+                if place.access.mutable && place.access.cell != Cell::Probe {
                     self.0.store(place, value);
                 }
             }
@@ -148,10 +145,13 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             Tagged::Load(ref location) => {
                 let place = self.place(location);
                 let content = self.0.load(place);
-                if place.access.cell != Cell::Byte {
-                    return content;
+                match place.access.cell {
+                    Cell::Byte | Cell::Probe => (Unary::TagFixnum, content),
+                    Cell::Int32 => (Unary::TagInt32, content),
+                    Cell::Int64 => (Unary::TagInt32, self.0.unary(Unary::Wrap32, content)),
+                    Cell::Float => (Unary::BoxFloat, content),
+                    _ => return content,
                 }
-                (Unary::TagFixnum, content)
             }
             Tagged::New(layout, ref fields) => return self.new_object(layout, fields),
             Tagged::Inspect(ref value) => {
@@ -160,6 +160,19 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             }
         };
         self.0.unary(tag, raw)
+    }
+
+    fn stored_form(&mut self, cell: Cell, value: C::Word) -> C::Word {
+        if matches!(cell, Cell::Static | Cell::Pair | Cell::Field) {
+            return value;
+        }
+        let (raw, mask) = (self.untag(value), self.0.int(255));
+        match cell {
+            Cell::Byte => self.0.binary(Binary::And, raw, mask),
+            Cell::Int32 => self.0.unary(Unary::Wrap32, raw),
+            Cell::Float => self.0.unary(Unary::IntToFloat, raw),
+            _ => raw,
+        }
     }
 
     fn new_object(&mut self, layout: Layout, fields: &[Tagged; 2]) -> C::Word {
@@ -285,7 +298,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
 
     /// An element that does not exist stands for static 1.
     fn place(&mut self, location: &Location) -> Place<C::Word> {
-        let (object, index) = match *location {
+        let (object, mut index) = match *location {
             Location::Static(index) => return self.static_place(index),
             Location::Element(ref object, ref index) => (self.tagged(object), self.int(index)),
         };
@@ -294,6 +307,14 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             (Kinds::PAIR, _) => (Cell::Pair, self.0.int(2)),
             (_, Some(shape)) if self.0.holds(Test::HasShape(object, shape)) => match shape {
                 BYTES => (Cell::Byte, self.0.unary(Unary::Length, object)),
+                HALVES => (Cell::Int32, self.0.int(4)),
+                FLOATS => (Cell::Float, self.0.int(2)),
+                INDEX if self.compare(Cmp::Below, index, 2) => (Cell::Int64, self.0.int(2)),
+                INDEX => {
+                    let mask = self.0.int(u32::MAX.into());
+                    index = self.0.binary(Binary::And, index, mask);
+                    (Cell::Probe, self.0.int(1 << 32))
+                }
                 ARRAY => (Cell::Field, self.0.unary(Unary::Length, object)),
                 _ => (Cell::Field, self.0.int(2)),
             },

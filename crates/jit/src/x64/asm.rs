@@ -292,6 +292,10 @@ impl Asm {
         self.op(Width::Word, &[(op as u8) << 3 | 3], to, from);
     }
 
+    pub fn compare_halves(&mut self, a: Reg, b: Mem) {
+        self.op(Width::Half, &[(Alu::Cmp as u8) << 3 | 3], a, b);
+    }
+
     pub fn alu_imm(&mut self, op: Alu, width: Width, to: impl Into<Rm>, number: i32) {
         let (opcode, size) = if i8::try_from(number).is_ok() { (0x83, 1) } else { (0x81, 4) };
         self.op(width, &[opcode], Reg(op as u8), to);

@@ -6,7 +6,7 @@ use super::asm::*;
 use super::stubs::{self, control};
 use super::{arithmetic, disassembly};
 use crate::interface::arena::{Control, HELPER_FAILED};
-use crate::ir::{Binary, Checked, HelperId, Pc, Test, Unary};
+use crate::ir::{Binary, Cell, Checked, HelperId, Pc, Test, Unary};
 use crate::masm::{
     Address, Base, CodeOffset, Demand, Destination, Encodings, ExitCode, ExitId, JumpSite,
     MacroAssembler, Operand, Piece, Registers, Stubs,
@@ -118,8 +118,26 @@ impl MacroAssembler for X64 {
     fn load(&mut self, to: Reg, from: Address) {
         match from.width {
             Width::Word => self.usual.mov(to, memory(from)),
-            width => self.usual.load(width, to, memory(from)),
+            Width::Half => self.usual.sign_extend_32(to, memory(from).into()),
+            Width::Byte => self.usual.load(Width::Byte, to, memory(from)),
         }
+    }
+
+    fn probe(&mut self, to: Reg, cells: Reg, hash: Reg) {
+        let (asm, cell) = (&mut self.usual, Mem::indexed(cells, to, 8, Cell::Int64.offset()));
+        asm.load(Width::Half, RAX, Mem::at(cells, 4 - tag::OBJECT as i32));
+        asm.shift(Shift::LogicalRight, RAX, 3);
+        asm.alu_imm(Alu::Sub, Width::Word, RAX, 1);
+        asm.lea(Width::Word, to, Mem::at(hash, -1));
+        let again = asm.here();
+        asm.alu_imm(Alu::Add, Width::Word, to, 1);
+        asm.alu(Alu::And, to, RAX);
+        asm.compare_halves(hash, cell);
+        asm.jump_if(Cond::EQUAL, again);
+        let if_found = asm.here();
+        asm.alu_imm(Alu::Cmp, Width::Word, cell, 0);
+        asm.jump_if(Cond::NOT_EQUAL, again);
+        asm.redirect(if_found, asm.here());
     }
 
     fn store(&mut self, to: Address, from: Operand) {

@@ -18,6 +18,7 @@ mod print;
 
 use tenter_heap::{Class, Shape};
 
+use crate::shapes::Shared;
 pub use arithmetic::Division;
 pub use bits::Bitwise;
 /// An integer outside the heap.
@@ -28,6 +29,6 @@ pub use print::{Digits, integer_text};
 
 /// 64-bit words, of which the first tells the kind of number. A language may add kinds, such as
 /// fractions, and then needs only one test of the shape to know a number.
-pub const BOXED_NUMBER: Shape = Shape::new(Class::Bytes, 5);
+pub const BOXED_NUMBER: Shape = Shared::BoxedNumber.shape(Class::Bytes);
 /// The kinds from this one up are a language's own.
 pub const FIRST_FREE_KIND: u64 = 2;

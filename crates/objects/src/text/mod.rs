@@ -37,6 +37,7 @@ pub mod traced;
 use std::fmt;
 use std::ops::Range;
 
+use crate::shapes::Shared;
 use tenter_heap::{Class, Heap, HeapFull, Record, Shape, Value};
 
 pub use chars::{Chars, Iter};
@@ -69,12 +70,14 @@ pub enum Sort {
 }
 
 impl Sort {
-    /// Texts take the record shapes from this number up.
-    pub const FIRST_SHAPE_NUMBER: u32 = Shape::MAX_NUMBER - Sort::Bytes as u32;
-
     #[inline(always)]
     pub const fn shape(self) -> Shape {
-        Shape::new(Class::Record, Sort::FIRST_SHAPE_NUMBER + self as u32)
+        match self {
+            Sort::Unicode => Shared::UnicodeText,
+            Sort::Mutable => Shared::MutableText,
+            Sort::Bytes => Shared::ByteString,
+        }
+        .shape(Class::Record)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use tenter_heap::{Class, Heap, HeapFull, Object, Shape, Value};
 
 use super::Chars;
+use crate::shapes::Shared;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Width {
@@ -30,8 +31,8 @@ impl Width {
     #[inline(always)]
     pub(super) const fn shape(self) -> Shape {
         match self {
-            Width::Narrow => const { Shape::new(Class::Bytes, 2) },
-            Width::Wide => const { Shape::new(Class::Text, 2) },
+            Width::Narrow => const { Shared::NarrowCharacters.shape(Class::Bytes) },
+            Width::Wide => const { Shared::WideCharacters.shape(Class::Text) },
         }
     }
 

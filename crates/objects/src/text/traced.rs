@@ -5,7 +5,7 @@
 //! A trace keeps what it has loaded from a mutable text until a helper that writes is called. So
 //! one that calls [`Text::fill`] or [`Text::overwrite`] must be declared as such.
 
-use tenter_heap::{Kinds, Value};
+use tenter_heap::Kinds;
 use tenter_jit::{Access, Binary, Cell, Cmp, Context, Place, Region, Test, Unary};
 
 use super::{LENGTH, LENGTH_BITS, LENGTH_MASK, START, STATE, STORAGE, Sort, State, Text, Width};
@@ -54,7 +54,7 @@ impl<W: Copy> TextWord<W> {
 
     #[inline(always)]
     fn constant<C: Context<Word = W>>(self, cx: &C) -> Option<Text> {
-        Text::of(Value::from_bits(cx.known(self.word)?), self.sort)
+        Text::of(cx.constant(self.word)?, self.sort)
     }
 
     /// The length, and above it the first character's code.

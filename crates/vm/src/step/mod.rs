@@ -19,11 +19,6 @@ use crate::{
 
 trait Cx: Context<Machine = Runtime> {
     #[inline(always)]
-    fn actual(&self, word: Self::Word) -> Value {
-        Value::from_bits(self.peek(word))
-    }
-
-    #[inline(always)]
     fn is(&mut self, word: Self::Word, kinds: Kinds) -> bool {
         self.holds(Test::Is(word, kinds))
     }

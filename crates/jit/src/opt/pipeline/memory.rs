@@ -66,7 +66,9 @@ impl Optimiser<'_> {
         let range = match cell {
             Cell::Byte => Range::new(0, u8::MAX.into()),
             Cell::CodePoint => Range::new(0, char::MAX as i64),
-            Cell::Word | Cell::Static | Cell::Pair | Cell::Field => Range::FULL,
+            Cell::Int32 => Range::INT32,
+            Cell::Probe => Range::new(0, i32::MAX.into()),
+            _ => Range::FULL,
         };
         let value = self.builder.add(cell.ty(), Def::Opaque, Known::NOTHING, range);
         self.builder.emit(Op::Load(place), Some(value), None);

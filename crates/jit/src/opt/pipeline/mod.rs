@@ -218,6 +218,11 @@ impl<'a> Optimiser<'a> {
         self.builder.known_mut(word).is_marked = true;
     }
 
+    pub fn know_length(&mut self, object: Ref, least: u16) {
+        let known = self.builder.known_mut(object);
+        known.min_length = known.min_length.max(least);
+    }
+
     pub fn is_marked(&self, word: Ref) -> bool {
         self.builder.known(word).is_marked || matches!(self.builder.def(word), Def::Allocated(_))
     }
