@@ -3,6 +3,7 @@
 mod checker;
 mod commands;
 mod dynamix;
+mod format_1;
 mod generated;
 mod grammars;
 mod harness;
