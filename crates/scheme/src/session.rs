@@ -39,7 +39,7 @@ pub struct Options {
 /// A VM with Scheme in it.
 pub struct Session<'a> {
     pub vm: &'a mut Vm,
-    pub(crate) dumps_ast: bool,
+    pub dumps_ast: bool,
 }
 
 impl<'a> Session<'a> {

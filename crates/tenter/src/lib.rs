@@ -29,6 +29,8 @@
 pub mod code;
 mod engine;
 
+#[doc(hidden)]
+pub use engine::internal;
 pub use engine::{
     Collector, Engine, Error, ErrorKind, Handle, HostResult, Interrupter, Language, Options, Value,
 };

@@ -1,27 +1,26 @@
 //! `tenter run` for flow graphs, which have a machine of their own in place of the VM.
 
-use std::time::Instant;
-
 use tenter_flow::{Program, Start};
 use tenter_machine::Stats;
 use tenter_machine::internal::{engine_options, engine_stats};
 use tenter_source::{Diagnostic, Sources};
 use tenter_vm::{Config, Dump, Mode};
 
+use crate::FAULT;
+use crate::job::Job;
 use crate::options::Stage;
-use crate::run::{Arguments, FAULT, print, report};
+use crate::run::Arguments;
+use crate::streams::{print, report};
 
 /// Returns the exit status.
-pub fn run(arguments: &Arguments, started: Instant) -> u8 {
+pub fn run(arguments: &Arguments, job: &Job) -> u8 {
     let (mut sources, mut stats) = (Sources::default(), Stats::default());
     let outcome = evaluate(arguments, &mut sources, &mut stats);
     if let Err(diagnostic) = &outcome {
         report(&diagnostic.render(&sources));
     }
-    if let Some(format) = arguments.engine.stats {
-        let (jit, heap) = engine_stats(stats);
-        report(&crate::stats::render(jit, heap, started.elapsed(), format));
-    }
+    let (jit, heap) = engine_stats(stats);
+    job.report_stats(jit, heap);
     if outcome.is_ok() { 0 } else { FAULT }
 }
 

@@ -3,16 +3,16 @@
 mod course;
 mod explain;
 mod flow;
+mod job;
 mod kit;
-mod language;
 mod model;
 mod options;
 mod out_of_memory;
 mod repl;
-mod roger;
 mod run;
 mod signals;
 mod stats;
+mod streams;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -20,7 +20,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use language::Language;
+use streams::{print, report};
+use tenter::internal::language_of_file;
+
+const FAULT: u8 = 1;
+const WRONG_USAGE: u8 = 2;
 
 /// One VM, collector and tracing JIT for many languages.
 #[derive(Parser)]
@@ -73,9 +77,8 @@ fn main() -> ExitCode {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "tenter", &mut script);
-            let failed =
-                run::print(&script).map_err(|it| run::report(&format!("error: {}\n", it.message)));
-            failed.map_or(run::FAULT, |()| 0)
+            let failed = print(&script).map_err(|it| report(&format!("error: {}\n", it.message)));
+            failed.map_or(FAULT, |()| 0)
         }
     };
     signals::obey();
@@ -90,7 +93,7 @@ fn parse(mut words: Vec<OsString>) -> Command {
     let is_file = |word: &OsString| {
         let path = Path::new(word);
         !word.as_encoded_bytes().starts_with(b"-")
-            && (path.components().count() > 1 || Language::of_file(path).is_some())
+            && (path.components().count() > 1 || language_of_file(path).is_some())
     };
     if words.get(1).is_some_and(is_file) {
         words.insert(1, "run".into());

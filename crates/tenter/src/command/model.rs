@@ -4,14 +4,17 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use tenter::{Language, internal};
+use tenter_kit::Definition;
 use tenter_models::{Console, Outcome, Stop};
 use tenter_source::Diagnostic;
-use tenter_vm::Runtime;
 use tenter_vm::rescue::RescuedWriter;
+use tenter_vm::{Output, Runtime, Vm};
 
-use crate::language::Language;
-use crate::options::EngineOptions;
-use crate::run::{FAULT, WRONG_USAGE, read_program, report, start_vm};
+use crate::job::cannot_reserve;
+use crate::options::{self, EngineOptions};
+use crate::streams::{read_program, report};
+use crate::{FAULT, WRONG_USAGE};
 
 const LAMBDA: &str = "lambda";
 
@@ -53,7 +56,31 @@ impl Modelled {
         if name == LAMBDA {
             Ok(Modelled::Lambda)
         } else {
-            Language::named(name).map(Modelled::Other)
+            options::language(name).map(Modelled::Other)
+        }
+    }
+}
+
+enum Model {
+    Lambda,
+    Fml,
+    FmlBytecode,
+    Slipt,
+    Linklet,
+    Roger,
+    Kit(Definition),
+}
+
+impl Model {
+    fn of(modelled: Modelled) -> Option<Model> {
+        let Modelled::Other(language) = modelled else { return Some(Model::Lambda) };
+        match internal::name_of(&language) {
+            Some("fml") => Some(Model::Fml),
+            Some("fml-bytecode") => Some(Model::FmlBytecode),
+            Some("slipt") => Some(Model::Slipt),
+            Some("linklet") => Some(Model::Linklet),
+            Some("roger") => Some(Model::Roger),
+            _ => internal::definition_of(&language).cloned().map(Model::Kit),
         }
     }
 }
@@ -63,23 +90,23 @@ pub fn run(arguments: &Arguments) -> u8 {
     let is_lambda = arguments.file.extension().is_some_and(|it| it.eq_ignore_ascii_case(LAMBDA));
     let by_extension = is_lambda
         .then_some(Modelled::Lambda)
-        .or(Language::of_file(&arguments.file).map(Modelled::Other));
-    let language = arguments.lang.clone().or(by_extension);
-    let Some(language) =
-        language.filter(|it| !matches!(it, Modelled::Other(Language::Scheme | Language::Flow)))
-    else {
+        .or(internal::language_of_file(&arguments.file).map(Modelled::Other));
+    let Some(model) = arguments.lang.clone().or(by_extension).and_then(Model::of) else {
         report(
             "error: there are models of FML, SLIPT, linklets, Roger, kit languages and `lambda`; choose one with --lang\n",
         );
         return WRONG_USAGE;
     };
     // Roger's parser reads its imports through a runtime. Nothing runs on it.
-    let Some(mut vm) = start_vm(&EngineOptions::default()) else { return FAULT };
+    let mut vm = match Vm::new(EngineOptions::default().config(), Output::standard()) {
+        Ok(vm) => vm,
+        Err(error) => return cannot_reserve(&error),
+    };
     let (mut input, mut output, mut steps) =
         (io::stdin().lock(), RescuedWriter::standard_output(), io::stderr());
     let mut console = Console::new(&mut input, &mut output);
     console.report = arguments.steps.then_some(&mut steps);
-    let outcome = evaluate(&language, arguments, &mut vm.runtime, &mut console);
+    let outcome = evaluate(&model, arguments, &mut vm.runtime, &mut console);
     let fault = match output.flush().map_err(Stop::Io).and(outcome) {
         Ok(()) => return 0,
         Err(Stop::Exit(status)) => return status,
@@ -93,26 +120,29 @@ pub fn run(arguments: &Arguments) -> u8 {
 }
 
 fn evaluate(
-    language: &Modelled,
+    model: &Model,
     arguments: &Arguments,
     runtime: &mut Runtime,
     console: &mut Console,
 ) -> Outcome {
     let (name, bytes) = read_program(Some(&arguments.file))?;
-    if let Modelled::Other(Language::FmlBytecode) = language {
-        return tenter_models::fml::run(&bytes, console);
-    }
-    let file = runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))?;
-    let Modelled::Other(language) = language else {
-        return tenter_models::lambda::run(&file, console);
-    };
-    match (language, arguments.machine) {
-        (Language::Slipt, SliptMachine::Cesk) => tenter_models::slipt::run_directly(&file, console),
-        (Language::Slipt, SliptMachine::Tracing) => {
-            tenter_models::slipt::run_traced(&file, console).map(drop)
+    let mut source = || runtime.sources.add_bytes(&name, &bytes).map_err(|it| it.about(&name));
+    match (model, arguments.machine) {
+        (Model::Lambda, _) => tenter_models::lambda::run(&*source()?, console),
+        (Model::Fml, _) => {
+            let program = tenter_fml::compile(tenter_fml::parse(&*source()?)?)?;
+            tenter_models::fml::run(&program.to_bytes(), console)
         }
-        (Language::Linklet, _) => tenter_models::linklet::run(&file, console),
-        (Language::Roger, _) => {
+        (Model::FmlBytecode, _) => tenter_models::fml::run(&bytes, console),
+        (Model::Slipt, SliptMachine::Cesk) => {
+            tenter_models::slipt::run_directly(&*source()?, console)
+        }
+        (Model::Slipt, SliptMachine::Tracing) => {
+            tenter_models::slipt::run_traced(&*source()?, console).map(drop)
+        }
+        (Model::Linklet, _) => tenter_models::linklet::run(&*source()?, console),
+        (Model::Roger, _) => {
+            let file = source()?;
             let folders: Vec<PathBuf> =
                 arguments.file.parent().map(PathBuf::from).into_iter().collect();
             let status = tenter_models::roger::run(
@@ -125,8 +155,9 @@ fn evaluate(
                 Stop::Exit,
             ))
         }
-        (Language::Kit(definition), _) => {
-            let kit = tenter_kit::Language::open(&definition.0, &mut runtime.sources)
+        (Model::Kit(definition), _) => {
+            let file = source()?;
+            let kit = tenter_kit::Language::open(definition, &mut runtime.sources)
                 .map_err(|faults| faults.first)?;
             tenter_models::roger::run(
                 &kit.compile(&file, &Default::default(), &runtime.sources)?,
@@ -134,9 +165,5 @@ fn evaluate(
             )
             .map(drop)
         }
-        _ => tenter_models::fml::run(
-            &tenter_fml::compile(tenter_fml::parse(&file)?)?.to_bytes(),
-            console,
-        ),
     }
 }

@@ -1,7 +1,11 @@
 //! The options that set up the engine.
 
+use std::path::Path;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use tenter::Language;
+use tenter::internal::{self, Dumps, Setup};
 use tenter_heap::CollectorKind;
 use tenter_jit::Profiling;
 use tenter_machine::internal::LEAST_HEAP;
@@ -62,7 +66,7 @@ pub struct EngineOptions {
 
     /// Interpret, and refuse calls that are falsely said to be elidable
     #[arg(long, conflicts_with = "jit")]
-    pub check_hints: bool,
+    check_hints: bool,
 
     /// Report times and counts on standard error
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
@@ -91,6 +95,14 @@ pub struct EngineOptions {
 impl EngineOptions {
     pub fn dumps(&self, stage: Stage) -> bool {
         self.dump.contains(&stage)
+    }
+
+    /// As much of it as these options say.
+    pub fn setup(&self) -> Setup {
+        let [ast, scopes, roger] =
+            [Stage::Ast, Stage::Scopes, Stage::Roger].map(|it| self.dumps(it));
+        let dumps = Dumps { ast, scopes, roger, bytecode: false };
+        Setup { dumps, check_hints: self.check_hints, ..Setup::default() }
     }
 
     pub fn config(&self) -> Config {
@@ -138,6 +150,16 @@ impl EngineOptions {
 fn named<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|(name, _)| name)).try_map(|name| {
         table.iter().find(|named| named.0 == name).map(|named| named.1).ok_or("no such name")
+    })
+}
+
+/// A bundled language's name, or else a folder.
+pub fn language(text: &str) -> Result<Language, String> {
+    let folder = || Path::new(text).is_dir().then(|| Language::folder(text));
+    internal::language_named(text).or_else(folder).ok_or_else(|| {
+        let names: Vec<&str> =
+            internal::languages().filter_map(|it| internal::name_of(&it)).collect();
+        format!("expected a language folder, or one of {}", names.join(", "))
     })
 }
 

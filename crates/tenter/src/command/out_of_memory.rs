@@ -5,7 +5,8 @@ use std::{panic, process};
 
 use tenter_vm::rescue;
 
-use crate::run::{FAULT, report};
+use crate::FAULT;
+use crate::streams::report;
 
 #[global_allocator]
 static ALLOCATOR: Reporting = Reporting;

@@ -3,17 +3,17 @@
 use std::env;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::time::Instant;
 
 use clap::Args;
 use rustyline::error::ReadlineError;
 use rustyline::{Config, DefaultEditor};
-use tenter_scheme::{Options, Session};
+use tenter::internal::{self, Setup};
+use tenter::{Engine, Language};
 use tenter_source::Diagnostic;
 use tenter_vm::RunError;
 
-use crate::options::{EngineOptions, Stage};
-use crate::run::{FAULT, conclude, report, start_vm};
+use crate::job::{Job, report_fault};
+use crate::options::EngineOptions;
 
 const PROMPT: &str = "> ";
 const CONTINUATION_PROMPT: &str = "  ";
@@ -33,38 +33,29 @@ pub struct Arguments {
 
 /// Returns the exit status.
 pub fn run(arguments: &Arguments) -> u8 {
-    let started = Instant::now();
-    let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
-    let options = Options {
-        library_path: arguments.library_path.iter().cloned().chain([".".into()]).collect(),
-        command_line: vec!["tenter".to_owned()],
-        dump_ast: arguments.engine.dumps(Stage::Ast),
-        check_hints: arguments.engine.check_hints,
-    };
-    let outcome = Session::new(&mut vm, options).map_err(RunError::from).and_then(converse);
-    conclude(&vm, outcome, &arguments.engine, started)
+    let job = Job::new(&arguments.engine);
+    let library_path = arguments.library_path.iter().cloned().chain([".".into()]).collect();
+    match job.start(Language::scheme(), Setup { library_path, ..arguments.engine.setup() }) {
+        Ok(mut engine) => {
+            let outcome = converse(&mut engine);
+            job.conclude(&mut engine, outcome)
+        }
+        Err(status) => status,
+    }
 }
 
 fn terminal_fault(error: impl std::fmt::Display) -> RunError {
     Diagnostic::new(format!("cannot use the terminal: {error}")).into()
 }
 
-fn converse(mut session: Session) -> Result<(), RunError> {
+fn converse(engine: &mut Engine) -> Result<(), RunError> {
     let mut console = Console::open().map_err(terminal_fault)?;
-    let interrupt = session.vm.runtime.interrupt.clone();
-    ctrlc::set_handler(move || interrupt.raise()).map_err(terminal_fault)?;
-    let outcome = evaluate_entries(&mut session, &mut console);
-    session.finish(outcome)
-}
-
-fn evaluate_entries(session: &mut Session, console: &mut Console) -> Result<(), RunError> {
+    let interrupter = engine.interrupter();
+    ctrlc::set_handler(move || interrupter.interrupt()).map_err(terminal_fault)?;
     for number in 1_u64.. {
-        let Some(entry) = console.read_entry(session).map_err(terminal_fault)? else { break };
-        let file = session.vm.runtime.sources.add_text(&format!("entry {number}"), entry);
-        // A Ctrl-C that came too late for the previous entry is not meant for this one.
-        session.vm.runtime.interrupt.take();
-        match session.eval_source(&file) {
-            Err(RunError::Fault(fault)) => report(&fault.render(&session.vm.runtime.sources)),
+        let Some(entry) = console.read_entry(engine).map_err(terminal_fault)? else { break };
+        match internal::run_entry(engine, &format!("entry {number}"), entry) {
+            Err(RunError::Fault(fault)) => report_fault(engine, &fault),
             other => other?,
         }
     }
@@ -94,7 +85,7 @@ impl Console {
     }
 
     /// Reads lines until they hold whole data. Gives `None` at the end of the input.
-    fn read_entry(&mut self, session: &mut Session) -> Result<Option<String>, ReadlineError> {
+    fn read_entry(&mut self, engine: &mut Engine) -> Result<Option<String>, ReadlineError> {
         let mut entry = String::new();
         loop {
             let prompt = if entry.is_empty() { PROMPT } else { CONTINUATION_PROMPT };
@@ -107,7 +98,7 @@ impl Console {
             }
             if entry.trim().is_empty() {
                 entry.clear();
-            } else if !session.is_incomplete(&entry) {
+            } else if !internal::is_incomplete(engine, &entry) {
                 break;
             }
         }

@@ -1,20 +1,18 @@
 //! `tenter run`
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use clap::Args;
-use tenter_source::{Diagnostic, read_all, read_limited};
-use tenter_vm::{Output, RunError, Vm};
+use tenter::internal::{self, Role, Setup};
+use tenter::{Engine, Language};
+use tenter_source::Diagnostic;
 
-use crate::language::Language;
-use crate::options::EngineOptions;
-use crate::{signals, stats};
+use crate::job::{Job, interrupt_of};
+use crate::options::{EngineOptions, language};
+use crate::streams::{Program, read_program, report};
+use crate::{WRONG_USAGE, flow, signals};
 
-pub const FAULT: u8 = 1;
-pub const WRONG_USAGE: u8 = 2;
 const STANDARD_INPUT: &str = "-";
 
 #[derive(Args)]
@@ -26,15 +24,16 @@ Examples:
   echo '(display 42)' | tenter run --lang scheme -")]
 pub struct Arguments {
     /// A bundled language or a language folder [default: by the file's extension]
-    #[arg(long, value_name = "NAME|DIR", value_parser = Language::named)]
+    #[arg(long, value_name = "NAME|DIR", value_parser = language)]
     lang: Option<Language>,
 
     /// A folder with Scheme libraries or Roger modules, searched before the program's own
     #[arg(short = 'I', value_name = "DIR")]
-    pub library_path: Vec<PathBuf>,
+    library_path: Vec<PathBuf>,
 
-    #[command(flatten)]
-    pub kit: crate::kit::Options,
+    /// Print the value of a Tiger program when it ends
+    #[arg(long)]
+    print_result: bool,
 
     #[command(flatten)]
     pub engine: EngineOptions,
@@ -49,14 +48,13 @@ impl Arguments {
         Path::new(&self.command_line[0])
     }
 
-    /// The program's name and content.
-    pub fn read(&self) -> Result<(String, Vec<u8>), Diagnostic> {
+    pub fn read(&self) -> Result<Program, Diagnostic> {
         read_program(Some(self.file()).filter(|&file| file != Path::new(STANDARD_INPUT)))
     }
 
     /// Reports it if there is none.
     pub fn language(&self) -> Option<Language> {
-        let language = self.lang.clone().or_else(|| Language::of_file(self.file()));
+        let language = self.lang.clone().or_else(|| internal::language_of_file(self.file()));
         match language {
             None if self.file() == Path::new(STANDARD_INPUT) => {
                 report("error: a program on standard input needs --lang\n");
@@ -69,69 +67,35 @@ impl Arguments {
         }
         language
     }
-}
 
-/// The name and content of a file, or else of standard input.
-pub fn read_program(path: Option<&Path>) -> Result<(String, Vec<u8>), Diagnostic> {
-    let name = path.map_or("<stdin>".to_owned(), |path| path.display().to_string());
-    let bytes = path.map_or_else(|| read_all(io::stdin()), read_limited);
-    bytes.map_err(|error| error.about(&name)).map(|bytes| (name, bytes))
-}
-
-/// Writes to standard output. It is no fault if nobody reads that any more.
-pub fn print(bytes: &[u8]) -> Result<(), Diagnostic> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::new(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
+    /// Reads the program, and starts an engine for it. The error is the exit status.
+    pub fn prepare(&self, job: &Job, language: Language) -> Result<(Engine, Program), u8> {
+        let program = self.read().map_err(|fault| job.refuse(&fault))?;
+        let own_folder = self.file().parent().map(PathBuf::from);
+        let setup = Setup {
+            role: Role::WholeProgram,
+            library_path: self.library_path.iter().cloned().chain(own_folder).collect(),
+            command_line: self.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
+            print_result: self.print_result,
+            ..self.engine.setup()
+        };
+        let engine = job.start(language, setup)?;
+        signals::let_close_files(interrupt_of(&engine));
+        Ok((engine, program))
     }
-}
-
-/// Writes to standard error. If that is closed, there is nobody left to tell.
-pub fn report(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
-}
-
-pub fn start_vm(options: &EngineOptions) -> Option<Vm> {
-    let advice = "lower --max-heap or --max-stack";
-    Vm::new(options.config(), Output::standard())
-        .inspect_err(|error| {
-            report(&format!("error: cannot reserve address space ({error}); {advice}\n"))
-        })
-        .ok()
 }
 
 /// Returns the exit status.
 pub fn run(arguments: &Arguments) -> u8 {
-    let started = Instant::now();
+    let job = Job::new(&arguments.engine);
     let Some(language) = arguments.language() else { return WRONG_USAGE };
-    if language == Language::Flow {
-        return crate::flow::run(arguments, started);
+    if !internal::runs_on_vm(&language) {
+        return flow::run(arguments, &job);
     }
-    let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
-    let outcome = language.run(&mut vm, arguments);
-    conclude(&vm, outcome, &arguments.engine, started)
-}
-
-/// Reports how a run has ended, and returns the exit status.
-pub fn conclude(
-    vm: &Vm,
-    outcome: Result<(), RunError>,
-    engine: &EngineOptions,
-    started: Instant,
-) -> u8 {
-    signals::obey();
-    let status = match outcome {
-        Ok(()) | Err(RunError::OutputClosed) => 0,
-        Err(RunError::Exit(status)) => status,
-        Err(RunError::Fault(diagnostic)) => {
-            report(&diagnostic.render(&vm.runtime.sources));
-            FAULT
-        }
+    let (mut engine, (name, bytes)) = match arguments.prepare(&job, language) {
+        Ok(prepared) => prepared,
+        Err(status) => return status,
     };
-    if let Some(format) = engine.stats {
-        report(&stats::render(vm.jit_stats(), vm.runtime.heap.stats(), started.elapsed(), format));
-    }
-    status
+    let outcome = internal::run_program(&mut engine, &name, &bytes);
+    job.conclude(&mut engine, outcome)
 }

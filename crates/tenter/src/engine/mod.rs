@@ -1,7 +1,10 @@
 //! The embedding interface.
 
 mod error;
-pub(crate) mod front;
+mod front;
+#[doc(hidden)]
+pub mod internal;
+mod languages;
 mod options;
 mod stopping;
 mod streams;
@@ -14,8 +17,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use error::{Error, ErrorKind};
-pub use front::Language;
-use front::{Callee, Front};
+use front::{Callee, Front, Setup};
+pub use languages::Language;
 pub use options::{Collector, Options};
 use stopping::Alarm;
 pub use stopping::Interrupter;
@@ -72,7 +75,15 @@ impl Engine {
         let mut vm = Vm::new(config, streams).map_err(refused)?;
         vm.runtime.input = Input::new(Guarded(input.unwrap_or(Box::new(io::empty()))));
         vm.runtime.may_use_system = may_use_system;
-        let front = language.start(&mut vm, library_path);
+        let mut engine = Engine::around(vm, language, Setup { library_path, ..Setup::default() })?;
+        (engine.output, engine.error_output) = (captured, captured_errors);
+        engine.time_limit = time_limit;
+        Ok(engine)
+    }
+
+    /// Starts the language. The engine captures nothing, and has no time limit.
+    fn around(mut vm: Vm, language: Language, setup: Setup) -> Result<Engine, Error> {
+        let front = language.start(&mut vm, setup);
         let front =
             front.map_err(|it| Error::located(ErrorKind::Fault, it, &vm.runtime.sources))?;
         let border = Border::new(front.representation());
@@ -82,9 +93,9 @@ impl Engine {
             vm,
             front,
             border,
-            time_limit,
-            output: captured,
-            error_output: captured_errors,
+            time_limit: None,
+            output: Capture::new(0),
+            error_output: Capture::new(0),
             undelivered: Rc::default(),
         })
     }
@@ -203,7 +214,8 @@ impl Engine {
         request: impl FnOnce(&mut Engine) -> Result<Word, RunError>,
     ) -> Result<Value, Error> {
         self.time_limit.map_or(Ok(()), |limit| self.alarm.set(limit)).map_err(refused)?;
-        let outcome = request(self).and_then(|word| self.front.settle(&mut self.vm).map(|()| word));
+        let outcome =
+            request(self).and_then(|word| self.front.settle(&mut self.vm, Ok(())).map(|()| word));
         let is_late = self.time_limit.is_some() && self.alarm.clear();
         match outcome {
             Ok(word) => Ok(self.border.to_host(word)),

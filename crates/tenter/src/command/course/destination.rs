@@ -28,7 +28,7 @@ impl Destination {
         extension: &str,
         bytes: &[u8],
     ) -> Result<(), Diagnostic> {
-        let Some(mut path) = self.path.clone() else { return crate::run::print(bytes) };
+        let Some(mut path) = self.path.clone() else { return crate::streams::print(bytes) };
         if path.is_dir() {
             path.push(input.and_then(Path::file_name).unwrap_or("ast".as_ref()));
             path.set_extension(extension);

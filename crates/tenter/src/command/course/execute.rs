@@ -5,24 +5,20 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::time::Instant;
 
 use clap::Args;
-use tenter_fml::{Fml, HeapLog, LogSink, Program, Programs};
+use tenter::Language;
+use tenter::internal::{self, Dumps, Role, Setup};
+use tenter_fml::{HeapLog, LogSink};
 use tenter_source::Diagnostic;
+use tenter_vm::Mode;
 use tenter_vm::rescue::RescuedWriter;
-use tenter_vm::{Mode, RunError, Vm};
 
 use super::Input;
 use super::destination::refuse_input;
+use crate::job::Job;
 use crate::options::{EngineOptions, StatsFormat, size};
-use crate::run::{FAULT, conclude, report, start_vm};
-
-#[derive(Clone, Copy)]
-pub enum Form {
-    Source,
-    Bytecode,
-}
+use crate::streams::Program;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -52,47 +48,40 @@ impl Arguments {
     }
 
     /// Returns the exit status.
-    pub fn run(&self, form: Form) -> u8 {
-        let (started, mut engine) = (Instant::now(), EngineOptions::default());
-        engine.stats = self.debugs("timing").then_some(StatsFormat::Text);
-        engine.jit = if self.debugs("jit-off") { Mode::Off } else { Mode::On };
-        let Some(mut vm) = start_vm(&engine) else { return FAULT };
-        let outcome = self.execute(&mut vm, form);
-        conclude(&vm, outcome, &engine, started)
+    pub fn run(&self, language: Language) -> u8 {
+        let mut options = EngineOptions::default();
+        options.stats = self.debugs("timing").then_some(StatsFormat::Text);
+        options.jit = if self.debugs("jit-off") { Mode::Off } else { Mode::On };
+        let job = Job::new(&options);
+        let ((name, bytes), setup, sink) = match self.prepare() {
+            Ok(prepared) => prepared,
+            Err(fault) => return job.refuse(&fault),
+        };
+        let mut engine = match job.start(language, setup) {
+            Ok(engine) => engine,
+            Err(status) => return status,
+        };
+        let outcome = internal::run_program(&mut engine, &name, &bytes);
+        let flushed = sink.map_or(Ok(()), |sink| sink.borrow_mut().flush());
+        job.conclude(&mut engine, outcome.and(flushed.map_err(|error| log_fault(error).into())))
     }
 
-    fn execute(&self, vm: &mut Vm, form: Form) -> Result<(), RunError> {
+    /// Reads the program, and starts the heap log if one is asked for.
+    fn prepare(&self) -> Result<(Program, Setup, Option<LogSink>), Diagnostic> {
         let threshold = self.heap_size.as_deref().map(size).transpose();
         let threshold =
             threshold.map_err(|problem| Diagnostic::new(format!("--heap-size: {problem}")))?;
-        let (name, bytes) = self.input.read()?;
-        let log_fault =
-            |error: io::Error| Diagnostic::new(format!("cannot write the heap log: {error}"));
+        let program = self.input.read()?;
         let sink = self.heap_log.as_deref().map(|path| self.create_log(path)).transpose()?;
         let log =
             sink.clone().map(|sink| HeapLog::start(sink, threshold.map(|bytes| bytes as u64)));
-        let mut fml =
-            Fml::install(&mut vm.runtime, Programs::One, log.transpose().map_err(log_fault)?);
-        let main = match form {
-            Form::Source => {
-                let file =
-                    vm.runtime.sources.add_bytes(&name, &bytes).map_err(|it| it.about(&name))?;
-                if self.debugs("program") {
-                    report(&tenter_fml::compile(tenter_fml::parse(&file)?)?.to_string());
-                }
-                fml.load(&mut vm.runtime, tenter_fml::parse(&file)?)?
-            }
-            Form::Bytecode => {
-                let program = Program::from_bytes(&name, &bytes)?;
-                if self.debugs("program") {
-                    report(&program.to_string());
-                }
-                fml.load_bytecode(&mut vm.runtime, &name, &program)?
-            }
+        let setup = Setup {
+            role: Role::WholeProgram,
+            dumps: Dumps { bytecode: self.debugs("program"), ..Dumps::default() },
+            heap_log: log.transpose().map_err(log_fault)?,
+            ..Setup::default()
         };
-        let (outcome, flushed) =
-            (vm.run(main), sink.map_or(Ok(()), |sink| sink.borrow_mut().flush()));
-        outcome.and(flushed.map_err(|error| log_fault(error).into()))
+        Ok((program, setup, sink))
     }
 
     fn create_log(&self, path: &Path) -> Result<LogSink, Diagnostic> {
@@ -104,4 +93,8 @@ impl Arguments {
             })?;
         Ok(Rc::new(RefCell::new(RescuedWriter::new(file))))
     }
+}
+
+fn log_fault(error: io::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot write the heap log: {error}"))
 }

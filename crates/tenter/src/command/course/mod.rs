@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use destination::Destination;
+use tenter::Language;
 use tenter_fml::{Ast, Program, TreeFormat};
 use tenter_source::{Diagnostic, SourceFile, Sources};
 
-use crate::run::{FAULT, read_program, report};
+use crate::FAULT;
+use crate::streams::{self, print, read_program, report};
 
 /// The reference's own, for scripts that check it.
 const VERSION: &str = "2.0.0";
@@ -69,8 +71,7 @@ struct Input {
 }
 
 impl Input {
-    /// Its name and content.
-    fn read(&self) -> Result<(String, Vec<u8>), Diagnostic> {
+    fn read(&self) -> Result<streams::Program, Diagnostic> {
         read_program(self.path.as_deref())
     }
 
@@ -119,8 +120,8 @@ impl Tool {
     pub fn run(self) -> u8 {
         let mut sources = Sources::default();
         let outcome = match self.action {
-            Action::Run(arguments) => return arguments.run(execute::Form::Source),
-            Action::Execute(arguments) => return arguments.run(execute::Form::Bytecode),
+            Action::Run(arguments) => return arguments.run(Language::fml()),
+            Action::Execute(arguments) => return arguments.run(Language::fml_bytecode()),
             Action::Parse { input, output, format } => parse(&mut sources, &input, &output, format),
             Action::Compile { input, output, input_format, output_format } => {
                 compile(&mut sources, &input, &output, input_format, output_format)
@@ -163,5 +164,5 @@ fn compile(
 
 fn disassemble(input: &Input) -> Result<(), Diagnostic> {
     let (name, bytes) = input.read()?;
-    crate::run::print(Program::from_bytes(&name, &bytes)?.to_string().as_bytes())
+    print(Program::from_bytes(&name, &bytes)?.to_string().as_bytes())
 }

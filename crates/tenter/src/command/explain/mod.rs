@@ -13,16 +13,16 @@ mod wording;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use clap::Args;
+use tenter::internal;
 use tenter_jit::Profiling;
 use tenter_jit::profile::Activity;
 use tenter_vm::RunError;
 
-use crate::language::Language;
-use crate::run::{self, FAULT, WRONG_USAGE, conclude, report, start_vm};
-use crate::signals;
+use crate::job::{Job, interrupt_of};
+use crate::streams::report;
+use crate::{FAULT, WRONG_USAGE, run, signals};
 use findings::Findings;
 use subject::Subject;
 
@@ -43,9 +43,8 @@ pub struct Arguments {
 
 /// Returns the exit status.
 pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
-    let started = Instant::now();
     let Some(language) = arguments.language() else { return WRONG_USAGE };
-    if language == Language::Flow {
+    if !internal::runs_on_vm(&language) {
         report(
             "error: flow graphs cannot be explained; `tenter run --dump trace,opt` shows their traces\n",
         );
@@ -59,20 +58,24 @@ pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
     }
     arguments.engine.profiling =
         if html.is_some() { Profiling::Listings } else { Profiling::Counts };
-    let Some(mut vm) = start_vm(&arguments.engine) else { return FAULT };
-    signals::stop_on_ctrl_c(vm.runtime.interrupt.clone());
-    let outcome = language.run(&mut vm, &arguments);
-    let profile = vm.take_profile().expect("the run was profiled");
+    let job = Job::new(&arguments.engine);
+    let (mut engine, (name, bytes)) = match arguments.prepare(&job, language) {
+        Ok(prepared) => prepared,
+        Err(status) => return status,
+    };
+    signals::stop_on_ctrl_c(interrupt_of(&engine));
+    let outcome = internal::run_program(&mut engine, &name, &bytes);
+    let profile = internal::take_profile(&mut engine).expect("the run was profiled");
     // A program that could not be loaded gets only its error, but `eval` can fail in that way too.
     let running = profile.samples.iter().filter(|sample| sample.activity != Activity::Outside);
     let never_ran = profile.traces.is_empty()
         && running.count() < START_UP_SAMPLES
         && matches!(&outcome, Err(RunError::Fault(fault)) if fault.trace.is_empty());
-    let status = conclude(&vm, outcome, &arguments.engine, started);
+    let status = job.conclude(&mut engine, outcome);
     if never_ran {
         return status;
     }
-    let subject = Subject::new(&vm, arguments.file(), &profile);
+    let subject = Subject::new(internal::vm(&engine), arguments.file(), &profile);
     let findings = Findings::new(&subject, &profile);
     report(&terminal::render(&findings));
     let Some(path) = html else { return status };

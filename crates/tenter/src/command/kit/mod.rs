@@ -4,42 +4,14 @@ mod examples;
 mod new;
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
+use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Subcommand};
-use tenter_kit::{Bundled, Faults, Language};
-use tenter_roger::Ending;
-use tenter_source::{SourceFile, Sources};
-use tenter_vm::{RunError, Vm};
+use tenter_kit::{Bundled, Definition, Faults, Language};
+use tenter_source::Sources;
 
-use crate::options::Stage;
-use crate::run::{Arguments, FAULT, report};
-
-#[derive(Clone, PartialEq, Eq)]
-pub struct Definition(pub tenter_kit::Definition);
-
-impl Definition {
-    pub fn named(text: &str) -> Option<Definition> {
-        tenter_kit::Definition::named(text).map(Definition)
-    }
-
-    pub fn of_extension(extension: &str) -> Option<Definition> {
-        Bundled::of_extension(extension).map(tenter_kit::Definition::Bundled).map(Definition)
-    }
-
-    pub fn names() -> impl Iterator<Item = &'static str> {
-        Bundled::ALL.iter().map(|bundled| bundled.name)
-    }
-}
-
-#[derive(Args)]
-#[group(skip)]
-pub struct Options {
-    /// Print the value of a Tiger program when it ends
-    #[arg(long)]
-    print_result: bool,
-}
+use crate::FAULT;
+use crate::streams::report;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -68,7 +40,7 @@ pub enum Command {
 }
 
 fn bundled() -> impl TypedValueParser<Value = &'static Bundled> {
-    PossibleValuesParser::new(Definition::names())
+    PossibleValuesParser::new(Bundled::ALL.iter().map(|bundled| bundled.name))
         .try_map(|name| Bundled::named(&name).ok_or("no such language"))
 }
 
@@ -94,7 +66,7 @@ impl Command {
 }
 
 fn open(folder: &Path, sources: &mut Sources) -> Result<Language, Faults> {
-    Language::open(&tenter_kit::Definition::Folder(folder.to_owned()), sources)
+    Language::open(&Definition::Folder(folder.to_owned()), sources)
 }
 
 fn check(path: &Path, sources: &mut Sources) -> Result<(), Faults> {
@@ -105,32 +77,4 @@ fn check(path: &Path, sources: &mut Sources) -> Result<(), Faults> {
     }
     report(&format!("{}: no faults found\n", path.display()));
     Ok(())
-}
-
-pub fn run(
-    Definition(definition): &Definition,
-    file: &Rc<SourceFile>,
-    vm: &mut Vm,
-    arguments: &Arguments,
-) -> Result<(), RunError> {
-    let sources = &mut vm.runtime.sources;
-    let language = Language::open(definition, sources).map_err(|faults| faults.first)?;
-    let tree = language.parse(file)?;
-    if arguments.engine.dumps(Stage::Ast) {
-        report(&tree.dump());
-    }
-    let checked = tree.check(sources)?;
-    if arguments.engine.dumps(Stage::Scopes) {
-        report(&checked.dump(sources));
-    }
-    let options = tenter_kit::Options { print_result: arguments.kit.print_result };
-    let program = checked.expand(&options, sources)?;
-    let explain = arguments.engine.dumps(Stage::Roger);
-    if explain {
-        report(&program.to_string());
-    }
-    let lowering = tenter_roger::Options { ending: Ending::Value, explain, ..Default::default() };
-    let main = tenter_roger::load(&mut vm.runtime, &program, &lowering)?;
-    drop(program);
-    vm.run(main).map(drop)
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use tenter_kit::Bundled;
 use tenter_source::Diagnostic;
 
-use crate::run::report;
+use crate::streams::report;
 
 pub fn create(folder: &Path, template: &Bundled) -> Result<(), Diagnostic> {
     let name = folder.display();

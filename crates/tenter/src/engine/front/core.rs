@@ -4,18 +4,16 @@ use tenter_heap::Value as Word;
 use tenter_source::Diagnostic;
 use tenter_vm::{PrimitiveId, RunError, Vm};
 
-use super::{Callee, Front, undefined};
+use super::{Callee, Front, Setup, undefined};
 use crate::code::Module;
 use crate::code::link::Linked;
 use crate::code::primitives::{ARRAY, TEXT};
 use crate::engine::value::{Border, Numbers, Representation};
 
-pub(super) struct Core(Linked);
+struct Core(Linked);
 
-impl Core {
-    pub fn new(vm: &mut Vm) -> Core {
-        Core(Linked::new(&mut vm.runtime))
-    }
+pub fn start(vm: &mut Vm, _: Setup) -> Result<Box<dyn Front>, Diagnostic> {
+    Ok(Box::new(Core(Linked::new(&mut vm.runtime))))
 }
 
 impl Front for Core {

@@ -5,35 +5,36 @@ use tenter_heap::Value as Word;
 use tenter_source::Diagnostic;
 use tenter_vm::{PrimitiveId, RunError, Vm};
 
-use super::{Callee, Choice, Front, Language, decode, undefined};
+use super::{Callee, Dumps, Front, Role, Setup, decode, dump, undefined};
 use crate::engine::value::{Numbers, Representation};
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Form {
+enum Form {
     Source,
     Bytecode,
 }
 
-impl Language {
-    /// FML source. Each program sees the globals and functions of those before it.
-    pub fn fml() -> Language {
-        Language(Choice::Fml(Form::Source))
-    }
-
-    /// FML's bytecode files.
-    pub fn fml_bytecode() -> Language {
-        Language(Choice::Fml(Form::Bytecode))
-    }
-}
-
-pub(super) struct Fml {
+struct Fml {
     linked: tenter_fml::Fml,
     form: Form,
+    dumps: Dumps,
+}
+
+pub fn for_source(vm: &mut Vm, setup: Setup) -> Result<Box<dyn Front>, Diagnostic> {
+    Ok(Box::new(Fml::new(vm, setup, Form::Source)))
+}
+
+pub fn for_bytecode(vm: &mut Vm, setup: Setup) -> Result<Box<dyn Front>, Diagnostic> {
+    Ok(Box::new(Fml::new(vm, setup, Form::Bytecode)))
 }
 
 impl Fml {
-    pub fn new(vm: &mut Vm, form: Form) -> Fml {
-        Fml { linked: tenter_fml::Fml::install(&mut vm.runtime, Programs::Several, None), form }
+    fn new(vm: &mut Vm, setup: Setup, form: Form) -> Fml {
+        let programs = match setup.role {
+            Role::Part => Programs::Several,
+            Role::WholeProgram => Programs::One,
+        };
+        let linked = tenter_fml::Fml::install(&mut vm.runtime, programs, setup.heap_log);
+        Fml { linked, form, dumps: setup.dumps }
     }
 }
 
@@ -50,11 +51,21 @@ impl Front for Fml {
     fn load(&mut self, vm: &mut Vm, name: &str, bytes: &[u8]) -> Result<Word, RunError> {
         let main = match self.form {
             Form::Source => {
-                let ast = tenter_fml::parse(&*decode(vm, name, bytes)?)?;
+                let file = decode(vm, name, bytes)?;
+                let ast = tenter_fml::parse(&file)?;
+                if self.dumps.ast {
+                    dump(&ast);
+                }
+                if self.dumps.bytecode {
+                    dump(&tenter_fml::compile(tenter_fml::parse(&file)?)?);
+                }
                 vm.runtime.load_collectable(|runtime| self.linked.load(runtime, ast))?
             }
             Form::Bytecode => {
                 let program = Program::from_bytes(name, bytes)?;
+                if self.dumps.bytecode {
+                    dump(&program);
+                }
                 vm.runtime.load_collectable(|it| self.linked.load_bytecode(it, name, &program))?
             }
         };

@@ -1,61 +1,23 @@
 //! What an engine needs of a language.
 
-mod core;
+pub(super) mod core;
 #[cfg(feature = "fml")]
-mod fml;
+pub(super) mod fml;
 #[cfg(feature = "roger")]
-mod roger;
+pub(super) mod roger;
 #[cfg(feature = "scheme")]
-mod scheme;
+pub(super) mod scheme;
+mod setup;
 
-use std::path::PathBuf;
 use std::rc::Rc;
 
+pub use setup::{Dumps, Role, Setup};
 use tenter_heap::Value as Word;
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{PrimitiveId, ProcId, RunError, Vm};
 
 use super::value::{Border, Representation};
 use crate::code::Module;
-
-/// What an [`Engine`](crate::Engine) runs. Each bundled one has a Cargo feature.
-#[derive(Clone)]
-pub struct Language(Choice);
-
-#[derive(Clone)]
-enum Choice {
-    Core,
-    #[cfg(feature = "fml")]
-    Fml(fml::Form),
-    #[cfg(feature = "scheme")]
-    Scheme(tenter_scheme::Dialect),
-    #[cfg(feature = "roger")]
-    Roger(roger::Syntax),
-}
-
-impl Language {
-    /// Core code from a front end of your own; see [`code`](crate::code).
-    pub fn core() -> Language {
-        Language(Choice::Core)
-    }
-
-    #[cfg_attr(not(feature = "scheme"), allow(unused_variables))]
-    pub(super) fn start(
-        self,
-        vm: &mut Vm,
-        library_path: Vec<PathBuf>,
-    ) -> Result<Box<dyn Front>, Diagnostic> {
-        Ok(match self.0 {
-            Choice::Core => Box::new(core::Core::new(vm)),
-            #[cfg(feature = "fml")]
-            Choice::Fml(form) => Box::new(fml::Fml::new(vm, form)),
-            #[cfg(feature = "scheme")]
-            Choice::Scheme(dialect) => Box::new(scheme::Scheme::new(vm, dialect, library_path)?),
-            #[cfg(feature = "roger")]
-            Choice::Roger(syntax) => Box::new(roger::Roger::new(vm, syntax, library_path)?),
-        })
-    }
-}
 
 #[cfg_attr(not(feature = "scheme"), allow(dead_code))]
 pub(super) enum Callee {
@@ -83,9 +45,19 @@ pub(super) trait Front {
         primitive: PrimitiveId,
     ) -> Result<(), Diagnostic>;
 
-    /// Called after a request that has succeeded. It runs no guest code.
-    fn settle(&mut self, _: &mut Vm) -> Result<(), RunError> {
-        Ok(())
+    /// Whether the text ends inside an entry of a REPL.
+    fn is_incomplete(&mut self, _: &mut Vm, _: &str) -> bool {
+        false
+    }
+
+    /// Runs an entry of a REPL, prints its values, and recovers from its fault.
+    fn run_entry(&mut self, _: &mut Vm, _: &SourceFile) -> Result<(), RunError> {
+        Err(Diagnostic::new("this language has no REPL").into())
+    }
+
+    /// Writes out what the guest has left in buffers. It runs no guest code.
+    fn settle(&mut self, _: &mut Vm, outcome: Result<(), RunError>) -> Result<(), RunError> {
+        outcome
     }
 
     /// Called after a request that has failed.
@@ -99,6 +71,13 @@ fn decode(vm: &mut Vm, name: &str, bytes: &[u8]) -> Result<Rc<SourceFile>, Diagn
         runtime.adopt_source(&file);
         Ok(file)
     })
+}
+
+#[cfg(any(feature = "fml", feature = "roger"))]
+fn dump(stage: &impl ToString) {
+    use std::io::{Write, stderr};
+    // If that is closed, there is nobody left to tell.
+    let _ = stderr().write_all(stage.to_string().as_bytes());
 }
 
 fn undefined(what: &str, name: &str) -> RunError {

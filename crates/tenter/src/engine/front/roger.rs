@@ -5,80 +5,95 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use tenter_heap::Value as Word;
+use tenter_roger::ast::Program;
 use tenter_roger::{Ending, Options};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{PrimitiveId, ProcId, RunError, Runtime, Vm};
 
-use super::{Callee, Choice, Front, Language, decode};
+use super::{Callee, Dumps, Front, Role, Setup, decode, dump};
 use crate::engine::value::{Numbers, Representation};
-
-impl Language {
-    /// Roger. A program's value is what it gives to its first return continuation.
-    pub fn roger() -> Language {
-        Language(Choice::Roger(Syntax::Roger))
-    }
-
-    /// Tiger, with exceptions and generators.
-    #[cfg(feature = "tiger")]
-    pub fn tiger() -> Language {
-        let bundled = tenter_kit::Bundled::named("tiger").expect("Tiger is bundled");
-        Language(Choice::Roger(Syntax::Kit(tenter_kit::Definition::Bundled(bundled))))
-    }
-
-    /// The language that this folder defines. It is read when an engine is made.
-    #[cfg(feature = "kit")]
-    pub fn folder(path: impl Into<PathBuf>) -> Language {
-        Language(Choice::Roger(Syntax::Kit(tenter_kit::Definition::Folder(path.into()))))
-    }
-}
-
-#[derive(Clone)]
-pub(super) enum Syntax {
-    Roger,
-    #[cfg(feature = "kit")]
-    Kit(tenter_kit::Definition),
-}
 
 enum Compiler {
     /// With the folders to import from.
     Roger(Vec<PathBuf>),
     #[cfg(feature = "kit")]
-    Kit(Box<tenter_kit::Language>),
+    Kit(Box<tenter_kit::Language>, tenter_kit::Options),
 }
 
-pub(super) struct Roger {
+struct Roger {
     compiler: Compiler,
+    ending: Ending,
+    dumps: Dumps,
     host_functions: HashMap<String, PrimitiveId>,
 }
 
+pub fn for_source(vm: &mut Vm, setup: Setup) -> Result<Box<dyn Front>, Diagnostic> {
+    let ending = match setup.role {
+        Role::Part => Ending::Value,
+        Role::WholeProgram => Ending::Status,
+    };
+    Ok(Box::new(Roger::new(vm, Compiler::Roger(setup.library_path), ending, setup.dumps)))
+}
+
+#[cfg(feature = "kit")]
+pub fn for_folder(
+    vm: &mut Vm,
+    setup: Setup,
+    definition: &tenter_kit::Definition,
+) -> Result<Box<dyn Front>, Diagnostic> {
+    let language = tenter_kit::Language::open(definition, &mut vm.runtime.sources);
+    let options = tenter_kit::Options { print_result: setup.print_result };
+    let compiler = Compiler::Kit(Box::new(language.map_err(|faults| faults.first)?), options);
+    Ok(Box::new(Roger::new(vm, compiler, Ending::Value, setup.dumps)))
+}
+
 impl Roger {
-    pub fn new(
-        vm: &mut Vm,
-        syntax: Syntax,
-        library_path: Vec<PathBuf>,
-    ) -> Result<Roger, Diagnostic> {
+    fn new(vm: &mut Vm, compiler: Compiler, ending: Ending, dumps: Dumps) -> Roger {
         vm.runtime.use_language(&tenter_roger::LANGUAGE);
-        let compiler = match syntax {
-            Syntax::Roger => Compiler::Roger(library_path),
-            #[cfg(feature = "kit")]
-            Syntax::Kit(definition) => {
-                let language = tenter_kit::Language::open(&definition, &mut vm.runtime.sources);
-                Compiler::Kit(Box::new(language.map_err(|faults| faults.first)?))
+        Roger { compiler, ending, dumps, host_functions: HashMap::new() }
+    }
+
+    fn translate(
+        &self,
+        runtime: &mut Runtime,
+        file: &Rc<SourceFile>,
+    ) -> Result<Program, Diagnostic> {
+        match &self.compiler {
+            Compiler::Roger(folders) => {
+                let program = tenter_roger::parse(runtime, file, folders)?;
+                // Its tree is its Roger code, which is printed once.
+                if self.dumps.ast && !self.dumps.roger {
+                    dump(&program);
+                }
+                Ok(program)
             }
-        };
-        Ok(Roger { compiler, host_functions: HashMap::new() })
+            #[cfg(feature = "kit")]
+            Compiler::Kit(language, options) => {
+                let tree = language.parse(file)?;
+                if self.dumps.ast {
+                    dump(&tree.dump());
+                }
+                let checked = tree.check(&runtime.sources)?;
+                if self.dumps.scopes {
+                    dump(&checked.dump(&runtime.sources));
+                }
+                checked.expand(options, &runtime.sources)
+            }
+        }
     }
 
     fn compile(&self, runtime: &mut Runtime, file: &Rc<SourceFile>) -> Result<ProcId, Diagnostic> {
-        let program = match &self.compiler {
-            Compiler::Roger(folders) => tenter_roger::parse(runtime, file, folders)?,
-            #[cfg(feature = "kit")]
-            Compiler::Kit(language) => {
-                language.compile(file, &Default::default(), &runtime.sources)?
-            }
-        };
+        let program = self.translate(runtime, file)?;
+        if self.dumps.roger {
+            dump(&program);
+        }
         let host = |_: &mut Runtime, name: &str| self.host_functions.get(name).copied();
-        let options = Options { ending: Ending::Value, host: Some(&host), ..Options::default() };
+        let options = Options {
+            ending: self.ending,
+            host: Some(&host),
+            explain: self.dumps.roger,
+            ..Options::default()
+        };
         tenter_roger::load(runtime, &program, &options)
     }
 }

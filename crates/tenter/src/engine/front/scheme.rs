@@ -1,43 +1,31 @@
 //! Scheme and its dialects in an engine.
 
-use std::path::PathBuf;
-
 use tenter_heap::Value as Word;
 use tenter_scheme::{Dialect, Options, STRING, Session, VECTOR};
-use tenter_source::Diagnostic;
+use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{Builder, Instr, PrimitiveId, Reg, RunError, Signature, Vm};
 
-use super::{Callee, Choice, Front, Language, decode};
+use super::{Callee, Front, Role, Setup, decode};
 use crate::engine::value::{Numbers, Representation};
 
-impl Language {
-    /// R7RS Scheme. All programs share one top level, which starts with the standard libraries.
-    pub fn scheme() -> Language {
-        Language(Choice::Scheme(Dialect::Scheme))
-    }
-
-    /// SLIPT. A program's definitions are its own, but its value can be a procedure.
-    pub fn slipt() -> Language {
-        Language(Choice::Scheme(Dialect::Slipt))
-    }
-
-    /// Linklet `program` forms, which are closed: they see no host functions.
-    pub fn linklet() -> Language {
-        Language(Choice::Scheme(Dialect::Linklet))
-    }
+struct Scheme {
+    dialect: Dialect,
+    role: Role,
+    dumps_ast: bool,
 }
 
-pub(super) struct Scheme(Dialect);
+pub fn start(vm: &mut Vm, setup: Setup, dialect: Dialect) -> Result<Box<dyn Front>, Diagnostic> {
+    let Setup { role, library_path, mut command_line, dumps, check_hints, .. } = setup;
+    if command_line.is_empty() {
+        command_line.push("tenter".to_owned());
+    }
+    Session::new(vm, Options { library_path, command_line, dump_ast: dumps.ast, check_hints })?;
+    Ok(Box::new(Scheme { dialect, role, dumps_ast: dumps.ast }))
+}
 
 impl Scheme {
-    pub fn new(
-        vm: &mut Vm,
-        dialect: Dialect,
-        library_path: Vec<PathBuf>,
-    ) -> Result<Scheme, Diagnostic> {
-        let command_line = vec!["tenter".to_owned()];
-        Session::new(vm, Options { library_path, command_line, ..Options::default() })?;
-        Ok(Scheme(dialect))
+    fn session<'a>(&self, vm: &'a mut Vm) -> Session<'a> {
+        Session { vm, dumps_ast: self.dumps_ast }
     }
 }
 
@@ -53,11 +41,14 @@ impl Front for Scheme {
 
     fn load(&mut self, vm: &mut Vm, name: &str, bytes: &[u8]) -> Result<Word, RunError> {
         let file = decode(vm, name, bytes)?;
-        Session::resume(vm).evaluate(&file, self.0)
+        match self.role {
+            Role::Part => self.session(vm).evaluate(&file, self.dialect),
+            Role::WholeProgram => self.session(vm).run(&file, self.dialect).map(|()| Word::VOID),
+        }
     }
 
     fn variable(&mut self, vm: &mut Vm, name: &str) -> Result<Word, RunError> {
-        Session::resume(vm).variable(name)
+        self.session(vm).variable(name)
     }
 
     fn function(&mut self, vm: &mut Vm, name: &str) -> Result<Callee, RunError> {
@@ -83,15 +74,23 @@ impl Front for Scheme {
         vm.runtime.define(procedure, body)?;
         let closure = vm.runtime.heap.with_values(procedure.closure_shape(), &[]);
         let closure = closure.map_err(|full| Diagnostic::new(full.to_string()))?;
-        Session::resume(vm).define(name, closure.value())
+        self.session(vm).define(name, closure.value())
     }
 
-    fn settle(&mut self, vm: &mut Vm) -> Result<(), RunError> {
-        Session::resume(vm).finish(Ok(()))
+    fn is_incomplete(&mut self, vm: &mut Vm, text: &str) -> bool {
+        self.session(vm).is_incomplete(text)
+    }
+
+    fn run_entry(&mut self, vm: &mut Vm, file: &SourceFile) -> Result<(), RunError> {
+        self.session(vm).eval_source(file)
+    }
+
+    fn settle(&mut self, vm: &mut Vm, outcome: Result<(), RunError>) -> Result<(), RunError> {
+        self.session(vm).finish(outcome)
     }
 
     fn unwind(&mut self, vm: &mut Vm) {
-        let mut session = Session::resume(vm);
+        let mut session = self.session(vm);
         // The host hears of the first failure only.
         let outcome = session.unwind();
         let _ = session.finish(outcome);
