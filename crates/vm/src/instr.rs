@@ -38,7 +38,6 @@ pub enum Arith {
     Modulo,
 }
 
-/// Shifts take their count modulo 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bitwise {
     And,
@@ -164,12 +163,19 @@ pub enum Instr {
         a: Reg,
         b: Operand,
     },
-    /// Partial: 32-bit integers.
+    /// Partial: 32-bit integers. Shifts take their count modulo 32.
     Bitwise {
         op: Bitwise,
         to: Reg,
         a: Reg,
         b: Operand,
+    },
+    /// Partial: fixnums, and a shift's count below their width. Bits shifted past that are lost.
+    FixnumBitwise {
+        op: Bitwise,
+        to: Reg,
+        a: Reg,
+        b: Reg,
     },
     /// Partial: fixnums without overflow, and floats. A fixnum beside a float is converted.
     Number {
@@ -474,6 +480,7 @@ impl Instr {
             Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
+            | FixnumBitwise { a, b, .. }
             | CompareTexts { a, b, .. }
             | Pair { first: a, second: b, .. }
             | TailApply { callee: a, list: b } => all(&[a, b]),
@@ -521,6 +528,7 @@ impl Instr {
             }
             Int32 { to, .. }
             | Bitwise { to, .. }
+            | FixnumBitwise { to, .. }
             | Number { to, .. }
             | Logic { to, .. }
             | Convert { to, .. }

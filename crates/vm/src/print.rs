@@ -87,6 +87,9 @@ impl Runtime {
             Instr::Bitwise { op, a, b, .. } => {
                 format!("int32.{} {}, {}", lower(op), r(a), operand(b))
             }
+            Instr::FixnumBitwise { op, a, b, .. } => {
+                format!("fixnum.{} {}, {}", lower(op), r(a), r(b))
+            }
             Instr::Number { op, a, b, .. } => {
                 format!("number.{} {}, {}", lower(op), r(a), operand(b))
             }

@@ -19,6 +19,16 @@ pub enum Operator {
     Quotient,
     /// What `Quotient` leaves.
     Remainder,
+    /// On the bits of integers, in two's complement, as are those below.
+    And,
+    /// Inclusive or.
+    Or,
+    /// Exclusive or. With -1 it inverts each bit.
+    Xor,
+    /// By a count from 0 to 60. Bits that leave the 61 are lost, which is no fault.
+    ShiftLeft,
+    /// By a count from 0 to 60. It keeps the sign.
+    ShiftRight,
 }
 
 /// Of two numbers.
@@ -56,10 +66,13 @@ pub enum Condition {
     True(Register),
     /// A value of this kind.
     Is(Register, Kind),
-    /// The very same object, or equal integers, booleans or nulls. For floats, use `Compare`.
+    /// The very same object, or equal integers, booleans or nulls. For floats, use `Compare`, and
+    /// for texts `EqualTexts`.
     Same(Register, Register),
     /// A comparison of numbers.
     Compare(Register, Comparison, Register),
+    /// Two texts with the same characters.
+    EqualTexts(Register, Register),
 }
 
 /// What a call runs.
@@ -172,13 +185,62 @@ pub enum Instruction {
     Return(Register),
     /// A fault whose message is these values: text as it is, and others as they are shown.
     Fail(Vec<Register>),
+    /// In characters, which are Unicode scalar values. A text never changes.
+    TextLength {
+        to: Register,
+        text: Register,
+    },
+    /// Gives the character's code, as an integer.
+    GetCharacter {
+        to: Register,
+        text: Register,
+        index: Register,
+    },
+    /// The text of the one character that has this code.
+    CharacterToText {
+        to: Register,
+        code: Register,
+    },
+    /// An integer in decimal, or a float in the fewest digits that read back as it: `1.0`, `1e16`.
+    NumberToText {
+        to: Register,
+        number: Register,
+    },
+    /// Adding to the last result again and again takes linear time.
+    Concatenate {
+        to: Register,
+        left: Register,
+        right: Register,
+    },
+    /// The characters from `start` up to, but without, `end`.
+    SliceText {
+        to: Register,
+        text: Register,
+        start: Register,
+        end: Register,
+    },
+    /// The first index from `start` on at which `pattern` occurs, or else null.
+    FindText {
+        to: Register,
+        text: Register,
+        pattern: Register,
+        start: Register,
+    },
+    /// Gives -1, 0 or 1 as `left` comes before, with or after `right`, by the characters' codes.
+    CompareTexts {
+        to: Register,
+        left: Register,
+        right: Register,
+    },
 }
 
 impl Condition {
     fn registers(self) -> Vec<Register> {
         match self {
             Condition::True(a) | Condition::Is(a, _) => vec![a],
-            Condition::Same(a, b) | Condition::Compare(a, _, b) => vec![a, b],
+            Condition::Same(a, b) | Condition::Compare(a, _, b) | Condition::EqualTexts(a, b) => {
+                vec![a, b]
+            }
         }
     }
 }
@@ -198,12 +260,20 @@ impl Instruction {
             | Return(a) => Some(*a),
             Copy { to: a, from: b }
             | Length { to: a, array: b }
+            | TextLength { to: a, text: b }
+            | CharacterToText { to: a, code: b }
+            | NumberToText { to: a, number: b }
             | GetField { to: a, record: b, .. }
             | SetField { record: a, from: b, .. } => Some(*a.max(b)),
             Arithmetic { to: a, left: b, right: c, .. }
             | NewArray { to: a, length: b, fill: c }
             | GetElement { to: a, array: b, index: c }
+            | GetCharacter { to: a, text: b, index: c }
+            | Concatenate { to: a, left: b, right: c }
+            | CompareTexts { to: a, left: b, right: c }
             | SetElement { array: a, index: b, from: c } => Some(*a.max(b).max(c)),
+            SliceText { to: a, text: b, start: c, end: d }
+            | FindText { to: a, text: b, pattern: c, start: d } => Some(*a.max(b).max(c).max(d)),
             Test { to, condition } => with(&[*to], &condition.registers()),
             JumpIf(condition, _) | JumpUnless(condition, _) => with(&[], &condition.registers()),
             NewRecord { to, fields: rest, .. } | NewClosure { to, captured: rest, .. } => {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use tenter_vm::{Fault, Field, GlobalId, PrimitiveId, ProcId, Runtime, Signature};
 
 use super::lower::{Context, lower};
-use super::primitives::{LANGUAGE, Primitives};
+use super::primitives::LANGUAGE;
 use super::{Body, Instruction, Module, RecordType};
 use crate::engine::value::Border;
 
@@ -14,13 +14,13 @@ pub(crate) struct Linked {
     pub globals: HashMap<String, GlobalId>,
     pub procedures: HashMap<String, ProcId>,
     pub host_functions: HashMap<String, PrimitiveId>,
-    pub(super) primitives: Primitives,
 }
 
 impl Linked {
     pub fn new(runtime: &mut Runtime) -> Linked {
+        runtime.use_language(&LANGUAGE);
         let (globals, procedures, host_functions) = Default::default();
-        Linked { globals, procedures, host_functions, primitives: Primitives::install(runtime) }
+        Linked { globals, procedures, host_functions }
     }
 
     /// A module that is refused leaves nothing that can be called.

@@ -5,12 +5,12 @@ use std::ops::Range;
 use tenter_heap::{Class, Kinds, Shape, Value as Word};
 use tenter_source::{SourceFile, Span};
 use tenter_vm::{
-    self as vm, Arith, Builder, Convert, Fallback, Fault, GlobalId, IndexKind, Instr, Operand,
-    ProcId, Reg, Runtime,
+    self as vm, Arith, Bitwise, Builder, Convert, Fallback, Fault, GlobalId, IndexKind, Instr,
+    Operand, Primitive, ProcId, Reg, Runtime,
 };
 
 use super::link::Linked;
-use super::primitives::{ARRAY, TEXT};
+use super::primitives::{ARRAY, BAD_INDEX, BAD_LENGTH, BAD_RECORD, FAIL, TEXT, numbers, text};
 use super::{
     Body, Callee, Comparison, Condition, Instruction, Kind, Label, Module, Operator, Procedure,
     RecordType, Register,
@@ -32,10 +32,13 @@ pub(super) struct Context<'a> {
     pub procedures: &'a [ProcId],
 }
 
+/// An instruction of the VM, with its fallback if it is partial.
+type Lowered = (Instr, Option<Primitive>);
+
 #[derive(Clone, Copy)]
 struct Target {
     label: vm::Label,
-    position: Option<usize>,
+    is_placed: bool,
     is_loop: bool,
 }
 
@@ -64,7 +67,7 @@ pub(super) fn lower(context: &mut Context, body: &Body) -> Result<Builder, Fault
     let (mut out, first) = (Builder::new(), 1 + u16::from(body.captures.is_some()));
     out.start_registers_as_nil();
     let targets = (0..body.labels.0.len())
-        .map(|_| Target { label: out.label(), position: None, is_loop: false })
+        .map(|_| Target { label: out.label(), is_placed: false, is_loop: false })
         .collect();
     let mut lowering = Lowering {
         context,
@@ -95,14 +98,14 @@ impl Lowering<'_, '_> {
         for (position, (instruction, _)) in self.body.code.iter().enumerate() {
             self.position = position;
             match *instruction {
-                Instruction::Label(label) if self.target(label)?.position.is_some() => {
+                Instruction::Label(label) if self.target(label)?.is_placed => {
                     return Err(self.invalid("its label has been placed before"));
                 }
-                Instruction::Label(label) => self.targets[label.0.index].position = Some(position),
+                Instruction::Label(label) => self.targets[label.0.index].is_placed = true,
                 Instruction::Jump(label)
                 | Instruction::JumpIf(_, label)
                 | Instruction::JumpUnless(_, label) => {
-                    self.targets[label.0.index].is_loop |= self.target(label)?.position.is_some();
+                    self.targets[label.0.index].is_loop |= self.target(label)?.is_placed;
                 }
                 _ => {}
             }
@@ -147,6 +150,11 @@ impl Lowering<'_, '_> {
         Reg(self.first + register.0)
     }
 
+    fn emit(&mut self, (instr, fallback): Lowered) {
+        let fallback = fallback.map(|primitive| self.context.runtime.add_primitive(primitive));
+        self.out.emit_or(instr, fallback.map_or(Fallback::Fault, Fallback::Primitive));
+    }
+
     /// Copies the values to the registers after the spare one. Gives the first, and their number.
     fn lay_out<'r>(
         &mut self,
@@ -163,25 +171,42 @@ impl Lowering<'_, '_> {
         Ok((Reg(self.spare.0 + 1), count))
     }
 
+    fn primitive<'r>(
+        &mut self,
+        to: Reg,
+        primitive: Primitive,
+        operands: impl IntoIterator<Item = &'r Register>,
+    ) -> Result<Lowered, Fault> {
+        let (first, count) = self.lay_out(operands)?;
+        let primitive = self.context.runtime.add_primitive(primitive);
+        Ok((Instr::Primitive { to, primitive, first, count }, None))
+    }
+
     /// The VM's condition, the truth of that for which this one holds, and its fallback.
-    fn condition(&self, condition: &Condition) -> Result<(vm::Condition, bool, Fallback), Fault> {
+    fn condition(
+        &self,
+        condition: &Condition,
+    ) -> Result<(vm::Condition, bool, Option<Primitive>), Fault> {
         use vm::Condition::{HasClass, HasShape, Is};
-        let primitives = &self.context.linked.primitives;
         let total = match condition {
             Condition::True(a) => {
-                return Ok((Is(self.reg(a), Kinds::FALSE | Kinds::NIL), false, Fallback::Fault));
+                return Ok((Is(self.reg(a), Kinds::FALSE | Kinds::NIL), false, None));
             }
             Condition::Compare(a, comparison, b) => {
                 let (comparison, fallback) = match comparison {
-                    Comparison::Equal => (vm::Comparison::Equal, primitives.equal),
-                    Comparison::Less => (vm::Comparison::Less, primitives.less),
+                    Comparison::Equal => (vm::Comparison::Equal, numbers::EQUAL),
+                    Comparison::Less => (vm::Comparison::Less, numbers::LESS),
                     Comparison::LessOrEqual => {
-                        (vm::Comparison::LessOrEqual, primitives.less_or_equal)
+                        (vm::Comparison::LessOrEqual, numbers::LESS_OR_EQUAL)
                     }
                 };
                 let condition =
                     vm::Condition::Number(comparison, self.reg(a), Operand::Reg(self.reg(b)));
-                return Ok((condition, true, Fallback::Primitive(fallback)));
+                return Ok((condition, true, Some(fallback)));
+            }
+            Condition::EqualTexts(a, b) => {
+                let condition = vm::Condition::EqualTexts(TEXT, self.reg(a), self.reg(b));
+                return Ok((condition, true, Some(text::EQUAL)));
             }
             Condition::Same(a, b) => vm::Condition::Same(self.reg(a), self.reg(b)),
             Condition::Is(a, Kind::Null) => Is(self.reg(a), Kinds::NIL),
@@ -193,28 +218,31 @@ impl Lowering<'_, '_> {
             Condition::Is(a, Kind::Closure) => HasClass(self.reg(a), Class::Closure),
             Condition::Is(a, Kind::Record(of)) => HasShape(self.reg(a), self.shape(*of)?),
         };
-        Ok((total, true, Fallback::Fault))
+        Ok((total, true, None))
     }
 
-    fn arithmetic(&mut self, to: Reg, operator: Operator, a: Reg, mut b: Reg) -> (Instr, Fallback) {
-        let primitives = &self.context.linked.primitives;
-        let (op, fallback) = match operator {
-            Operator::Add => (Arith::Add, primitives.arithmetic),
-            Operator::Subtract => (Arith::Subtract, primitives.arithmetic),
-            Operator::Multiply => (Arith::Multiply, primitives.arithmetic),
-            Operator::Divide => (Arith::Divide, primitives.arithmetic),
-            Operator::Quotient => (Arith::Quotient, primitives.quotient),
-            Operator::Remainder => (Arith::Remainder, primitives.remainder),
+    fn arithmetic(&mut self, to: Reg, operator: Operator, a: Reg, b: Reg) -> Lowered {
+        let number = |op: Arith, b: Reg, fallback: Primitive| {
+            (Instr::Number { op, to, a, b: Operand::Reg(b) }, Some(fallback))
         };
-        let fallback = Fallback::Primitive(fallback);
-        if operator == Operator::Divide {
-            self.out.emit_or(
-                Instr::Convert { op: Convert::ToFloat, to: self.spare, from: b },
-                fallback,
-            );
-            b = self.spare;
+        let bits = |op: Bitwise| (Instr::FixnumBitwise { op, to, a, b }, Some(numbers::BITS));
+        match operator {
+            Operator::Add => number(Arith::Add, b, numbers::ARITHMETIC),
+            Operator::Subtract => number(Arith::Subtract, b, numbers::ARITHMETIC),
+            Operator::Multiply => number(Arith::Multiply, b, numbers::ARITHMETIC),
+            Operator::Divide => {
+                let to_float = Instr::Convert { op: Convert::ToFloat, to: self.spare, from: b };
+                self.emit((to_float, Some(numbers::ARITHMETIC)));
+                number(Arith::Divide, self.spare, numbers::ARITHMETIC)
+            }
+            Operator::Quotient => number(Arith::Quotient, b, numbers::QUOTIENT),
+            Operator::Remainder => number(Arith::Remainder, b, numbers::REMAINDER),
+            Operator::And => bits(Bitwise::And),
+            Operator::Or => bits(Bitwise::Or),
+            Operator::Xor => bits(Bitwise::Xor),
+            Operator::ShiftLeft => bits(Bitwise::ShiftLeft),
+            Operator::ShiftRight => bits(Bitwise::ShiftRight),
         }
-        (Instr::Number { op, to, a, b: Operand::Reg(b) }, fallback)
     }
 
     /// Leaves the result in the spare register, unless it has made a tail call.
@@ -253,15 +281,9 @@ impl Lowering<'_, '_> {
 
     fn instruction(&mut self, instruction: &Instruction) -> Result<(), Fault> {
         use Instruction as I;
-        let primitives = &self.context.linked.primitives;
-        let fail = primitives.fail;
-        let [bad_length, bad_index, bad_record] =
-            [primitives.bad_length, primitives.bad_index, primitives.bad_record]
-                .map(Fallback::Primitive);
-        let first = self.first;
-        let (r, total) =
-            (|it: &Register| Reg(first + it.0), |instr: Instr| (instr, Fallback::Fault));
-        let (instr, fallback) = match instruction {
+        let (first, spare) = (self.first, self.spare);
+        let (r, total) = (|it: &Register| Reg(first + it.0), |instr: Instr| (instr, None));
+        let lowered: Lowered = match instruction {
             I::Constant { to, value } => {
                 let Context { runtime, border, .. } = self.context;
                 total(match border.to_guest(&mut runtime.heap, value)? {
@@ -287,11 +309,11 @@ impl Lowering<'_, '_> {
             }
             I::Label(label) => {
                 let Target { label, is_loop, .. } = self.target(*label)?;
-                self.out.bind(label);
-                if !is_loop {
-                    return Ok(());
+                match is_loop {
+                    true => self.out.bind_loop(label),
+                    false => self.out.bind(label),
                 }
-                total(Instr::Loop)
+                return Ok(());
             }
             I::Jump(label) => total(Instr::Jump { target: self.target(*label)?.label }),
             I::JumpIf(condition, label) | I::JumpUnless(condition, label) => {
@@ -310,11 +332,12 @@ impl Lowering<'_, '_> {
                     shape: ARRAY,
                     kind: KIND,
                 },
-                bad_length,
+                Some(BAD_LENGTH),
             ),
-            I::Length { to, array } => {
-                (Instr::Length { to: r(to), array: r(array), shape: ARRAY, kind: KIND }, bad_index)
-            }
+            I::Length { to, array } => (
+                Instr::Length { to: r(to), array: r(array), shape: ARRAY, kind: KIND },
+                Some(BAD_INDEX),
+            ),
             I::GetElement { to, array, index } => (
                 Instr::GetElement {
                     to: r(to),
@@ -323,7 +346,7 @@ impl Lowering<'_, '_> {
                     shape: ARRAY,
                     kind: KIND,
                 },
-                bad_index,
+                Some(BAD_INDEX),
             ),
             I::SetElement { array, index, from } => (
                 Instr::SetElement {
@@ -333,7 +356,7 @@ impl Lowering<'_, '_> {
                     shape: ARRAY,
                     kind: KIND,
                 },
-                bad_index,
+                Some(BAD_INDEX),
             ),
             I::NewRecord { to, of, fields } => {
                 let (first, count) = self.lay_out(fields)?;
@@ -341,11 +364,11 @@ impl Lowering<'_, '_> {
             }
             &I::GetField { ref to, ref record, of, index } => (
                 Instr::GetField { to: r(to), record: r(record), shape: self.shape(of)?, index },
-                bad_record,
+                Some(BAD_RECORD),
             ),
             &I::SetField { ref record, of, index, ref from } => (
                 Instr::SetField { record: r(record), from: r(from), shape: self.shape(of)?, index },
-                bad_record,
+                Some(BAD_RECORD),
             ),
             I::NewClosure { to, procedure, captured } => {
                 let (first, count) = self.lay_out(captured)?;
@@ -359,17 +382,44 @@ impl Lowering<'_, '_> {
             I::Captured { to, index } => total(Instr::Captured { to: r(to), index: *index }),
             I::Call { to, callee, arguments } => {
                 self.call(callee, arguments, false)?;
-                total(Instr::Move { to: r(to), from: self.spare })
+                total(Instr::Move { to: r(to), from: spare })
             }
             I::TailCall { callee, arguments } => return self.call(callee, arguments, true),
             I::Return(from) => total(Instr::Return { from: r(from) }),
             I::Fail(parts) => {
-                let (first, count) = self.lay_out(parts)?;
-                self.out.emit(Instr::Primitive { to: self.spare, primitive: fail, first, count });
+                let fail = self.primitive(spare, FAIL, parts)?;
+                self.emit(fail);
                 total(Instr::Unreachable)
             }
+            I::TextLength { to, text } => (
+                Instr::TextLength { to: r(to), text: r(text), sort: TEXT, kind: KIND },
+                Some(text::BAD_INDEX),
+            ),
+            I::GetCharacter { to, text, index } => {
+                let (text, index) = (r(text), r(index));
+                let get = Instr::GetCharacter { to: spare, text, index, sort: TEXT, kind: KIND };
+                self.emit((get, Some(text::BAD_INDEX)));
+                total(Instr::Convert { op: Convert::CharToFixnum, to: r(to), from: spare })
+            }
+            I::CompareTexts { to, left, right } => {
+                let compare =
+                    Instr::CompareTexts { to: spare, a: r(left), b: r(right), sort: TEXT };
+                self.emit((compare, Some(text::COMPARE)));
+                total(Instr::Convert { op: Convert::Int32ToFixnum, to: r(to), from: spare })
+            }
+            I::CharacterToText { to, code } => self.primitive(r(to), text::OF_CHARACTER, [code])?,
+            I::NumberToText { to, number } => self.primitive(r(to), text::OF_NUMBER, [number])?,
+            I::Concatenate { to, left, right } => {
+                self.primitive(r(to), text::CONCATENATE, [left, right])?
+            }
+            I::SliceText { to, text, start, end } => {
+                self.primitive(r(to), text::SLICE, [text, start, end])?
+            }
+            I::FindText { to, text, pattern, start } => {
+                self.primitive(r(to), text::FIND, [text, pattern, start])?
+            }
         };
-        self.out.emit_or(instr, fallback);
+        self.emit(lowered);
         Ok(())
     }
 }

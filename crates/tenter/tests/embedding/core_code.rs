@@ -4,16 +4,21 @@ use tenter::{Language, Value};
 
 use crate::{engine, under_each_setting};
 
-const A: Register = Register(0);
-const B: Register = Register(1);
-const C: Register = Register(2);
-const D: Register = Register(3);
+pub const A: Register = Register(0);
+pub const B: Register = Register(1);
+pub const C: Register = Register(2);
+pub const D: Register = Register(3);
 
-fn constant(to: Register, value: impl Into<Value>) -> Instruction {
+pub fn constant(to: Register, value: impl Into<Value>) -> Instruction {
     Constant { to, value: value.into() }
 }
 
-fn arithmetic(to: Register, left: Register, operator: Operator, right: Register) -> Instruction {
+pub fn arithmetic(
+    to: Register,
+    left: Register,
+    operator: Operator,
+    right: Register,
+) -> Instruction {
     Arithmetic { to, operator, left, right }
 }
 

@@ -2,6 +2,7 @@
 
 mod collected;
 mod core_code;
+mod core_operations;
 mod limits;
 mod values;
 

@@ -113,6 +113,7 @@ impl Census {
                 }
             }
             Move { .. } | Immediate { .. } | Int32 { .. } | Bitwise { .. } | Number { .. } => {}
+            FixnumBitwise { .. } => {}
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}
             GetPart { .. } | SetPart { .. } | GetMember { .. } | SetMember { .. } => {}
             NewArray { .. } | Length { .. } | GetElement { .. } | SetElement { .. } => {}

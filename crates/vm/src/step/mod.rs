@@ -149,6 +149,10 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let (a, b) = (cx.get(a), cx.operand(b, small_int32));
             or_fall_back!(to, [a, b], numbers::bitwise(cx, op, a, b), next)
         }
+        Instr::FixnumBitwise { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            or_fall_back!(to, [a, b], numbers::fixnum_bitwise(cx, op, a, b), next)
+        }
         Instr::Number { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
             if let Some(result) = numbers::fixnums(cx, op, a, b) {

@@ -70,16 +70,43 @@ pub(super) fn bitwise<C: Cx>(cx: &mut C, op: Bitwise, a: C::Word, b: C::Word) ->
         let mask = cx.int(31);
         b = cx.binary(Binary::And, b, mask);
     }
-    let op = match op {
+    let wide = cx.binary(on_words(op), a, b);
+    let wrapped = cx.unary(Unary::Wrap32, wide);
+    Some(cx.unary(Unary::TagInt32, wrapped))
+}
+
+#[inline(always)]
+pub(super) fn fixnum_bitwise<C: Cx>(
+    cx: &mut C,
+    op: Bitwise,
+    a: C::Word,
+    b: C::Word,
+) -> Option<C::Word> {
+    const TAG_BITS: i64 = tenter_heap::tag::BITS as i64;
+    are_fixnums(cx, a, b).then_some(())?;
+    let (a, b) = (cx.unary(Unary::Untag, a), cx.unary(Unary::Untag, b));
+    if let Bitwise::ShiftLeft | Bitwise::ShiftRight = op {
+        is_between(cx, 0, b, 64 - TAG_BITS).then_some(())?;
+    }
+    let mut raw = cx.binary(on_words(op), a, b);
+    if op == Bitwise::ShiftLeft {
+        // The optimiser takes what is tagged to be in range.
+        let spare = cx.int(TAG_BITS);
+        let high = cx.binary(Binary::ShiftLeft, raw, spare);
+        raw = cx.binary(Binary::ShiftRight, high, spare);
+    }
+    Some(cx.unary(Unary::TagFixnum, raw))
+}
+
+#[inline(always)]
+fn on_words(op: Bitwise) -> Binary {
+    match op {
         Bitwise::And => Binary::And,
         Bitwise::Or => Binary::Or,
         Bitwise::Xor => Binary::Xor,
         Bitwise::ShiftLeft => Binary::ShiftLeft,
         Bitwise::ShiftRight => Binary::ShiftRight,
-    };
-    let wide = cx.binary(op, a, b);
-    let wrapped = cx.unary(Unary::Wrap32, wide);
-    Some(cx.unary(Unary::TagInt32, wrapped))
+    }
 }
 
 enum Operands {
