@@ -426,6 +426,14 @@ impl Heap {
         unsafe { self.write(record.field(index), value) }
     }
 
+    /// Writes one of the whole 64-bit words of an object of bytes.
+    #[inline(always)]
+    pub fn set_word(&mut self, object: Object, index: usize, word: u64) {
+        assert!(index < object.len() / 8);
+        // SAFETY: the layout and the index are checked.
+        unsafe { object.elements::<u64>(Layout::Bytes).add(index).write(word) }
+    }
+
     #[inline(always)]
     pub fn set_first(&mut self, pair: Pair, value: Value) {
         // SAFETY: a pair is two values.

@@ -39,7 +39,7 @@ impl Interner {
     }
 
     /// The object with some content, which must never change, and whose
-    /// [`seeded_hash`](crate::text::seeded_hash) this is. If there is none, `make` gives it.
+    /// [`seeded_hash`](crate::hash::seeded_hash) this is. If there is none, `make` gives it.
     #[inline]
     pub fn intern(
         &mut self,

@@ -4,10 +4,24 @@
 
 #![forbid(unsafe_code)]
 
+pub mod cursor;
+pub mod hash;
+mod identity;
 mod interner;
+mod library;
 pub mod numbers;
+mod operation;
+mod routine;
+pub mod shaped;
 mod shapes;
+mod steps;
+mod symbol;
+pub mod tables;
 pub mod text;
 
+pub use identity::Identities;
 pub use interner::Interner;
-pub use shapes::FIRST_SHARED_NUMBER;
+pub use library::{Host, Hosted, Library, Outcome, Refusal, Setback};
+pub use operation::Operation;
+pub use shapes::{FIRST_SHARED_NUMBER, describe_shape};
+pub use symbol::{Symbol, Symbols};

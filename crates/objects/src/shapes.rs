@@ -14,6 +14,18 @@ pub(crate) enum Shared {
     NarrowCharacters,
     WideCharacters,
     BoxedNumber,
+    Symbol,
+    Table,
+    DenseValues,
+    Entries,
+    Index,
+    Numbering,
+    Holes,
+    Cursor,
+    Shaped,
+    Spill,
+    HiddenClass,
+    Property,
 }
 
 impl Shared {
@@ -21,4 +33,20 @@ impl Shared {
     pub const fn shape(self, class: Class) -> Shape {
         Shape::new(class, FIRST_SHARED_NUMBER + self as u32)
     }
+}
+
+/// What an object of this shape is, for reports, if it belongs to a table or a shaped object.
+pub fn describe_shape(shape: Shape) -> Option<&'static str> {
+    use Shared::*;
+    let is = |parts: &[Shared]| parts.iter().any(|part| part.shape(shape.class()) == shape);
+    [
+        (&[Table][..], "a hash table"),
+        (&[DenseValues, Entries, Index, Numbering, Holes], "a hash table's entries"),
+        (&[Cursor], "a cursor"),
+        (&[Shaped], "an object"),
+        (&[Spill], "an object's properties"),
+        (&[HiddenClass, Property], "a hidden class"),
+    ]
+    .into_iter()
+    .find_map(|(parts, name)| is(parts).then_some(name))
 }

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, Object, Shape, Value};
 use tenter_objects::Interner;
-use tenter_objects::text::seeded_hash;
+use tenter_objects::hash::seeded_hash;
 
 const NAME: Shape = Shape::new(Class::Bytes, 0);
 

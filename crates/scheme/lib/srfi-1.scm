@@ -323,8 +323,7 @@
     ((list)
      (let ((seen (%make-table #t)))
        (filter (lambda (x)
-                 (and (not (%table-entry seen x))
-                      (begin (%table-add! seen (cons x #t)) #t)))
+                 (and (not (%table-ref seen x #f)) (%table-set! seen x #t)))
                list)))
     ((list same?) (reverse (apply lset-adjoin same? '() list)))))
 

@@ -1,16 +1,19 @@
-;;; SRFI 69, hash tables. An entry is a pair of a key and its value.
+;;; SRFI 69, hash tables.
 ;;;
-;;; For `eq?`, `eqv?`, `equal?` and `string=?` a primitive table holds the entries and hashes the
-;;; keys itself. For any other equivalence it maps each hash code to a list of entries.
+;;; For `eq?`, `eqv?`, `equal?` and `string=?` a primitive table, `direct`, holds the keys and
+;;; values. For any other equivalence another, `buckets`, maps each hash code to an association list.
 
 (define-record-type hash-table
-  (%hash-table same? hash direct? table size)
+  (%hash-table same? hash direct buckets size)
   hash-table?
   (same? hash-table-equivalence-function)
   (hash hash-table-hash-function)
-  (direct? %direct?)
-  (table %table-of)
-  (size hash-table-size %set-size!))
+  (direct %direct)
+  (buckets %buckets)
+  (size %size %set-size!))
+
+;; No program has this value.
+(define %absent (list 'absent))
 
 ;; The bound that a program's own hash function gets, as SRFI 69 lets it expect one.
 (define %hash-bound 1073741789)
@@ -30,62 +33,71 @@
                             ((eq? same? string-ci=?) string-ci-hash)
                             (else hash))))
     ((same? hasher . options)
-     (let* ((by-content? (or (eq? same? equal?) (eq? same? string=?)))
-            (direct? (or by-content? (eq? same? eq?) (eq? same? eqv?))))
-       (%hash-table same? hasher direct? (%make-table by-content?) 0)))))
+     (let ((by-content? (or (eq? same? equal?) (eq? same? string=?))))
+       (if (or by-content? (eq? same? eq?) (eq? same? eqv?))
+           (%hash-table same? hasher (%make-table by-content?) #f 0)
+           (%hash-table same? hasher #f (%make-table #f) 0))))))
 
-;; The pair of the key's hash code and the entries that have it.
-(define (%bucket table key)
+(define (%hash-code table key)
   (let ((hasher (hash-table-hash-function table)))
-    (let ((code (if (%accepts? hasher 2) (hasher key %hash-bound) (hasher key))))
-      (or (%table-entry (%table-of table) code) (list code)))))
+    (if (%accepts? hasher 2) (hasher key %hash-bound) (hasher key))))
 
-(define (%entry table key)
-  (if (%direct? table)
-      (%table-entry (%table-of table) key)
-      (assoc key (cdr (%bucket table key)) (hash-table-equivalence-function table))))
+(define (%bucket table code) (%table-ref (%buckets table) code '()))
 
-(define (%entries table)
-  (let ((entries (%table-entries (%table-of table))))
-    (if (%direct? table) entries (append-map cdr entries))))
+(define (%bucket-entry table code key)
+  (assoc key (%bucket table code) (hash-table-equivalence-function table)))
+
+(define (%bucket-ref table key default)
+  (let ((entry (%bucket-entry table (%hash-code table key) key)))
+    (if entry (cdr entry) default)))
+
+(define (%bucket-set! table key value)
+  (let* ((code (%hash-code table key)) (entry (%bucket-entry table code key)))
+    (cond (entry (set-cdr! entry value))
+          (else (%table-set! (%buckets table) code (alist-cons key value (%bucket table code)))
+                (%set-size! table (+ (%size table) 1))))))
+
+(define (%bucket-delete! table key)
+  (let* ((code (%hash-code table key)) (entry (%bucket-entry table code key)))
+    (when entry
+      (let ((rest (delete entry (%bucket table code) eq?)))
+        (if (null? rest)
+            (%table-remove! (%buckets table) code)
+            (%table-set! (%buckets table) code rest)))
+      (%set-size! table (- (%size table) 1)))))
+
+(define (hash-table-size table)
+  (let ((direct (%direct table)))
+    (if direct (%table-size direct) (%size table))))
 
 (define (hash-table-set! table key value)
-  (let ((entry (%entry table key)))
-    (cond (entry (set-cdr! entry value))
-          (else
-           (if (%direct? table)
-               (%table-add! (%table-of table) (cons key value))
-               (let ((bucket (%bucket table key)))
-                 (when (null? (cdr bucket)) (%table-add! (%table-of table) bucket))
-                 (set-cdr! bucket (alist-cons key value (cdr bucket)))))
-           (%set-size! table (+ (hash-table-size table) 1))))))
+  (let ((direct (%direct table)))
+    (if direct (%table-set! direct key value) (%bucket-set! table key value))
+    (if #f #f)))
 
 (define (hash-table-delete! table key)
-  (let ((entry (%entry table key)))
-    (when entry
-      (if (%direct? table)
-          (%table-remove! (%table-of table) key)
-          (let ((bucket (%bucket table key)))
-            (set-cdr! bucket (delete entry (cdr bucket) eq?))
-            (when (null? (cdr bucket)) (%table-remove! (%table-of table) (car bucket)))))
-      (%set-size! table (- (hash-table-size table) 1)))))
+  (let ((direct (%direct table)))
+    (if direct (%table-remove! direct key) (%bucket-delete! table key))
+    (if #f #f)))
+
+(define (hash-table-ref/default table key default)
+  (let ((direct (%direct table)))
+    (if direct (%table-ref direct key default) (%bucket-ref table key default))))
 
 (define hash-table-ref
   (case-lambda
     ((table key)
-     (cdr (or (%entry table key) (error "hash-table-ref: the table has no key" key))))
+     (let ((value (hash-table-ref/default table key %absent)))
+       (if (eq? value %absent) (error "hash-table-ref: the table has no key" key) value)))
     ((table key absent)
-     (let ((entry (%entry table key)))
-       (if entry (cdr entry) (absent))))
+     (let ((value (hash-table-ref/default table key %absent)))
+       (if (eq? value %absent) (absent) value)))
     ((table key absent present)
-     (let ((entry (%entry table key)))
-       (if entry (present (cdr entry)) (absent))))))
+     (let ((value (hash-table-ref/default table key %absent)))
+       (if (eq? value %absent) (absent) (present value))))))
 
-(define (hash-table-ref/default table key default)
-  (let ((entry (%entry table key)))
-    (if entry (cdr entry) default)))
-
-(define (hash-table-exists? table key) (pair? (%entry table key)))
+(define (hash-table-exists? table key)
+  (not (eq? (hash-table-ref/default table key %absent) %absent)))
 
 ;; The key is looked up again afterwards, since `f` may change the table.
 (define hash-table-update!
@@ -96,27 +108,44 @@
 (define (hash-table-update!/default table key f default)
   (hash-table-set! table key (f (hash-table-ref/default table key default))))
 
-(define (hash-table-keys table) (map car (%entries table)))
-(define (hash-table-values table) (map cdr (%entries table)))
-(define (hash-table->alist table) (alist-copy (%entries table)))
+(define (hash-table->alist table)
+  (if (%direct table)
+      (%table->alist (%direct table))
+      (append-map alist-copy (%table-values (%buckets table)))))
+
+(define (hash-table-keys table)
+  (if (%direct table) (%table-keys (%direct table)) (map car (hash-table->alist table))))
+
+(define (hash-table-values table)
+  (if (%direct table) (%table-values (%direct table)) (map cdr (hash-table->alist table))))
+
+;; It meets the keys that were there at the start. One that is still there has its latest value.
+(define (hash-table-fold table f result)
+  (let ((direct (%direct table)))
+    (let walk ((entries (if direct
+                            (%table->alist direct)
+                            (concatenate (%table-values (%buckets table)))))
+               (result result))
+      (if (null? entries)
+          result
+          (let ((key (caar entries)) (value (cdar entries)))
+            (walk (cdr entries) (f key (if direct (%table-ref direct key value) value) result)))))))
 
 (define (hash-table-walk table f)
-  (for-each (lambda (entry) (f (car entry) (cdr entry))) (%entries table)))
-
-(define (hash-table-fold table f result)
-  (fold (lambda (entry result) (f (car entry) (cdr entry) result)) result (%entries table)))
+  (hash-table-fold table (lambda (key value result) (f key value) result) (if #f #f)))
 
 ;; Where a key comes twice, the first one counts.
 (define (%add-missing! table entries)
   (for-each (lambda (entry)
-              (unless (%entry table (car entry)) (hash-table-set! table (car entry) (cdr entry))))
+              (unless (hash-table-exists? table (car entry))
+                (hash-table-set! table (car entry) (cdr entry))))
             entries)
   table)
 
 (define (alist->hash-table alist . options) (%add-missing! (apply make-hash-table options) alist))
 
 (define (hash-table-copy table . mutable?)
-  (alist->hash-table (%entries table)
+  (alist->hash-table (hash-table->alist table)
                      (hash-table-equivalence-function table)
                      (hash-table-hash-function table)))
 

@@ -2,6 +2,7 @@
 
 use tenter_heap::{Class, Kind, Kinds, Shape};
 use tenter_jit::{HelperId, Pc};
+use tenter_objects::describe_shape;
 use tenter_objects::text;
 use tenter_source::Span;
 
@@ -49,7 +50,7 @@ impl Runtime {
 
     /// Such as "a point" or "an object {x, y}".
     pub fn shape_name(&self, shape: Shape) -> String {
-        if let Some(name) = self.name_sort(Owner::Shape(shape)) {
+        if let Some(name) = self.name_sort(Owner::Shape(shape)).or(describe_shape(shape)) {
             return name.to_owned();
         }
         if text::is_storage(shape) {

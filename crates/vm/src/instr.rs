@@ -8,6 +8,7 @@
 
 use tenter_heap::{Class, Kinds, Shape, Value};
 pub use tenter_jit::Slot as Reg;
+use tenter_objects::Operation;
 use tenter_objects::text::Sort;
 
 use crate::{ConstantId, GlobalId, Name, PrimitiveId, ProcId};
@@ -328,6 +329,14 @@ pub enum Instr {
         sort: Sort,
     },
 
+    /// Partial: an operation on a table, a shaped object or a cursor. Operands that it does not
+    /// take are not read.
+    Operate {
+        operation: Operation,
+        to: Reg,
+        operands: [Reg; Operation::MAX_OPERANDS],
+    },
+
     /// Captures as many registers from `first` as the procedure's signature says.
     Closure {
         to: Reg,
@@ -462,6 +471,13 @@ fn operands(a: Reg, b: Operand, read: &mut dyn FnMut(usize)) {
 }
 
 impl Instr {
+    /// There must be as many operands as the operation takes.
+    pub fn operate(operation: Operation, to: Reg, given: &[Reg]) -> Instr {
+        let mut operands = [Reg(0); Operation::MAX_OPERANDS];
+        operands[..operation.operands()].copy_from_slice(given);
+        Instr::Operate { operation, to, operands }
+    }
+
     /// Visits the number of each register that the instruction reads.
     pub(crate) fn reads(self, read: &mut dyn FnMut(usize)) {
         use Instr::*;
@@ -477,6 +493,7 @@ impl Instr {
             | TextLength { text: a, .. }
             | ApplyPrimitive { list: a, .. } => all(&[a]),
             Advise { value, .. } | Reinstate { continuation: value } => all(&[value]),
+            Operate { operation, operands, .. } => all(&operands[..operation.operands()]),
             Elide { callee, list } => all(&[callee, list]),
             Captured { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
@@ -546,6 +563,7 @@ impl Instr {
             | CompareTexts { to, .. }
             | Closure { to, .. } => Some(to),
             Captured { to, .. }
+            | Operate { to, .. }
             | Primitive { to, .. }
             | ApplyPrimitive { to, .. }
             | Capture { to } => Some(to),

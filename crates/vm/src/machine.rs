@@ -2,10 +2,13 @@
 
 use tenter_heap::{Extent, Heap, HeapFull, Roots, Value};
 use tenter_jit::{
-    Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program, Purpose, Slot,
+    Assumption, Context, Flow, Frame, HelperId, Machine, Pc, Point, Position, Procedure, Program,
+    Purpose, Slot,
 };
+use tenter_objects::{Host, Library};
 
 use crate::code::STACK_LINK;
+use crate::primitive::Helper;
 use crate::runtime::Stop;
 use crate::{Advice, Fault, Instr, Runtime};
 
@@ -73,6 +76,19 @@ impl Program for Runtime {
     }
 }
 
+impl Host for Runtime {
+    const ROUTINES: HelperId = Helper::Routine.id();
+
+    #[inline(always)]
+    fn library(&mut self) -> (&mut Library, &mut Heap) {
+        (&mut self.library, &mut self.heap)
+    }
+
+    fn new_assumption(&mut self) -> Assumption {
+        self.tables.new_assumption()
+    }
+}
+
 impl Machine for Runtime {
     #[inline(always)]
     fn step<C: Context<Machine = Self>>(cx: &mut C, pc: Pc) -> Flow {
@@ -116,7 +132,7 @@ impl Machine for Runtime {
         frame: Frame,
         others: &mut dyn Roots,
     ) -> Result<(), HeapFull> {
-        let Runtime { heap, code, globals, tables, stack, states, unwritten, .. } = self;
+        let Runtime { heap, library, code, globals, tables, stack, states, unwritten, .. } = self;
         let root_bytes = 8 * stack.depth(frame);
         let mut roots = |extent: Extent, visitor: &mut dyn FnMut(&mut Value)| {
             others.visit(extent, visitor);
@@ -124,6 +140,7 @@ impl Machine for Runtime {
             visitor(&mut tables.statics_mut()[STACK_LINK]);
             code.visit_constants(extent, visitor);
             tables.statics_mut()[globals.statics()].iter_mut().for_each(&mut *visitor);
+            library.visit_roots(visitor);
             unwritten.visit(tables, visitor);
             states.iter_mut().for_each(|state| state.visit_roots(extent, visitor));
         };

@@ -12,10 +12,12 @@ use crate::{Fault, Name, Runtime};
 pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
 pub type PrimitiveClosure = Rc<dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Fault>>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PrimitiveEffect {
     /// It may read, allocate, and do input and output, but changes no existing pair or object.
     Reads,
+    /// It may also change tables, and no other object.
+    WritesTables,
     /// It may also change the mutable parts of its arguments, and objects that no instruction reads.
     Writes,
     /// It may also set globals. It never runs from native code.
@@ -88,16 +90,17 @@ pub(crate) enum Helper {
     MethodEntry,
     Apply,
     CheckWrite,
+    Routine,
 }
 
 impl Helper {
     #[inline(always)]
-    pub fn id(self) -> HelperId {
+    pub const fn id(self) -> HelperId {
         HelperId(self as u32)
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 7] = {
+pub(crate) const HELPERS: [Primitive; 8] = {
     use PrimitiveEffect::{Reads, Writes};
     [
         Primitive::fixed("new array", 3, Reads, new_array),
@@ -114,6 +117,8 @@ pub(crate) const HELPERS: [Primitive; 7] = {
                 .then(|| Value::boolean(runtime.unwritten.watches(arguments[0])))
                 .ok_or(Fault::Interrupted)
         }),
+        // Each call tells the trace its own effect.
+        Primitive { most_arguments: None, ..Primitive::fixed("routine", 3, Reads, routine) },
     ]
 };
 
@@ -129,6 +134,11 @@ fn name(value: Value) -> Name {
 fn new_array(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
     let shape = tenter_heap::Shape::new(tenter_heap::Class::Array, number(arguments[0]) as u32);
     Ok(runtime.heap.filled(shape, number(arguments[1]), arguments[2])?.value())
+}
+
+fn routine(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let outcome = runtime.library.run_routine(&mut runtime.heap, arguments);
+    outcome.map_err(|setback| runtime.set_back(setback))
 }
 
 fn get_member(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
@@ -204,7 +214,7 @@ impl Runtime {
         arguments: &[Value],
     ) -> Result<Value, Fault> {
         let Primitive { effect, run, .. } = self.primitives[index];
-        if self.unwritten.is_active && effect != PrimitiveEffect::Reads {
+        if self.unwritten.is_active && effect >= PrimitiveEffect::Writes {
             self.may_write_all(arguments)?;
         }
         self.running_primitive = index;

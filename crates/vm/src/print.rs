@@ -135,6 +135,10 @@ impl Runtime {
             | Instr::SetCharacter { text: array, index, from, .. } => {
                 format!("{}[{}] <- {}", r(array), r(index), r(from))
             }
+            Instr::Operate { operation, operands, .. } => {
+                let operands = operands.map(r)[..operation.operands()].join(", ");
+                format!("{} {operands}", lower(operation))
+            }
             Instr::Closure { procedure, first, count, .. } => {
                 format!("closure {}({})", name(procedure), run(first.0, count))
             }

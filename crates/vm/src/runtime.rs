@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, Object, Value};
 use tenter_jit::{Assumption, Interrupt, Tables};
+use tenter_objects::{Library, Setback};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
 use crate::audit::Audit;
@@ -58,6 +59,7 @@ pub(crate) enum Stop {
 
 pub struct Runtime {
     pub heap: Heap,
+    pub library: Library,
     pub output: Output,
     pub input: Input,
     /// Whether the program may name files, also in its imports, and read the environment.
@@ -92,7 +94,7 @@ pub struct Runtime {
 
 impl Runtime {
     pub(crate) fn new(
-        heap: Heap,
+        mut heap: Heap,
         stack: Stack,
         tables: Tables,
         interrupt: Interrupt,
@@ -101,6 +103,7 @@ impl Runtime {
     ) -> Runtime {
         let mut runtime = Runtime {
             schedule: Schedule::new(&heap),
+            library: Library::new(&mut heap),
             heap,
             output,
             input: Input::default(),
@@ -138,6 +141,15 @@ impl Runtime {
         }
         let file = read_limited(path).and_then(|bytes| self.sources.add_bytes(&name, &bytes));
         file.inspect(|file| self.adopt_source(file)).map_err(|error| error.about(&name))
+    }
+
+    /// What a primitive must give, so that it is run again.
+    #[cold]
+    pub fn set_back(&mut self, setback: Setback) -> Fault {
+        let Setback::Contradicts(assumption) = setback else { return Fault::HeapFull };
+        self.failed_assumptions.push(assumption);
+        self.stop = Some(Stop::Retry);
+        Fault::Interrupted
     }
 
     /// Whether a primitive that gives [`Fault::HeapFull`] will run again after a full collection.

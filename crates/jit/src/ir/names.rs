@@ -56,6 +56,17 @@ pub enum Effect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Assumption(pub(crate) u64);
 
+impl Assumption {
+    /// A fixnum, so that an object can hold it.
+    pub fn to_value(self) -> Value {
+        Value::index(self.0 as usize)
+    }
+
+    pub fn from_value(value: Value) -> Option<Assumption> {
+        Some(Assumption(value.as_fixnum()? as u64))
+    }
+}
+
 /// A constant in a form that outlives collections.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constant {

@@ -263,8 +263,8 @@ pub enum Cell {
     /// Eight bytes of an object of bytes, as a raw float.
     Float,
     /// A search of an open-addressed index, which can only be loaded. The object has a power of two
-    /// of `Int64` cells, at least one of them zero, and the place's index is a 32-bit hash. Gives
-    /// what [`probe`] does.
+    /// of `Int64` cells, at least one of them zero, and the low half of the place's index is a hash.
+    /// Gives what [`probe`] does.
     Probe,
     /// A raw integer outside the heap. The place's object is a raw address.
     Word,
@@ -367,8 +367,8 @@ impl Place<u64> {
     pub(crate) fn address(self, statics: *mut Value) -> *mut u8 {
         let cell = self.access.cell;
         let base = if cell == Cell::Static { statics as u64 } else { self.object };
-        (base.wrapping_add_signed(cell.offset().into()) + self.index * u64::from(cell.bytes()))
-            as *mut u8
+        let first = base.wrapping_add_signed(cell.offset().into());
+        first.wrapping_add(self.index.wrapping_mul(cell.bytes().into())) as *mut u8
     }
 
     /// # Safety

@@ -298,7 +298,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
 
     /// An element that does not exist stands for static 1.
     fn place(&mut self, location: &Location) -> Place<C::Word> {
-        let (object, mut index) = match *location {
+        let (object, index) = match *location {
             Location::Static(index) => return self.static_place(index),
             Location::Element(ref object, ref index) => (self.tagged(object), self.int(index)),
         };
@@ -310,11 +310,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 HALVES => (Cell::Int32, self.0.int(4)),
                 FLOATS => (Cell::Float, self.0.int(2)),
                 INDEX if self.compare(Cmp::Below, index, 2) => (Cell::Int64, self.0.int(2)),
-                INDEX => {
-                    let mask = self.0.int(u32::MAX.into());
-                    index = self.0.binary(Binary::And, index, mask);
-                    (Cell::Probe, self.0.int(1 << 32))
-                }
+                INDEX => (Cell::Probe, self.0.int(-1)),
                 ARRAY => (Cell::Field, self.0.unary(Unary::Length, object)),
                 _ => (Cell::Field, self.0.int(2)),
             },

@@ -1,42 +1,13 @@
-//! Hashing.
+//! The hash that a text keeps.
 
-use std::hash::{BuildHasher, DefaultHasher, Hasher, RandomState};
 use std::num::NonZeroU64;
-use std::sync::LazyLock;
 
-use foldhash::SharedSeed;
-use foldhash::quality::FoldHasher;
 use tenter_heap::Heap;
 
 use super::{State, Text};
+use crate::hash::{SEEDED_BITS, seeded_hash};
 
-/// The standard library's keys come from the system, where `foldhash` would use addresses.
-static KEY: LazyLock<(u64, SharedSeed)> = LazyLock::new(|| {
-    let random = RandomState::new();
-    (random.hash_one(0), SharedSeed::from_u64(random.hash_one(1)))
-});
-
-/// Its key is drawn for each process, so nobody can choose contents that collide. It must therefore
-/// decide nothing that a program can see. It is a positive fixnum's number.
-#[inline]
-pub fn seeded_hash(bytes: &[u8]) -> NonZeroU64 {
-    let (seed, shared) = &*KEY;
-    let hash =
-        finish(FoldHasher::with_seed(*seed, shared), bytes) >> (u64::BITS - State::HASH_BITS);
-    NonZeroU64::new(hash).unwrap_or(NonZeroU64::MIN)
-}
-
-/// The same in every run: SipHash with a fixed key.
-#[inline]
-pub fn lasting_hash(bytes: &[u8]) -> u64 {
-    finish(DefaultHasher::new(), bytes)
-}
-
-#[inline(always)]
-fn finish(mut hasher: impl Hasher, bytes: &[u8]) -> u64 {
-    hasher.write(bytes);
-    hasher.finish()
-}
+const _: () = assert!(SEEDED_BITS <= State::HASH_BITS);
 
 impl Text {
     /// The [`seeded_hash`] of the content, which the text then keeps. Equal texts have the same.

@@ -41,7 +41,6 @@ use crate::shapes::Shared;
 use tenter_heap::{Class, Heap, HeapFull, Record, Shape, Value};
 
 pub use chars::{Chars, Iter};
-pub use hash::{lasting_hash, seeded_hash};
 use state::State;
 use storage::Storage;
 pub use storage::Width;

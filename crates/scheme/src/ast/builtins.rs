@@ -1,6 +1,7 @@
 //! Calls of built-in procedures, written out as instructions.
 
 use tenter_heap::{Class, Kinds, Value};
+use tenter_objects::Operation as OnTable;
 use tenter_vm::{Advice, Arith, Comparison, Convert, Primitive, Side};
 
 use super::{Clause, Datum, Expr, Formals, Kind, Local, Operation, PrimitiveName, Test};
@@ -297,6 +298,10 @@ fn structure(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
         ("vector-set!", _) => Operation::SetElement(VECTOR, name),
         ("string-set!", _) => Operation::SetCharacter(name),
         ("bytevector-u8-set!", _) => Operation::SetElement(BYTEVECTOR, name),
+        ("%table-size", _) => Operation::Table(OnTable::TableLength, name),
+        ("%table-ref", _) => Operation::Table(OnTable::TableGet, name),
+        ("%table-set!", _) => Operation::Table(OnTable::TableSet, name),
+        ("%table-remove!", _) => Operation::Table(OnTable::TableRemove, name),
         (_, [pair]) => {
             let path = name.strip_prefix('c')?.strip_suffix('r')?;
             return path.chars().try_rfold(pair.clone(), |pair, step| match step {

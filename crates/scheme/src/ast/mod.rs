@@ -127,6 +127,7 @@ pub enum Operation {
     StringLength(PrimitiveName),
     GetCharacter(PrimitiveName),
     SetCharacter(PrimitiveName),
+    Table(tenter_objects::Operation, PrimitiveName),
     Primitive(PrimitiveName),
     /// A primitive that never returns.
     Fail(PrimitiveName),

@@ -82,6 +82,10 @@ impl Generator<'_> {
                 let [text, index, from] = self.registers(operands)?;
                 self.perform(target, Some(general), Instr::SetCharacter { text, index, from, kind })
             }
+            Operation::Table(operation, general) => {
+                let operands = self.registers(operands)?;
+                self.compute(target, Some(general), |to| Instr::Operate { operation, to, operands })
+            }
             Operation::Primitive(name) => {
                 let (primitive, (first, count)) = (self.primitive(name)?, self.row(operands)?);
                 self.compute(target, None, |to| Instr::Primitive { to, primitive, first, count })

@@ -1,27 +1,14 @@
-//! `eqv?` and `equal?`.
+//! `equal?`.
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Object, Value};
 
-use super::{BOXED_NUMBER, BYTEVECTOR, VECTOR, as_string};
+use super::{BOXED_NUMBER, BYTEVECTOR, VECTOR, as_string, is_eqv};
 
 /// After Adams and Dybvig, comparison alternates between this many plain steps and a few steps
 /// that remember what has been compared. It so ends on cycles, and is quick without them.
 const PLAIN_STEPS: i32 = 1000;
 const REMEMBERING_STEPS: i32 = 40;
-
-#[inline]
-pub fn is_eqv(a: Value, b: Value) -> bool {
-    if a == b {
-        true
-    } else if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
-        a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()
-    } else if let (Some(a), Some(b)) = (a.with_shape(BOXED_NUMBER), b.with_shape(BOXED_NUMBER)) {
-        a.bytes() == b.bytes()
-    } else {
-        false
-    }
-}
 
 /// `equal?`, but two vectors or two pairs count as different.
 #[inline]

@@ -3,29 +3,25 @@
 //! The empty list is [`Value::NIL`] and the unspecified value is [`Value::VOID`].
 
 mod equality;
-mod hash;
-mod symbol;
-pub(crate) mod table;
+pub(crate) mod hash;
 
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
 use tenter_objects::text::{Chars, Sort, Text};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
-pub use equality::{is_equal, is_eqv};
-pub(crate) use hash::{content_hash, identity_hash};
-pub use symbol::{Symbol, Symbols};
+pub use equality::is_equal;
+pub use tenter_objects::tables::is_identical as is_eqv;
+pub use tenter_objects::{Symbol, Symbols};
 
 pub const VECTOR: Shape = Shape::new(Class::Array, 1);
 pub const STRING: Sort = Sort::Mutable;
 pub const BYTEVECTOR: Shape = Shape::new(Class::Bytes, 3);
-pub const SYMBOL: Shape = Shape::new(Class::Bytes, 4);
+pub const SYMBOL: Shape = Symbol::SHAPE;
 /// Every number that is neither a fixnum nor a float. So `eqv?` differs from `eq?` only on floats
 /// and on objects of this shape.
 pub const BOXED_NUMBER: Shape = tenter_objects::numbers::BOXED_NUMBER;
 pub const PORT: Shape = Shape::new(Class::Array, 6);
-const TABLE: Shape = Shape::new(Class::Array, 7);
-const TABLE_NODE: Shape = Shape::new(Class::Array, 8);
 
 pub const EOF: Value = Value::special(2);
 
@@ -62,7 +58,6 @@ fn name_sort(sort: Owner) -> Option<&'static str> {
         Owner::Shape(SYMBOL) => "a symbol",
         Owner::Shape(BOXED_NUMBER) => "a big integer, fraction or complex number",
         Owner::Shape(PORT) => "a port",
-        Owner::Shape(TABLE) => "a hash table",
         _ => return None,
     })
 }

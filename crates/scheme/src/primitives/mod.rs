@@ -43,13 +43,14 @@ mod sequences;
 mod string_elements;
 mod strings;
 mod system;
+mod tables;
 mod transcendental;
 
 use tenter_vm::Primitive;
 
 pub use system::FEATURES;
 
-const TABLES: [&[Primitive]; 11] = [
+const TABLES: [&[Primitive]; 12] = [
     lists::PRIMITIVES,
     objects::PRIMITIVES,
     arithmetic::PRIMITIVES,
@@ -60,6 +61,7 @@ const TABLES: [&[Primitive]; 11] = [
     characters::PRIMITIVES,
     transcendental::PRIMITIVES,
     system::PRIMITIVES,
+    tables::PRIMITIVES,
     hints::PRIMITIVES,
 ];
 

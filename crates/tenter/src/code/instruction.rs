@@ -56,6 +56,8 @@ pub enum Kind {
     Array,
     Closure,
     Record(RecordType),
+    Table,
+    Object,
 }
 
 /// What a jump or a test asks.
@@ -73,6 +75,17 @@ pub enum Condition {
     Compare(Register, Comparison, Register),
     /// Two texts with the same characters.
     EqualTexts(Register, Register),
+}
+
+/// The key of an object's property.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Property {
+    /// This text, as in `point.x`. Objects that got the same names in the same order share a hidden
+    /// class, so compiled code needs no lookup.
+    Named(String),
+    /// Any value, as in `point[key]`. A new one goes to a hash table in the object.
+    Computed(Register),
 }
 
 /// What a call runs.
@@ -232,6 +245,91 @@ pub enum Instruction {
         left: Register,
         right: Register,
     },
+    /// A hash table, in the order of insertion. Any value can be a key. Texts go by their
+    /// characters, numbers by their kind and value, and all else by identity.
+    NewTable {
+        to: Register,
+    },
+    /// The number of its entries.
+    TableLength {
+        to: Register,
+        table: Register,
+    },
+    /// Gives `default` if the key is absent.
+    GetEntry {
+        to: Register,
+        table: Register,
+        key: Register,
+        default: Register,
+    },
+    SetEntry {
+        table: Register,
+        key: Register,
+        from: Register,
+    },
+    /// Gives whether the key was there.
+    RemoveEntry {
+        to: Register,
+        table: Register,
+        key: Register,
+    },
+    /// An object with no properties. `room` is how many it is likely to get, and affects only speed.
+    NewObject {
+        to: Register,
+        prototype: Register,
+        room: u8,
+    },
+    /// Looks in the object and then along its prototypes, as long as those are objects.
+    GetProperty {
+        to: Register,
+        object: Register,
+        property: Property,
+        default: Register,
+    },
+    /// Sets it in the object itself.
+    SetProperty {
+        object: Register,
+        property: Property,
+        from: Register,
+    },
+    /// Gives whether the object itself had it.
+    RemoveProperty {
+        to: Register,
+        object: Register,
+        property: Property,
+    },
+    GetPrototype {
+        to: Register,
+        object: Register,
+    },
+    SetPrototype {
+        object: Register,
+        from: Register,
+    },
+    /// Starts a walk over a table's entries or an object's own properties, which may change meanwhile.
+    NewCursor {
+        to: Register,
+        over: Register,
+    },
+    /// Moves to the next entry, and gives whether there is one.
+    Advance {
+        to: Register,
+        cursor: Register,
+    },
+    CursorKey {
+        to: Register,
+        cursor: Register,
+    },
+    CursorValue {
+        to: Register,
+        cursor: Register,
+    },
+}
+
+impl Property {
+    fn register(&self) -> Option<Register> {
+        if let Property::Computed(key) = self { Some(*key) } else { None }
+    }
 }
 
 impl Condition {
@@ -257,12 +355,21 @@ impl Instruction {
             | GetGlobal { to: a, .. }
             | SetGlobal { from: a, .. }
             | Captured { to: a, .. }
+            | NewTable { to: a }
             | Return(a) => Some(*a),
             Copy { to: a, from: b }
             | Length { to: a, array: b }
             | TextLength { to: a, text: b }
             | CharacterToText { to: a, code: b }
             | NumberToText { to: a, number: b }
+            | TableLength { to: a, table: b }
+            | NewObject { to: a, prototype: b, .. }
+            | GetPrototype { to: a, object: b }
+            | SetPrototype { object: a, from: b }
+            | NewCursor { to: a, over: b }
+            | Advance { to: a, cursor: b }
+            | CursorKey { to: a, cursor: b }
+            | CursorValue { to: a, cursor: b }
             | GetField { to: a, record: b, .. }
             | SetField { record: a, from: b, .. } => Some(*a.max(b)),
             Arithmetic { to: a, left: b, right: c, .. }
@@ -271,9 +378,19 @@ impl Instruction {
             | GetCharacter { to: a, text: b, index: c }
             | Concatenate { to: a, left: b, right: c }
             | CompareTexts { to: a, left: b, right: c }
+            | SetEntry { table: a, key: b, from: c }
+            | RemoveEntry { to: a, table: b, key: c }
             | SetElement { array: a, index: b, from: c } => Some(*a.max(b).max(c)),
             SliceText { to: a, text: b, start: c, end: d }
+            | GetEntry { to: a, table: b, key: c, default: d }
             | FindText { to: a, text: b, pattern: c, start: d } => Some(*a.max(b).max(c).max(d)),
+            GetProperty { to, object, property, default } => {
+                with(&[*to, *object, *default], property.register().as_slice())
+            }
+            SetProperty { object, property, from: a }
+            | RemoveProperty { to: a, object, property } => {
+                with(&[*a, *object], property.register().as_slice())
+            }
             Test { to, condition } => with(&[*to], &condition.registers()),
             JumpIf(condition, _) | JumpUnless(condition, _) => with(&[], &condition.registers()),
             NewRecord { to, fields: rest, .. } | NewClosure { to, captured: rest, .. } => {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use tenter_objects::Interner;
 use tenter_vm::{Fault, Field, GlobalId, PrimitiveId, ProcId, Runtime, Signature};
 
 use super::lower::{Context, lower};
@@ -14,13 +15,15 @@ pub(crate) struct Linked {
     pub globals: HashMap<String, GlobalId>,
     pub procedures: HashMap<String, ProcId>,
     pub host_functions: HashMap<String, PrimitiveId>,
+    /// Of properties, so that one comparison finds them.
+    pub names: Interner,
 }
 
 impl Linked {
     pub fn new(runtime: &mut Runtime) -> Linked {
         runtime.use_language(&LANGUAGE);
         let (globals, procedures, host_functions) = Default::default();
-        Linked { globals, procedures, host_functions }
+        Linked { globals, procedures, host_functions, names: Interner::new(&mut runtime.heap) }
     }
 
     /// A module that is refused leaves nothing that can be called.

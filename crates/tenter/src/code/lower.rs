@@ -1,8 +1,12 @@
 //! From one public body to the VM's instructions. Calls are laid out above all its registers.
 
+mod objects;
+
 use std::ops::Range;
 
 use tenter_heap::{Class, Kinds, Shape, Value as Word};
+use tenter_objects::shaped::Shaped;
+use tenter_objects::tables::Table;
 use tenter_source::{SourceFile, Span};
 use tenter_vm::{
     self as vm, Arith, Bitwise, Builder, Convert, Fallback, Fault, GlobalId, IndexKind, Instr,
@@ -216,6 +220,8 @@ impl Lowering<'_, '_> {
             Condition::Is(a, Kind::Text) => HasShape(self.reg(a), TEXT.shape()),
             Condition::Is(a, Kind::Array) => HasShape(self.reg(a), ARRAY),
             Condition::Is(a, Kind::Closure) => HasClass(self.reg(a), Class::Closure),
+            Condition::Is(a, Kind::Table) => HasShape(self.reg(a), Table::SHAPE),
+            Condition::Is(a, Kind::Object) => HasShape(self.reg(a), Shaped::SHAPE),
             Condition::Is(a, Kind::Record(of)) => HasShape(self.reg(a), self.shape(*of)?),
         };
         Ok((total, true, None))
@@ -418,6 +424,7 @@ impl Lowering<'_, '_> {
             I::FindText { to, text, pattern, start } => {
                 self.primitive(r(to), text::FIND, [text, pattern, start])?
             }
+            _ => self.on_object(instruction)?,
         };
         self.emit(lowered);
         Ok(())

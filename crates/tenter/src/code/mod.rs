@@ -1,6 +1,7 @@
 //! Core code, for a front end of your own. It gets the same VM, collector and JIT as the others.
 //!
-//! Values are null, booleans, 61-bit integers, floats, text, arrays, records and closures. An
+//! Values are null, booleans, 61-bit integers, floats, text, arrays, records, closures, hash tables and
+//! objects with prototypes. An
 //! operation on the wrong kind of value is a fault, which points to the source set by [`Body::at`].
 //!
 //! ```
@@ -29,7 +30,7 @@ pub(crate) mod primitives;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use instruction::{Callee, Comparison, Condition, Instruction, Kind, Operator};
+pub use instruction::{Callee, Comparison, Condition, Instruction, Kind, Operator, Property};
 
 /// A procedure's own variable. Its parameters come first, from 0, and the others start as null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,6 +4,7 @@ mod collected;
 mod core_code;
 mod core_operations;
 mod limits;
+mod tables_and_objects;
 mod values;
 
 use tenter::{Collector, Engine, Language, Mode, Options};

@@ -38,3 +38,27 @@
                (iota 300 0 2))
        => #t)
 (check (hash-table-exists? identities (list 'key)) => #f)
+(check (= (hash-by-identity (car keys)) (hash-by-identity (cadr keys))) => #f)
+
+;; Keys come in the order in which they were added.
+(define ordered (alist->hash-table '((5 . a) (6 . b) (x . c) (7 . d) ("s" . e))))
+(hash-table-delete! ordered 5)
+(hash-table-set! ordered 5 'f)
+(check (hash-table->alist ordered) => ((6 . b) (x . c) (7 . d) ("s" . e) (5 . f)))
+
+;; A walk meets the keys that were there at its start, with their latest values.
+(check (hash-table-fold ordered
+                        (lambda (key value seen)
+                          (hash-table-set! ordered (list key) 0)
+                          (hash-table-set! ordered 5 'g)
+                          (hash-table-delete! ordered 7)
+                          (cons value seen))
+                        '())
+       => (g e d c b))
+
+;; Keys that differ only far from their start are told apart by the hash, once there are a few.
+;; If they were not, this would compare 10^10 elements.
+(define deep (make-hash-table))
+(define padding (iota 200))
+(do ((n 0 (+ n 1))) ((= n 10000)) (hash-table-set! deep (append padding (list n)) n))
+(check (list (hash-table-size deep) (hash-table-ref deep (append padding '(77)))) => (10000 77))

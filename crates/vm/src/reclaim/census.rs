@@ -121,7 +121,7 @@ impl Census {
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
             ApplyPrimitive { .. } | Advise { .. } | Elide { .. } | Capture { .. } => {}
-            Resume { .. } | Reinstate { .. } | Unreachable | Underflow => {}
+            Operate { .. } | Resume { .. } | Reinstate { .. } | Unreachable | Underflow => {}
         }
     }
 }

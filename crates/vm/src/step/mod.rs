@@ -6,6 +6,7 @@ mod continuations;
 mod data;
 mod hints;
 mod numbers;
+mod objects;
 mod text;
 
 use tenter_heap::{Kinds, Value};
@@ -298,6 +299,10 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::CompareTexts { to, a, b, sort } => {
             let (a, b) = (cx.get(a), cx.get(b));
             or_fall_back!(to, [a, b], text::compare(cx, a, b, sort), next)
+        }
+
+        Instr::Operate { operation, to, operands } => {
+            cx.apart(|cx| objects::operate(cx, pc, operation, to, operands))
         }
 
         Instr::Closure { to, procedure, first, count } => {

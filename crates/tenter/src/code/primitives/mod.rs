@@ -4,6 +4,7 @@ pub(super) mod numbers;
 pub(super) mod text;
 
 use tenter_heap::{Class, Shape, Value as Word};
+use tenter_objects::describe_shape;
 use tenter_objects::text::{Sort, Text};
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, PrimitiveFn, ProcId, Runtime};
 
@@ -27,6 +28,21 @@ pub(super) const BAD_INDEX: Primitive = reading("index", |_, operands| {
 
 pub(super) const BAD_RECORD: Primitive = reading("field", |_, operands| {
     Err(Fault::about("expected another kind of record, but got", &operands[..1]))
+});
+
+pub(super) const BAD_TABLE: Primitive =
+    reading("table", |_, operands| Err(Fault::about("expected a table, but got", &operands[..1])));
+
+pub(super) const BAD_OBJECT: Primitive = reading("object", |_, operands| {
+    Err(Fault::about("expected an object, but got", &operands[..1]))
+});
+
+pub(super) const BAD_SUBJECT: Primitive = reading("new cursor", |_, operands| {
+    Err(Fault::about("expected a table or an object, but got", &operands[..1]))
+});
+
+pub(super) const BAD_CURSOR: Primitive = reading("cursor", |_, operands| {
+    Err(Fault::about("expected a cursor, but got", &operands[..1]))
 });
 
 pub(super) const FAIL: Primitive = reading("fail", |runtime, parts| {
@@ -59,6 +75,9 @@ fn describe(runtime: &Runtime, word: Word) -> String {
     if let Some(text) = Text::of(word, TEXT) {
         let shown: String = text.chars().iter().take(SHOWN_CHARACTERS).collect();
         return format!("{shown:?}{}", if text.len() > SHOWN_CHARACTERS { "..." } else { "" });
+    }
+    if let Some(name) = describe_shape(object.shape()) {
+        return format!("<{}>", name.rsplit(' ').next().unwrap_or(name));
     }
     match (ProcId::of_closure(word), runtime.record_type(object.shape())) {
         (Some(procedure), _) => format!("<closure {}>", runtime.signature(procedure).name),

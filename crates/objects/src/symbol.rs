@@ -1,21 +1,22 @@
-//! A symbol is an object of bytes: a hash of its name, then that name in UTF-8.
+//! A symbol is an object of bytes: four of its name's seeded hash, then that name in UTF-8.
 
-use tenter_heap::{Heap, HeapFull, Object, Value};
-use tenter_objects::Interner;
-use tenter_objects::text::{lasting_hash, seeded_hash};
+use tenter_heap::{Class, Heap, HeapFull, Object, Shape, Value};
 
-use super::SYMBOL;
+use crate::Interner;
+use crate::hash::seeded_hash;
+use crate::shapes::Shared;
 
 const HASH_BYTES: usize = size_of::<u32>();
 
-/// Reads objects of the shape [`SYMBOL`].
+/// Reads objects of the shape [`Symbol::SHAPE`].
 pub struct Symbol;
 
 impl Symbol {
-    /// It depends on the name alone, so no program can tell that a symbol was freed and made again.
+    pub const SHAPE: Shape = Shared::Symbol.shape(Class::Bytes);
+
     #[inline]
-    pub fn hash_in(object: &Object) -> u32 {
-        object.bytes().first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes))
+    pub(crate) fn hash_in(object: &Object) -> u32 {
+        object.bytes().first_chunk().map_or(0, |&bytes| u32::from_ne_bytes(bytes))
     }
 
     pub fn name_in(object: &Object) -> &str {
@@ -38,10 +39,11 @@ impl Symbols {
 
     pub fn intern(&mut self, heap: &mut Heap, name: &str) -> Result<Value, HeapFull> {
         let has_name = |object: Object| Symbol::utf8_in(&object) == name.as_bytes();
-        self.0.intern(seeded_hash(name.as_bytes()), has_name, || {
-            let mut object = heap.zeroed(SYMBOL, HASH_BYTES + name.len())?;
-            let (hash, text) = object.bytes_mut().split_at_mut(HASH_BYTES);
-            hash.copy_from_slice(&(lasting_hash(name.as_bytes()) as u32).to_le_bytes());
+        let hash = seeded_hash(name.as_bytes());
+        self.0.intern(hash, has_name, || {
+            let mut object = heap.zeroed(Symbol::SHAPE, HASH_BYTES + name.len())?;
+            let (prefix, text) = object.bytes_mut().split_at_mut(HASH_BYTES);
+            prefix.copy_from_slice(&(hash.get() as u32).to_ne_bytes());
             text.copy_from_slice(name.as_bytes());
             Ok(object.value())
         })
