@@ -17,6 +17,19 @@ pub struct Score {
     pub peak_bytes: u64,
 }
 
+impl Score {
+    pub fn ratio_to(self, peer: Score) -> f64 {
+        self.time.div_duration_f64(peer.time)
+    }
+
+    /// The name, both times, their ratio, and both peaks.
+    pub fn row_beside(self, name: &str, peer: Score) -> Vec<String> {
+        let times = [self, peer].map(|score| format!("{:.1}", score.time.as_secs_f64() * 1e3));
+        let sizes = [self, peer].map(|score| format!("{:.1}", score.peak_bytes as f64 / 1e6));
+        [&[name.to_owned()][..], &times, &[format!("{:.2}", self.ratio_to(peer))], &sizes].concat()
+    }
+}
+
 /// Gives each command's score. Every run must print `expected`.
 ///
 /// The commands take turns, so that a change in the machine's load falls on all of them.

@@ -93,25 +93,17 @@ pub fn run(peer: Peer, options: &Options) -> Result<()> {
     let mut table = Table::new(header.map(|title| title.replace("peer", peer.name)).into());
     let mut ratios = Vec::new();
     for program in &workloads {
-        let scores = time(program)?;
-        ratios.push(ratio(scores));
-        table.push(row(&program.file_stem().unwrap_or_default().to_string_lossy(), scores));
+        let [ours, theirs] = time(program)?;
+        ratios.push(ours.ratio_to(theirs));
+        let name = program.file_stem().unwrap_or_default().to_string_lossy();
+        table.push(ours.row_beside(&name, theirs));
     }
     let mean = format!("{:.2}", geometric_mean(&ratios));
     table.push(["**geometric mean**", "", "", &mean].map(String::from).into());
-    table.push(row("start-up", time(&path(START_UP))?));
+    let [ours, theirs] = time(&path(START_UP))?;
+    table.push(ours.row_beside("start-up", theirs));
     print!("{table}");
     Ok(())
-}
-
-fn ratio([ours, theirs]: [Score; 2]) -> f64 {
-    ours.time.div_duration_f64(theirs.time)
-}
-
-fn row(name: &str, scores: [Score; 2]) -> Vec<String> {
-    let times = scores.map(|score| format!("{:.1}", score.time.as_secs_f64() * 1e3));
-    let sizes = scores.map(|score| format!("{:.1}", score.peak_bytes as f64 / 1e6));
-    [&[name.to_owned()][..], &times, &[format!("{:.2}", ratio(scores))], &sizes].concat()
 }
 
 fn check_examples(peer: Peer, tenter: &Tenter, scratch: &Path) -> Result<()> {

@@ -9,6 +9,7 @@ mod cliffs;
 mod collectors;
 mod comparison;
 mod engines;
+mod everyday;
 mod fml_suite;
 mod fml_tool;
 mod guests;
@@ -35,6 +36,8 @@ use clap::Parser;
 enum Subcommand {
     /// Time the FML and Tiger workloads beside their twins in other languages
     Workloads(workloads::Options),
+    /// Time tables, texts and float arrays in Scheme beside LuaJIT
+    Everyday(everyday::Options),
     /// Time this build beside another build of tenter, on every group of benchmarks
     Against(against::Options),
     /// Time short runs and flat profiles with the JIT on and off
@@ -76,6 +79,7 @@ enum Subcommand {
 fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Workloads(options) => workloads::run(&options),
+        Subcommand::Everyday(options) => everyday::run(&options),
         Subcommand::Against(options) => against::run(&options),
         Subcommand::Cliffs(options) => cliffs::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),
