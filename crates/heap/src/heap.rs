@@ -105,7 +105,7 @@ impl HeapStats {
 
 #[derive(Debug)]
 pub struct Heap {
-    top: usize,
+    pub(crate) top: usize,
     /// A collection is due once `top` reaches this.
     limit: usize,
     young_start: usize,

@@ -11,6 +11,7 @@ mod collector;
 mod compact;
 mod evacuate;
 mod heap;
+mod int64;
 mod mapping;
 mod object;
 mod reach;
@@ -22,6 +23,7 @@ mod weak;
 
 pub use collector::CollectorKind;
 pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
+pub use int64::{INT64_BYTES, INT64_HEADER};
 pub use mapping::Mapping;
 pub use object::{Object, Pair, Record};
 pub use reach::Reach;

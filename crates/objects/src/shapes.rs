@@ -13,7 +13,6 @@ pub(crate) enum Shared {
     ByteString,
     NarrowCharacters,
     WideCharacters,
-    BoxedNumber,
     Symbol,
     Table,
     DenseValues,

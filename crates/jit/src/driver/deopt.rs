@@ -60,6 +60,11 @@ impl Values<'_> {
             Node::Constant(_, constant) => self.pool.read(constant),
             Node::Leaf(leaf, _) | Node::Raw(leaf) => self.saved(leaf),
             Node::Int32(leaf) => Value::int32(self.saved(leaf) as i32).bits(),
+            Node::Int64(leaf) => {
+                let number = self.saved(leaf) as i64;
+                Value::fixnum(number)
+                    .map_or_else(|| self.make(id, |heap| heap.int64(number)), Value::bits)
+            }
             Node::Float(leaf) => {
                 let number = f64::from_bits(self.saved(leaf));
                 Value::small_float(number)

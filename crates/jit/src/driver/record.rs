@@ -292,6 +292,10 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.opt.words().known(value.word).shape.is_some()
     }
 
+    fn is_wide(&self, value: Traced) -> bool {
+        self.opt.words().known(value.word).is_wide()
+    }
+
     fn know_length(&mut self, object: Traced, least: u16) {
         self.opt.know_length(object.word, least);
     }

@@ -125,7 +125,10 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn unary(&mut self, op: Unary, a: u64) -> u64 {
-        op.eval(a).unwrap_or_else(|| self.machine.heap().float(f64::from_bits(a)).bits())
+        op.eval(a).unwrap_or_else(|| match op {
+            Unary::BoxInt64 => self.machine.heap().int64(a as i64).bits(),
+            _ => self.machine.heap().float(f64::from_bits(a)).bits(),
+        })
     }
 
     #[inline(always)]

@@ -241,6 +241,11 @@ pub trait Context {
     /// Whether the trace knows the value's shape without a guard.
     fn knows_shape(&self, value: Self::Word) -> bool;
 
+    /// Whether the trace knows the value to be a 64-bit integer, but not whether it is a fixnum.
+    fn is_wide(&self, _value: Self::Word) -> bool {
+        false
+    }
+
     /// Says that the tests so far imply that the object has at least this many elements. Loads of
     /// those can then stay in registers around a loop.
     fn know_length(&mut self, _object: Self::Word, _least: u16) {}

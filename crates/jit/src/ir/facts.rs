@@ -13,13 +13,18 @@ pub(crate) struct Known {
     pub min_length: u16,
     /// See [`Context::mark`](crate::Context::mark). No guard can establish this.
     pub is_marked: bool,
+    /// Whether it has been treated as a 64-bit integer, and so is one. Big integers that are only
+    /// passed around keep their identity, because nothing sets this for them.
+    pub is_int64: bool,
 }
 
 impl Known {
     pub const NOTHING: Known = Known::kinds(Kinds::ANY);
+    pub const INT64: Known =
+        Known { is_int64: true, ..Known::kinds(Kinds::FIXNUM.or(Kinds::OBJECT)) };
 
     pub const fn kinds(kinds: Kinds) -> Known {
-        Known { kinds, shape: None, min_length: 0, is_marked: false }
+        Known { kinds, shape: None, min_length: 0, is_marked: false, is_int64: false }
     }
 
     pub fn of_value(value: Value) -> Known {
@@ -28,8 +33,22 @@ impl Known {
             kinds: Kinds::of(value.kind()),
             shape: object.map(|object| object.shape()),
             min_length: object.map_or(0, |object| object.len().min(u16::MAX.into()) as u16),
-            is_marked: false,
+            ..Known::NOTHING
         }
+    }
+
+    /// All that guards could establish about the value.
+    pub fn testable(value: Value) -> Known {
+        Known { is_int64: value.as_int64().is_some(), ..Known::of_value(value) }
+    }
+
+    pub fn fits_int64(self) -> bool {
+        self.is_int64 || self.kinds == Kinds::FIXNUM
+    }
+
+    /// Whether it is a 64-bit integer that may need a box.
+    pub fn is_wide(self) -> bool {
+        self.is_int64 && self.kinds != Kinds::FIXNUM
     }
 
     pub fn of_form(form: Form) -> Known {
@@ -39,7 +58,7 @@ impl Known {
                 kinds: Kinds::OBJECT,
                 shape: Some(shape),
                 min_length: length,
-                is_marked: false,
+                ..Known::NOTHING
             },
         }
     }
@@ -49,14 +68,17 @@ impl Known {
             && (other.shape.is_none() || self.shape == other.shape)
             && self.min_length >= other.min_length
             && self.is_marked >= other.is_marked
+            && (self.fits_int64() || !other.is_int64)
     }
 
     /// The part that is likely to hold on other paths too, and to be of use there.
     pub fn widened(self) -> Known {
         if self.kinds.within(Kinds::BOOLEAN) {
             Known::kinds(Kinds::BOOLEAN)
+        } else if self.is_wide() {
+            Known::INT64
         } else if self.kinds.is_single() && self.kinds != Kinds::NIL {
-            Known { min_length: 0, ..self }
+            Known { min_length: 0, is_int64: false, ..self }
         } else {
             Known::NOTHING
         }
@@ -73,6 +95,8 @@ pub(crate) struct Range {
 impl Range {
     pub const FULL: Range = Range::new(i64::MIN, i64::MAX);
     pub const INT32: Range = Range::new(i32::MIN as i64, i32::MAX as i64);
+    /// The numbers that a fixnum can stand for.
+    pub const UNTAGGED: Range = Range::new(Value::MIN_FIXNUM, Value::MAX_FIXNUM);
     /// The words of fixnums.
     pub const FIXNUM: Range = Range::new(i64::MIN, i64::MAX & !(tag::MASK as i64));
 
@@ -145,6 +169,10 @@ impl Range {
             }
             (Binary::ShiftRight, Some(count)) => Range::new(a.low >> count, a.high >> count),
             (Binary::ShiftRight, None) => Range::new(a.low.min(0), a.high.max(0)),
+            (Binary::LogicalShiftRight, _) if a.low >= 0 => Range::of(Binary::ShiftRight, a, b),
+            (Binary::LogicalShiftRight, _) if b.within(Range::new(1, 63)) => {
+                Range::new(0, (u64::MAX >> b.low) as i64)
+            }
             _ => Range::FULL,
         }
     }
@@ -170,7 +198,8 @@ mod tests {
             }
             a.sort();
             b.sort();
-            for op in [Add, Sub, Mul, MulHigh, Div, Rem, And, Or, Xor, ShiftLeft, ShiftRight] {
+            let shifts = [ShiftLeft, ShiftRight, LogicalShiftRight];
+            for op in [Add, Sub, Mul, MulHigh, Div, Rem, And, Or, Xor].into_iter().chain(shifts) {
                 let range = Range::of(op, Range::new(a[0], a[2]), Range::new(b[0], b[2]));
                 for (x, y) in a.into_iter().flat_map(|x| b.map(|y| (x, y))) {
                     let result = op.eval(x as u64, y as u64) as i64;

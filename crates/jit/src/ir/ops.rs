@@ -27,12 +27,21 @@ pub enum Unary {
     TagChar,
     UnboxFloat,
     BoxFloat,
+    /// The operand must pass [`Test::IsInt64`].
+    UnboxInt64,
+    /// A fixnum if the operand fits, and else a box, which has no identity. A machine that has raw
+    /// slots cannot use this or `UnboxInt64`.
+    BoxInt64,
     /// Sign-extends the low 32 bits.
     Wrap32,
     IntToFloat,
     /// Truncates; gives `i64::MIN` where that does not fit.
     FloatToInt,
     Sqrt,
+    /// Rounds a float down, and leaves a NaN as it is.
+    Floor,
+    /// Inverts the sign bit.
+    FloatNegate,
     /// An object's number of elements, as a raw integer.
     Length,
     /// The number of an object's shape, as a raw integer.
@@ -44,18 +53,18 @@ impl Unary {
     pub(crate) fn signature(self) -> (Ty, Ty) {
         use Unary::*;
         match self {
-            Untag | UntagChar | Length | ShapeNumber => (Ty::Value, Ty::Int),
-            TagFixnum | TagInt32 | TagChar => (Ty::Int, Ty::Value),
+            Untag | UntagChar | UnboxInt64 | Length | ShapeNumber => (Ty::Value, Ty::Int),
+            TagFixnum | TagInt32 | TagChar | BoxInt64 => (Ty::Int, Ty::Value),
             UnboxFloat => (Ty::Value, Ty::Float),
             BoxFloat => (Ty::Float, Ty::Value),
             Wrap32 => (Ty::Int, Ty::Int),
             IntToFloat => (Ty::Int, Ty::Float),
             FloatToInt => (Ty::Float, Ty::Int),
-            Sqrt => (Ty::Float, Ty::Float),
+            Sqrt | Floor | FloatNegate => (Ty::Float, Ty::Float),
         }
     }
 
-    /// `None` for a float that needs a box.
+    /// `None` for a number that needs a box.
     #[inline(always)]
     pub(crate) fn eval(self, a: u64) -> Option<u64> {
         let object = || Value::from_bits(a).as_object();
@@ -67,6 +76,8 @@ impl Unary {
             Unary::TagChar => a << tag::PAYLOAD_SHIFT | tag::CHAR,
             Unary::UnboxFloat => Value::from_bits(a).as_float().unwrap_or_default().to_bits(),
             Unary::BoxFloat => Value::small_float(f64::from_bits(a))?.bits(),
+            Unary::UnboxInt64 => Value::from_bits(a).as_int64().unwrap_or_default() as u64,
+            Unary::BoxInt64 => Value::fixnum(a as i64)?.bits(),
             Unary::Wrap32 => a as i32 as u64,
             Unary::IntToFloat => (a as i64 as f64).to_bits(),
             Unary::FloatToInt => {
@@ -74,6 +85,9 @@ impl Unary {
                 (if number.abs() < i64::MAX as f64 { number as i64 } else { i64::MIN }) as u64
             }
             Unary::Sqrt => f64::from_bits(a).sqrt().to_bits(),
+            Unary::Floor if f64::from_bits(a).is_nan() => a,
+            Unary::Floor => f64::from_bits(a).floor().to_bits(),
+            Unary::FloatNegate => a ^ 1 << 63,
             Unary::Length => object().map_or(0, |object| object.len() as u64),
             Unary::ShapeNumber => object().map_or(0, |object| object.shape().number().into()),
         })
@@ -99,6 +113,8 @@ pub enum Binary {
     /// Shifts use the low six bits of the count.
     ShiftLeft,
     ShiftRight,
+    /// Fills with zeros.
+    LogicalShiftRight,
     FloatAdd,
     FloatSub,
     FloatMul,
@@ -121,6 +137,7 @@ impl Binary {
             Binary::Xor => a ^ b,
             Binary::ShiftLeft => a.wrapping_shl(b as u32),
             Binary::ShiftRight => (a as i64).wrapping_shr(b as u32) as u64,
+            Binary::LogicalShiftRight => a.wrapping_shr(b as u32),
             // Of two NaNs the machine code gives the first, but Rust may swap the operands.
             Binary::FloatAdd | Binary::FloatMul if x.is_nan() => a | QUIET_NAN_BIT,
             Binary::FloatAdd => (x + y).to_bits(),
@@ -200,6 +217,8 @@ pub enum FloatCmp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test<W> {
     Is(W, Kinds),
+    /// A fixnum, or a big integer that fits 64 bits.
+    IsInt64(W),
     /// The operand must be an object.
     HasShape(W, Shape),
     /// The operand must be an object.
@@ -213,6 +232,7 @@ impl<W: Copy> Test<W> {
     pub(crate) fn try_map<V>(self, mut f: impl FnMut(W) -> Option<V>) -> Option<Test<V>> {
         Some(match self {
             Test::Is(a, kinds) => Test::Is(f(a)?, kinds),
+            Test::IsInt64(a) => Test::IsInt64(f(a)?),
             Test::HasShape(a, shape) => Test::HasShape(f(a)?, shape),
             Test::HasClass(a, class) => Test::HasClass(f(a)?, class),
             Test::Int(cmp, a, b) => Test::Int(cmp, f(a)?, f(b)?),
@@ -231,6 +251,7 @@ impl Test<u64> {
         let shape = |a: u64| Value::from_bits(a).as_object().map(|object| object.shape());
         match self {
             Test::Is(a, kinds) => Value::from_bits(a).is(kinds),
+            Test::IsInt64(a) => Value::from_bits(a).as_int64().is_some(),
             Test::HasShape(a, wanted) => shape(a) == Some(wanted),
             Test::HasClass(a, class) => shape(a).map(Shape::class) == Some(class),
             Test::Int(Cmp::Equal, a, b) => a == b,

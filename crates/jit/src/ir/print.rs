@@ -58,6 +58,7 @@ fn show_kinds(kinds: Kinds) -> String {
 pub(crate) fn show_test(test: Test<String>, expected: bool) -> String {
     let text = match test {
         Test::Is(a, kinds) => format!("{a} is {}", show_kinds(kinds)),
+        Test::IsInt64(a) => format!("{a} is int64"),
         Test::HasShape(a, shape) => format!("{a} is {shape:?}"),
         Test::HasClass(a, class) => format!("{a} is a {}", snake_case(class)),
         Test::Int(cmp, a, b) => format!("{} {a}, {b}", snake_case(cmp)),
@@ -112,6 +113,9 @@ fn show_known(known: Known) -> String {
     };
     if known.min_length > 0 {
         text += &format!(" length {}", known.min_length);
+    }
+    if known.is_int64 {
+        text += " as_int64";
     }
     text + if known.is_marked { " marked" } else { "" }
 }
@@ -366,6 +370,7 @@ impl<'a> StateText<'a> {
             Node::Leaf(leaf, _) => (self.leaf)(leaf.index()),
             Node::Raw(leaf) => format!("raw {}", (self.leaf)(leaf.index())),
             Node::Int32(leaf) => format!("int32 {}", (self.leaf)(leaf.index())),
+            Node::Int64(leaf) => format!("int64 {}", (self.leaf)(leaf.index())),
             Node::Float(leaf) => format!("float {}", (self.leaf)(leaf.index())),
             Node::Virtual(..) => {
                 let mut virtuals = self.virtuals.borrow_mut();

@@ -3,7 +3,7 @@
 
 use std::ops::AddAssign;
 
-use tenter_heap::{Form, Kinds};
+use tenter_heap::{Form, INT64_BYTES, Kinds};
 
 use super::chain::Chain;
 use super::facts::Known;
@@ -23,6 +23,7 @@ impl Debt {
     /// Well within the heap's slack.
     pub const MAX: Debt = Debt(16 << 20);
     pub const BOXED_FLOAT: Debt = Debt(16);
+    pub const BOXED_INT64: Debt = Debt(INT64_BYTES as u32);
     pub const LOGGED_STORE: Debt = Debt(8);
     /// A helper checks for room itself, but it needs a poll to make any.
     pub const HELPER: Debt = Debt(16);
@@ -62,6 +63,8 @@ pub(crate) enum Node {
     Raw(LeafId),
     /// A raw integer in a leaf, which stands for a 32-bit integer value.
     Int32(LeafId),
+    /// A raw integer in a leaf, which stands for a fixnum or a box, whichever it needs.
+    Int64(LeafId),
     /// A raw float in a leaf.
     Float(LeafId),
     /// An object that has not been allocated. Its fields start at this index of `State::fields`.
@@ -75,6 +78,7 @@ impl Node {
             Node::Leaf(leaf, _) => Some((leaf, Ty::Value, None)),
             Node::Raw(leaf) => Some((leaf, Ty::Int, None)),
             Node::Int32(leaf) => Some((leaf, Ty::Int, Some(Unary::TagInt32))),
+            Node::Int64(leaf) => Some((leaf, Ty::Int, Some(Unary::BoxInt64))),
             Node::Float(leaf) => Some((leaf, Ty::Float, Some(Unary::BoxFloat))),
             _ => None,
         }
@@ -85,6 +89,7 @@ impl Node {
         match self {
             Node::Home(known) | Node::Leaf(_, known) => known,
             Node::Int32(_) => Known::kinds(Kinds::INT32),
+            Node::Int64(_) => Known::INT64,
             Node::Float(_) => Known::kinds(Kinds::FLOAT),
             Node::Virtual(form, _) => Known::of_form(form),
             Node::Constant(..) | Node::Raw(_) => Known::NOTHING,

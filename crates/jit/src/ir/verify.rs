@@ -215,7 +215,7 @@ impl Verifier<'_> {
 
     fn test(&self, test: Test<Ref>) -> Verdict {
         match test {
-            Test::Is(a, _) | Test::HasShape(a, _) | Test::HasClass(a, _) => {
+            Test::Is(a, _) | Test::IsInt64(a) | Test::HasShape(a, _) | Test::HasClass(a, _) => {
                 self.has_type(a, Ty::Value)
             }
             Test::Int(_, a, b) => {
@@ -275,6 +275,7 @@ impl Verifier<'_> {
         let starts_section = std::mem::take(&mut self.starts_section);
         match *op {
             Op::Unary(Unary::BoxFloat, _) => self.debt += Debt::BOXED_FLOAT,
+            Op::Unary(Unary::BoxInt64, _) => self.debt += Debt::BOXED_INT64,
             Op::Call(..) => self.debt += Debt::HELPER,
             Op::Allocate(form) => self.allocate(form, result),
             Op::Store { place, barrier, .. } => {

@@ -1,5 +1,5 @@
 //! Allocation removal. A new object stays *virtual*, a list of its fields, until something needs its
-//! address, and a float's box is put off likewise. Exits describe both, and make them if they are taken.
+//! address, and a number's box is put off likewise. Exits describe both, and make them if they are taken.
 
 use rustc_hash::FxHashSet;
 use tenter_heap::{Form, Value};
@@ -77,8 +77,10 @@ impl Allocations {
                 builder.emit(Op::Allocate(form), Some(word), None);
                 unfilled.push((word, form, first as usize));
             }
-            Def::Unary(Unary::BoxFloat, raw) if self.unmade_boxes.remove(&word) => {
-                builder.emit(Op::Unary(Unary::BoxFloat, raw), Some(word), None);
+            Def::Unary(op @ (Unary::BoxFloat | Unary::BoxInt64), raw)
+                if self.unmade_boxes.remove(&word) =>
+            {
+                builder.emit(Op::Unary(op, raw), Some(word), None);
             }
             _ => {}
         }

@@ -16,11 +16,17 @@ pub(super) fn unary(rewriter: &mut impl Rewriter, op: Unary, a: Ref) -> Option<R
         (Unary::Untag, Def::Unary(Unary::TagFixnum | Unary::TagInt32, x))
         | (Unary::UntagChar, Def::Unary(Unary::TagChar, x))
         | (Unary::UnboxFloat, Def::Unary(Unary::BoxFloat, x))
+        | (Unary::UnboxInt64, Def::Unary(Unary::BoxInt64, x))
         // tag(untag(x)) = x, if x had that tag
+        | (Unary::BoxInt64, Def::Unary(Unary::UnboxInt64, x))
         | (Unary::TagChar, Def::Unary(Unary::UntagChar, x))
         | (Unary::BoxFloat, Def::Unary(Unary::UnboxFloat, x)) => Some(x),
         (Unary::TagFixnum, Def::Unary(Unary::Untag, x)) if words.is_fixnum(x) => Some(x),
         (Unary::TagInt32, Def::Unary(Unary::Untag, x)) if words.kinds(x) == Kinds::INT32 => Some(x),
+        // A 64-bit integer that is known to fit is a plain fixnum.
+        (Unary::Untag, Def::Unary(Unary::BoxInt64, x)) => Some(words.within(x, Range::UNTAGGED)),
+        (Unary::UnboxInt64, _) if words.is_fixnum(a) => Some(rewriter.unary(Unary::Untag, a)),
+        (Unary::BoxInt64, _) if words.range(a).within(Range::UNTAGGED) => Some(rewriter.unary(Unary::TagFixnum, a)),
         // untag(tag(x) + n) = x + untag(n)
         (Unary::Untag, Def::Binary(Binary::Add, tagged, step)) if words.bits(step).is_some() => {
             let Def::Unary(Unary::TagFixnum, x) = words.def(tagged) else { return None };
@@ -65,7 +71,9 @@ pub(super) fn binary(rewriter: &mut impl Rewriter, op: Binary, a: Ref, b: Ref) -
         return Some(if (op == And) == (constant == Value::TRUE.bits()) { a } else { b });
     }
     match (op, constant as i64) {
-        (Add | Sub | Or | Xor | ShiftLeft | ShiftRight, 0) | (Mul | Div, 1) | (And, -1) => Some(a),
+        (Add | Sub | Or | Xor | ShiftLeft | ShiftRight | LogicalShiftRight, 0)
+        | (Mul | Div, 1)
+        | (And, -1) => Some(a),
         (Mul | And, 0) => Some(words.constant(ty, 0)),
         // ((x & m) + n) & m = (x + n) & m, if m has only low bits
         (And, mask @ 1..) if (constant + 1).is_power_of_two() && ty == Ty::Int => {

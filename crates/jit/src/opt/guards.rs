@@ -1,11 +1,11 @@
 //! Guard removal: deciding tests from kinds, shapes and ranges, and learning from those that stay.
 
-use tenter_heap::{Kinds, Value};
+use tenter_heap::{Kinds, Shape, Value};
 
 use super::offsets;
 use super::rewriter::Rewriter;
 use super::words::{Def, Words};
-use crate::ir::{Cmp, Range, Ref, Test, Unary};
+use crate::ir::{Cmp, Known, Range, Ref, Test, Unary};
 
 /// If `test` asks about a flag: that flag, its own test and sense, and the value it then has.
 pub(super) fn flag_behind(
@@ -63,6 +63,11 @@ pub(super) fn decide(words: &Words, test: Test<Ref>) -> Option<bool> {
     let verdict = |yes: bool, no: bool| (yes || no).then_some(yes);
     match test {
         Test::Is(a, kinds) => verdict(words.kinds(a).within(kinds), !words.kinds(a).meets(kinds)),
+        Test::IsInt64(a) => {
+            let known = words.known(a);
+            let is_other = known.shape.is_some_and(|shape| shape != Shape::BOXED_NUMBER);
+            verdict(known.fits_int64(), is_other || !known.kinds.meets(Known::INT64.kinds))
+        }
         Test::HasShape(a, wanted) => words.known(a).shape.map(|shape| shape == wanted),
         Test::HasClass(a, class) => words.known(a).shape.map(|shape| shape.class() == class),
         Test::Int(cmp, a, b) if a == b => Some(matches!(cmp, Cmp::Equal | Cmp::LessOrEqual)),
@@ -96,6 +101,11 @@ pub(super) fn learn(words: &mut Words, test: Test<Ref>, outcome: bool) -> Option
             }
             return kinds.only_value().map(|value| (a, words.value(value)));
         }
+        (Test::IsInt64(a), true) => {
+            words.known_mut(a).is_int64 = true;
+            return learn(words, Test::Is(a, Known::INT64.kinds), true);
+        }
+        (Test::IsInt64(a), false) => return learn(words, Test::Is(a, Kinds::FIXNUM), false),
         (Test::HasShape(a, shape), true) => words.known_mut(a).shape = Some(shape),
         (Test::Int(Cmp::Equal, a, b), true) => return Some((a, b)),
         (Test::Int(Cmp::Less, a, b), true) => order(words, a, b, 1),
@@ -113,7 +123,10 @@ pub(super) fn learn(words: &mut Words, test: Test<Ref>, outcome: bool) -> Option
 
 /// Learns that `word` equals `other`, which is of use if that is a constant.
 pub(super) fn equate(words: &mut Words, word: Ref, other: Ref) {
-    if let (None, Some(bits)) = (words.bits(word), words.bits(other)) {
+    // A box that has been put off needs its raw number in a register, for exits to describe it.
+    if let (None, Some(bits)) = (words.bits(word), words.bits(other))
+        && words.boxing(word) != Some(Unary::BoxInt64)
+    {
         words.replace(word, words.resolve(other));
         if let Some(tagged) = words.tagged(word) {
             let constant = words.value(Value::int32(bits as i32));

@@ -187,14 +187,16 @@ impl<'a> Invariants<'a> {
                 Unary::Untag => gives(self.is(a, Kinds::FIXNUM | Kinds::INT32), Kinds::ANY),
                 Unary::UntagChar => gives(self.is(a, Kinds::CHAR), Kinds::ANY),
                 Unary::UnboxFloat => gives(self.is(a, Kinds::FLOAT), Kinds::ANY),
+                Unary::UnboxInt64 => gives(self.known(a)?.fits_int64(), Kinds::ANY),
+                Unary::Floor | Unary::FloatNegate => gives(true, Kinds::ANY),
                 Unary::Length | Unary::ShapeNumber => gives(self.is(a, Kinds::OBJECT), Kinds::ANY),
                 Unary::TagFixnum => gives(true, Kinds::FIXNUM),
                 Unary::TagInt32 => gives(true, Kinds::INT32),
                 Unary::Wrap32 | Unary::IntToFloat | Unary::FloatToInt | Unary::Sqrt => {
                     gives(true, Kinds::ANY)
                 }
-                // One allocates, and the other could make a stray number look like a pointer.
-                Unary::BoxFloat | Unary::TagChar => None,
+                // Two allocate, and the last could make a stray number look like a pointer.
+                Unary::BoxFloat | Unary::BoxInt64 | Unary::TagChar => None,
             },
             Op::Binary(Binary::Div | Binary::Rem, _, b)
                 if self.bits(b).is_none_or(|it| it as i64 <= 0) =>
@@ -214,7 +216,7 @@ impl<'a> Invariants<'a> {
     fn can_test(&self, test: Test<Ref>) -> bool {
         match test {
             Test::HasShape(a, _) | Test::HasClass(a, _) => self.is(a, Kinds::OBJECT),
-            Test::Is(..) | Test::Float(..) | Test::Int(Cmp::Equal, ..) => true,
+            Test::Is(..) | Test::IsInt64(_) | Test::Float(..) | Test::Int(Cmp::Equal, ..) => true,
             Test::Int(_, a, b) => [a, b].iter().all(|&word| self.is_raw_or(word, !Kinds::POINTER)),
         }
     }
@@ -224,6 +226,9 @@ impl<'a> Invariants<'a> {
             (Test::Is(a, kinds), _) => {
                 let kinds = if outcome { kinds } else { !kinds };
                 self.known.entry(a).and_modify(|known| known.kinds = known.kinds & kinds);
+            }
+            (Test::IsInt64(a), true) => {
+                self.known.entry(a).and_modify(|known| known.is_int64 = true);
             }
             (Test::HasShape(a, shape), true) => {
                 self.known.entry(a).and_modify(|known| known.shape = Some(shape));

@@ -25,6 +25,7 @@ impl Polls {
         match *op {
             Op::Allocate(form) => self.debt += Debt::of_form(form),
             Op::Unary(Unary::BoxFloat, _) => self.debt += Debt::BOXED_FLOAT,
+            Op::Unary(Unary::BoxInt64, _) => self.debt += Debt::BOXED_INT64,
             Op::Store { barrier: true, .. } => self.debt += Debt::LOGGED_STORE,
             Op::Call(..) => self.debt += Debt::HELPER,
             Op::Poll => (self.debt, self.count) = (Debt::NONE, self.count + 1),

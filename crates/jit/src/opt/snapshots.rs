@@ -6,7 +6,7 @@ use super::frames::{Frames, SlotState};
 use super::loads::{KnownLoad, LoadSet};
 use super::words::Def;
 use crate::ir::{
-    Leaf, LeafId, LoadEntry, Node, NodeId, Objects, Operand, Ref, SlotEntry, State, Test, Ty,
+    Leaf, LeafId, LoadEntry, Node, NodeId, Objects, Operand, Ref, SlotEntry, State, Test, Ty, Unary,
 };
 
 #[derive(Default)]
@@ -115,7 +115,10 @@ impl Capture<'_> {
         test.try_map(|word| {
             let node = self.node_for(word)?;
             let is_raw = self.builder.ty(word) != Ty::Value
-                && matches!(self.state.node(node), Node::Int32(_) | Node::Float(_));
+                && matches!(
+                    self.state.node(node),
+                    Node::Int32(_) | Node::Int64(_) | Node::Float(_)
+                );
             Some(if is_raw { Operand::Raw(node) } else { Operand::Node(node) })
         })
     }
@@ -163,8 +166,11 @@ impl Capture<'_> {
             (_, Some(raw)) if self.earlier_node(raw).is_some() => self.describe(raw, needed),
             (_, Some(raw)) => {
                 self.leaves.push(Leaf { value: raw, needed });
-                let is_int = self.builder.ty(raw) == Ty::Int;
-                let id = self.state.add(if is_int { Node::Int32(leaf) } else { Node::Float(leaf) });
+                let id = self.state.add(match self.builder.boxing(raw) {
+                    Some(Unary::TagInt32) => Node::Int32(leaf),
+                    Some(Unary::BoxInt64) => Node::Int64(leaf),
+                    _ => Node::Float(leaf),
+                });
                 self.remember(raw, id);
                 id
             }

@@ -27,8 +27,10 @@ struct Info {
     range: Range,
     /// A constant that the word has been found to equal.
     same_as: Option<Ref>,
-    /// The raw number behind a 32-bit integer or float value.
+    /// The raw number behind a 32-bit integer, a 64-bit integer or a float.
     raw: Option<Ref>,
+    /// For a raw number that is behind values: the one operation that makes them all.
+    boxing: Option<Unary>,
     is_captured: bool,
 }
 
@@ -81,9 +83,14 @@ impl Words {
         self.info(word).range
     }
 
-    /// The raw number behind a 32-bit integer or float value, if the trace has it in a register.
+    /// The raw number behind a value, if the trace has it in a register.
     pub fn raw(&self, word: Ref) -> Option<Ref> {
         self.info(word).raw.filter(|&raw| self.bits(raw).is_none())
+    }
+
+    /// How values are made of this raw number, if it is behind any.
+    pub(super) fn boxing(&self, raw: Ref) -> Option<Unary> {
+        self.info(raw).boxing
     }
 
     /// The latest value that has this raw number behind it.
@@ -116,6 +123,7 @@ impl Words {
             range,
             same_as: None,
             raw: None,
+            boxing: None,
             is_captured: false,
         });
         Ref(self.infos.len() as u32 - 1)
@@ -166,8 +174,11 @@ impl Words {
         self.info_mut(word).def = def;
     }
 
-    pub(super) fn set_raw(&mut self, word: Ref, raw: Ref) {
-        self.info_mut(word).raw = Some(raw);
+    /// Does nothing if the number is behind another sort of value, since a state has one node for it.
+    pub(super) fn set_raw(&mut self, word: Ref, raw: Ref, boxing: Unary) {
+        if *self.info_mut(raw).boxing.get_or_insert(boxing) == boxing {
+            self.info_mut(word).raw = Some(raw);
+        }
     }
 
     pub(super) fn capture(&mut self, word: Ref) {
@@ -191,9 +202,14 @@ impl Words {
             Unary::UntagChar => raw(0, char::MAX as i64),
             Unary::TagChar => (Kinds::CHAR, Range::FULL),
             Unary::BoxFloat => (Kinds::FLOAT, Range::FULL),
-            Unary::UnboxFloat | Unary::IntToFloat | Unary::Sqrt | Unary::FloatToInt => {
-                (Kinds::ANY, Range::FULL)
-            }
+            Unary::BoxInt64 => (Known::INT64.kinds, Range::FULL),
+            Unary::UnboxFloat
+            | Unary::UnboxInt64
+            | Unary::IntToFloat
+            | Unary::FloatToInt
+            | Unary::Sqrt
+            | Unary::Floor
+            | Unary::FloatNegate => (Kinds::ANY, Range::FULL),
             Unary::Wrap32 => (Kinds::ANY, Range::INT32),
             Unary::Length => raw(known.min_length.into(), Shape::MAX_LENGTH.into()),
             Unary::ShapeNumber => raw(0, Shape::MAX_NUMBER.into()),

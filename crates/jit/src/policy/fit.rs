@@ -87,11 +87,10 @@ pub(super) fn assess(
 
 impl Assessment<'_, '_> {
     fn offer(&self, word: Ref, actual: Value) -> Offer {
-        Offer {
-            word: Some(self.opt.words().resolve(word)),
-            known: self.opt.words().known(word),
-            actual,
-        }
+        let words = self.opt.words();
+        let mut known = words.known(word);
+        known.is_int64 |= words.bits(word).is_some() && actual.as_int64().is_some();
+        Offer { word: Some(words.resolve(word)), known, actual }
     }
 
     fn accept(&mut self, id: NodeId, offer: Offer, may_guard: bool) -> Option<()> {
@@ -122,7 +121,11 @@ impl Assessment<'_, '_> {
                     return Some(());
                 }
                 self.guards += 1;
-                (may_guard && Known::of_value(offer.actual).implies(node.known())).then_some(())
+                // Whether a 64-bit integer happens to be a fixnum says nothing about the next one.
+                (may_guard
+                    && !offer.known.is_wide()
+                    && Known::testable(offer.actual).implies(node.known()))
+                .then_some(())
             }
         }
     }

@@ -235,6 +235,7 @@ impl<'a> Wish<'a> {
             _ if word.is_some_and(|word| opt.words().ty(word) == Ty::Int) => Node::Raw(leaf),
             Kinds::INT32 if unboxes => Node::Int32(leaf),
             Kinds::FLOAT if unboxes => Node::Float(leaf),
+            _ if unboxes && known.is_wide() => Node::Int64(leaf),
             _ => Node::Leaf(leaf, known),
         });
         if let Some(word) = word {
@@ -324,6 +325,9 @@ fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {
             node => node.known(),
         });
     match (theirs.kinds == known.kinds, theirs.shape == known.shape) {
+        _ if (theirs.is_wide() || known.is_wide()) && theirs.fits_int64() && known.fits_int64() => {
+            Known::INT64
+        }
         (true, true) => Known { is_marked: known.is_marked && theirs.is_marked, ..known },
         (true, false) => Known::kinds(known.kinds),
         (false, _) => Known::NOTHING,
@@ -334,6 +338,7 @@ fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {
 pub(super) fn richness(state: &State) -> i32 {
     let worth = |node: &Node| match *node {
         Node::Constant(..) | Node::Float(_) => 2,
+        Node::Int64(_) => 4,
         Node::Virtual(..) => 5,
         _ => {
             let Known { kinds, shape, is_marked, .. } = node.known();

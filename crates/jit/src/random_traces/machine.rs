@@ -134,6 +134,8 @@ fn digest(mut values: Vec<Value>) -> Digest {
         next += 1;
         if let Some(float) = value.as_float() {
             ("float", float.to_bits()).hash(&mut hasher);
+        } else if let Some(integer) = value.as_int64() {
+            ("integer", integer, value.is_pointer()).hash(&mut hasher);
         } else if !value.is_pointer() {
             value.bits().hash(&mut hasher);
         } else if let Some(number) = seen.iter().position(|&other| other == value) {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use tenter_heap::{Kinds, Value};
 
-use crate::{Binary, Checked, Cmp, FloatCmp, Hint, Pc, Point, Procedure, Slot};
+use crate::{Binary, Checked, Cmp, FloatCmp, Hint, Pc, Point, Procedure, Slot, Unary};
 
 /// Static 0 is the clock, which counts down.
 pub const STATICS: usize = 5;
@@ -21,6 +21,7 @@ pub enum Tagged {
     Setting(usize),
     Fixnum(Int),
     Int32(Int),
+    Int64(Int),
     Char(Int),
     Float(Float),
     Flag(Condition, bool),
@@ -52,13 +53,14 @@ pub enum Int {
 #[derive(Debug)]
 pub enum Float {
     Of(Box<Tagged>),
-    Sqrt(Box<Float>),
+    Unary(Unary, Box<Float>),
     Binary(Binary, Box<[Float; 2]>),
 }
 
 #[derive(Debug)]
 pub enum Condition {
     Is(Box<Tagged>, Kinds),
+    IsInt64(Box<Tagged>),
     Tagged(Cmp, Box<[Tagged; 2]>),
     Int(Cmp, [Int; 2]),
     Float(FloatCmp, [Float; 2]),
@@ -227,7 +229,7 @@ impl Generator {
                 _ => Tagged::Slot(self.slot()),
             };
         };
-        match self.rng.u8(..26) {
+        match self.rng.u8(..30) {
             0..3 => Tagged::Fixnum(self.int(depth)),
             3..7 => Tagged::Int32(self.int(depth)),
             7 => Tagged::Char(self.int(depth)),
@@ -249,6 +251,11 @@ impl Generator {
                 Tagged::New(layout, Box::new(self.two(depth, Self::tagged)))
             }
             23 if self.rng.bool() => Tagged::Inspect(Box::new(self.tagged(depth))),
+            24 | 25 => Tagged::Int64(self.int(depth)),
+            26 | 27 => {
+                let factor = Int::Constant(self.rng.i64(..) >> self.rng.u32(..8));
+                Tagged::Int64(Int::Binary(Binary::Mul, Box::new([self.int(depth), factor])))
+            }
             _ => self.tagged(0),
         }
     }
@@ -304,8 +311,22 @@ impl Generator {
     fn new_int(&mut self, depth: u32) -> Int {
         use Binary::*;
         let op = self.pick(&[
-            Add, Add, Add, Sub, Sub, Mul, MulHigh, Div, Rem, And, And, Or, Xor, ShiftLeft,
+            Add,
+            Add,
+            Add,
+            Sub,
+            Sub,
+            Mul,
+            MulHigh,
+            Div,
+            Rem,
+            And,
+            And,
+            Or,
+            Xor,
+            ShiftLeft,
             ShiftRight,
+            LogicalShiftRight,
         ]);
         match (self.rng.u8(..10), depth.checked_sub(1)) {
             (0, _) => Int::Constant(self.number()),
@@ -326,8 +347,11 @@ impl Generator {
         use Binary::*;
         let op = self.pick(&[FloatAdd, FloatSub, FloatMul, FloatDiv]);
         match (self.rng.u8(..8), depth.checked_sub(1)) {
-            (0, Some(less)) => Float::Sqrt(Box::new(self.float(less))),
-            (1..7, Some(less)) => Float::Binary(op, Box::new(self.two(less, Self::float))),
+            (0 | 1, Some(less)) => {
+                let op = self.pick(&[Unary::Sqrt, Unary::Floor, Unary::FloatNegate]);
+                Float::Unary(op, Box::new(self.float(less)))
+            }
+            (2..7, Some(less)) => Float::Binary(op, Box::new(self.two(less, Self::float))),
             (_, less) => Float::Of(Box::new(self.tagged(less.unwrap_or(0)))),
         }
     }
@@ -351,6 +375,7 @@ impl Generator {
                 let cmp = self.pick(&[FloatCmp::Equal, FloatCmp::Less, FloatCmp::LessOrEqual]);
                 Condition::Float(cmp, self.two(depth / 2, Self::float))
             }
+            8 if self.rng.bool() => Condition::IsInt64(Box::new(self.tagged(depth / 2))),
             6 | 7 => {
                 // Small numbers often meet the very bound that a range is narrowed to.
                 let small = Int::Binary(Binary::Rem, Box::new([self.int(0), Int::Constant(4)]));

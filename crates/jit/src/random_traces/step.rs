@@ -131,6 +131,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 let raw = self.int(int);
                 (Unary::TagInt32, self.0.unary(Unary::Wrap32, raw))
             }
+            Tagged::Int64(ref int) => (Unary::BoxInt64, self.int(int)),
             Tagged::Char(ref int) => {
                 let (raw, mask) = (self.int(int), self.0.int(0x7F));
                 (Unary::TagChar, self.0.binary(Binary::And, raw, mask))
@@ -213,6 +214,10 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
     }
 
     fn untag(&mut self, value: C::Word) -> C::Word {
+        let is_wide = self.0.is_wide(value) || self.0.actual(value).is(Kinds::OBJECT);
+        if is_wide && self.0.holds(Test::IsInt64(value)) {
+            return self.0.unary(Unary::UnboxInt64, value);
+        }
         match self.kind(value) {
             Kinds::FIXNUM | Kinds::INT32 => self.0.unary(Unary::Untag, value),
             Kinds::CHAR => self.0.unary(Unary::UntagChar, value),
@@ -259,9 +264,9 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
                 let raw = self.untag(value);
                 self.0.unary(Unary::IntToFloat, raw)
             }
-            Float::Sqrt(ref square) => {
-                let square = self.float(square);
-                self.0.unary(Unary::Sqrt, square)
+            Float::Unary(op, ref operand) => {
+                let operand = self.float(operand);
+                self.0.unary(op, operand)
             }
             Float::Binary(op, ref operands) => {
                 let [a, b] = operands.each_ref().map(|operand| self.float(operand));
@@ -273,13 +278,17 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
     fn test(&mut self, condition: &Condition) -> Test<C::Word> {
         match *condition {
             Condition::Is(ref value, kinds) => Test::Is(self.tagged(value), kinds),
+            Condition::IsInt64(ref value) => Test::IsInt64(self.tagged(value)),
             Condition::Int(cmp, [ref a, ref b]) => Test::Int(cmp, self.int(a), self.int(b)),
             Condition::Float(cmp, [ref a, ref b]) => Test::Float(cmp, self.float(a), self.float(b)),
             Condition::Tagged(cmp, ref operands) => {
                 let [a, b] = operands.each_ref().map(|operand| self.tagged(operand));
-                // A float's box has no identity, and addresses have no order.
+                // A number's box has no identity, and addresses have no order.
                 let are_comparable = match cmp {
-                    Cmp::Equal => !self.is(a, Kinds::FLOAT),
+                    Cmp::Equal => {
+                        !self.is(a, Kinds::FLOAT)
+                            && (self.is(a, Kinds::FIXNUM) || !self.0.holds(Test::IsInt64(a)))
+                    }
                     _ => {
                         let kinds = self.kind(a);
                         kinds.within(Kinds::FIXNUM | Kinds::INT32 | Kinds::CHAR)
@@ -306,6 +315,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
         let (cell, length) = match (self.kind(object), shape) {
             (Kinds::PAIR, _) => (Cell::Pair, self.0.int(2)),
             (_, Some(shape)) if self.0.holds(Test::HasShape(object, shape)) => match shape {
+                Shape::BOXED_NUMBER => return self.static_place(1),
                 BYTES => (Cell::Byte, self.0.unary(Unary::Length, object)),
                 HALVES => (Cell::Int32, self.0.int(4)),
                 FLOATS => (Cell::Float, self.0.int(2)),

@@ -3,11 +3,12 @@
 use tenter_heap::{Kinds, Shape, Value, tag};
 
 use super::asm::*;
+use super::int64;
 use super::stubs::control;
 use crate::ir::{Binary, Cmp, FloatCmp, Test, Unary};
 use crate::masm::Operand;
 
-const HEADER: i32 = -(tag::OBJECT as i32);
+pub(super) const HEADER: i32 = -(tag::OBJECT as i32);
 
 fn register(operand: Operand) -> Reg {
     let Operand::Register(reg) = operand else { unreachable!("this operand is in a register") };
@@ -69,7 +70,39 @@ pub(super) fn unary(asm: &mut Asm, rare: &mut Asm, op: Unary, to: Reg, a: Operan
         }
         Unary::UnboxFloat => unbox_float(asm, rare, to, register(a)),
         Unary::BoxFloat => box_float(asm, rare, to, register(a)),
+        Unary::UnboxInt64 => int64::unbox(asm, rare, to, register(a)),
+        Unary::BoxInt64 => int64::tag_or_box(asm, rare, to, register(a)),
+        Unary::Floor => {
+            asm.copy(to, a);
+            floor(asm, to);
+        }
+        Unary::FloatNegate => {
+            asm.copy(to, a);
+            asm.mov_imm(RAX, 1 << 63);
+            asm.mov(XMM_SCRATCH, RAX);
+            asm.xor_floats(to, XMM_SCRATCH);
+        }
     }
+}
+
+/// Goes through an integer, since not every x86-64 processor has `roundsd`.
+fn floor(asm: &mut Asm, float: Reg) {
+    let skip_if_least = |asm: &mut Asm| {
+        asm.alu_imm(Alu::Cmp, Width::Word, RAX, 1);
+        asm.jump_if(Cond::OVERFLOW, asm.here());
+        asm.here()
+    };
+    // The least integer has the bits of -0.0, and is also what a huge float or a NaN converts to.
+    asm.mov(RAX, float);
+    let negative_zero = skip_if_least(asm);
+    asm.float_to_int(RAX, float.into());
+    let out_of_range = skip_if_least(asm);
+    asm.int_to_float(XMM_SCRATCH, RAX.into());
+    asm.compare_floats(float, XMM_SCRATCH.into());
+    asm.alu_imm(Alu::SubWithBorrow, Width::Word, RAX, 0);
+    asm.int_to_float(float, RAX.into());
+    asm.redirect(negative_zero, asm.here());
+    asm.redirect(out_of_range, asm.here());
 }
 
 fn unbox_float(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) {
@@ -131,6 +164,10 @@ pub(super) fn binary(asm: &mut Asm, op: Binary, to: Reg, a: Operand, b: Operand)
         (Binary::ShiftRight, Operand::Immediate(count)) => {
             asm.shift(Shift::Right, to, count as u32)
         }
+        (Binary::LogicalShiftRight, Operand::Immediate(count)) => {
+            asm.shift(Shift::LogicalRight, to, count as u32)
+        }
+        (Binary::LogicalShiftRight, _) => asm.shift_by_cl(Shift::LogicalRight, to),
         (Binary::ShiftLeft, _) => asm.shift_by_cl(Shift::Left, to),
         (Binary::ShiftRight, _) => asm.shift_by_cl(Shift::Right, to),
         _ => match (op, rm(asm, b)) {
@@ -156,9 +193,10 @@ pub(super) fn flag(asm: &mut Asm, to: Reg, condition: Cond) {
 }
 
 /// Sets the flags, and returns the condition under which the test holds.
-pub(super) fn test(asm: &mut Asm, test: Test<Operand>) -> Cond {
+pub(super) fn test(asm: &mut Asm, rare: &mut Asm, test: Test<Operand>) -> Cond {
     match test {
         Test::Is(a, kinds) => test_kinds(asm, register(a), kinds),
+        Test::IsInt64(a) => int64::test(asm, rare, register(a)),
         Test::HasShape(a, shape) => {
             asm.alu_imm(Alu::Cmp, Width::Half, Mem::at(register(a), HEADER), shape.bits() as i32);
             Cond::EQUAL

@@ -93,6 +93,7 @@ impl From<Mem> for Rm {
 pub(super) enum Alu {
     Add = 0,
     Or = 1,
+    SubWithBorrow = 3,
     And = 4,
     Sub = 5,
     Xor = 6,
@@ -353,6 +354,10 @@ impl Asm {
         self.prefixed(0xF2, Width::Half, op as u8, to, from);
     }
 
+    pub fn xor_floats(&mut self, to: Reg, from: Reg) {
+        self.op(Width::Half, &[0x0F, 0x57], to, from);
+    }
+
     pub fn compare_floats(&mut self, a: Reg, b: Rm) {
         self.prefixed(0x66, Width::Half, 0x2E, a, b);
     }
@@ -365,7 +370,7 @@ impl Asm {
 
     pub fn int_to_float(&mut self, to: Reg, from: Rm) {
         // Clearing first breaks the dependence on the register's old upper half.
-        self.op(Width::Half, &[0x0F, 0x57], to, to);
+        self.xor_floats(to, to);
         self.prefixed(0xF2, Width::Word, 0x2A, to, from);
     }
 

@@ -135,6 +135,7 @@ fn every_instruction_reads_back_on_every_register() {
             load(Width::Byte, b, a) => "movzx {other_half}, {byte}";
             alu(Alu::Add, a, b) => "add {word}, {other}";
             alu(Alu::Or, a, b) => "or {word}, {other}";
+            alu(Alu::SubWithBorrow, a, b) => "sbb {word}, {other}";
             alu(Alu::And, a, b) => "and {word}, {other}";
             alu_imm(Alu::Xor, Width::Word, a, 0x7F) => "xor {word}, 0x7f";
             test(a, b) => "test {other}, {word}";
@@ -149,6 +150,7 @@ fn every_instruction_reads_back_on_every_register() {
             sse(Sse::Sub, float, other_float.into()) => "subsd {xmm}, {other_xmm}";
             sse(Sse::Mul, float, other_float.into()) => "mulsd {xmm}, {other_xmm}";
             sse(Sse::Sqrt, float, other_float.into()) => "sqrtsd {xmm}, {other_xmm}";
+            xor_floats(float, other_float) => "xorps {xmm}, {other_xmm}";
             push(a) => "push {word}";
             pop(a) => "pop {word}";
             jump_indirect(a) => "jmp {word}";

@@ -181,7 +181,17 @@ impl MacroAssembler for X64 {
 
     fn needs_register(op: Unary) -> bool {
         use Unary::*;
-        matches!(op, TagFixnum | TagInt32 | Length | ShapeNumber | UnboxFloat | BoxFloat)
+        matches!(
+            op,
+            TagFixnum
+                | TagInt32
+                | Length
+                | ShapeNumber
+                | UnboxFloat
+                | BoxFloat
+                | UnboxInt64
+                | BoxInt64
+        )
     }
 
     fn unary(&mut self, op: Unary, to: Reg, a: Operand) {
@@ -191,7 +201,9 @@ impl MacroAssembler for X64 {
     fn demand(op: Binary, is_second_immediate: bool) -> Demand {
         match op {
             Binary::MulHigh | Binary::Div | Binary::Rem => Demand::Result(RDX),
-            Binary::ShiftLeft | Binary::ShiftRight if !is_second_immediate => {
+            Binary::ShiftLeft | Binary::ShiftRight | Binary::LogicalShiftRight
+                if !is_second_immediate =>
+            {
                 Demand::SecondOperand(RCX)
             }
             _ => Demand::None,
@@ -210,7 +222,7 @@ impl MacroAssembler for X64 {
     }
 
     fn test(&mut self, test: Test<Operand>) -> Cond {
-        arithmetic::test(&mut self.usual, test)
+        arithmetic::test(&mut self.usual, &mut self.rare, test)
     }
 
     fn flag(&mut self, to: Reg, condition: Cond) {

@@ -15,6 +15,7 @@ mod asm;
 mod asm_tests;
 mod assembler;
 mod disassembly;
+mod int64;
 mod stubs;
 
 pub(crate) use assembler::X64;

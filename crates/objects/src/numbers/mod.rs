@@ -16,9 +16,8 @@ mod limbs;
 mod parse;
 mod print;
 
-use tenter_heap::{Class, Shape};
+use tenter_heap::Shape;
 
-use crate::shapes::Shared;
 pub use arithmetic::Division;
 pub use bits::Bitwise;
 /// An integer outside the heap.
@@ -29,6 +28,6 @@ pub use print::{Digits, integer_text};
 
 /// 64-bit words, of which the first tells the kind of number. A language may add kinds, such as
 /// fractions, and then needs only one test of the shape to know a number.
-pub const BOXED_NUMBER: Shape = Shared::BoxedNumber.shape(Class::Bytes);
+pub const BOXED_NUMBER: Shape = Shape::BOXED_NUMBER;
 /// The kinds from this one up are a language's own.
 pub const FIRST_FREE_KIND: u64 = 2;

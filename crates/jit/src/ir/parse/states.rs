@@ -142,16 +142,17 @@ impl<'a> StateReader<'a> {
             let placeholder = || self.state.add(Node::Home(Known::NOTHING));
             return Ok(*self.nodes.entry(tokens.take()).or_insert_with(placeholder));
         }
-        let is_int32 = tokens.eat("int32");
-        let ty = match is_int32 || tokens.eat("raw") {
+        let (is_int32, is_int64) = (tokens.eat("int32"), tokens.eat("int64"));
+        let ty = match is_int32 || is_int64 || tokens.eat("raw") {
             true => Ty::Int,
             false if tokens.eat("float") => Ty::Float,
             false => Ty::Value,
         };
         let leaf = NamedLeaf { name: tokens.take(), ty, is_optional: tokens.eat("?") };
         let id = self.nodes.get(leaf.name).copied().unwrap_or_else(|| self.add_leaf(leaf));
-        if let (Node::Raw(leaf), true) = (self.state.node(id), is_int32) {
-            self.state.nodes[id.0 as usize] = Node::Int32(leaf);
+        if let (Node::Raw(leaf), true) = (self.state.node(id), is_int32 || is_int64) {
+            self.state.nodes[id.0 as usize] =
+                if is_int32 { Node::Int32(leaf) } else { Node::Int64(leaf) };
         }
         Ok(id)
     }

@@ -13,7 +13,7 @@ pub(super) type Parsed<T> = Result<T, String>;
 
 const PUNCTUATION: &[char] = &['(', ')', '[', ']', '{', '}', ',', ':', '?', '|', '@'];
 
-pub(super) const UNARY: [Unary; 13] = {
+pub(super) const UNARY: [Unary; 17] = {
     use Unary::*;
     [
         Untag,
@@ -23,19 +23,37 @@ pub(super) const UNARY: [Unary; 13] = {
         TagChar,
         UnboxFloat,
         BoxFloat,
+        UnboxInt64,
+        BoxInt64,
         Wrap32,
         IntToFloat,
         FloatToInt,
         Sqrt,
+        Floor,
+        FloatNegate,
         Length,
         ShapeNumber,
     ]
 };
-pub(super) const BINARY: [Binary; 15] = {
+pub(super) const BINARY: [Binary; 16] = {
     use Binary::*;
     [
-        Add, Sub, Mul, MulHigh, Div, Rem, And, Or, Xor, ShiftLeft, ShiftRight, FloatAdd, FloatSub,
-        FloatMul, FloatDiv,
+        Add,
+        Sub,
+        Mul,
+        MulHigh,
+        Div,
+        Rem,
+        And,
+        Or,
+        Xor,
+        ShiftLeft,
+        ShiftRight,
+        LogicalShiftRight,
+        FloatAdd,
+        FloatSub,
+        FloatMul,
+        FloatDiv,
     ]
 };
 pub(super) const CHECKED: [Checked; 3] = [Checked::Add, Checked::Sub, Checked::Mul];
@@ -189,6 +207,7 @@ impl<'a> Tokens<'a> {
             known.kinds = if known.shape.is_some() { Kinds::OBJECT } else { self.kinds()? };
         }
         known.min_length = if self.eat("length") { self.number()? } else { 0 };
+        known.is_int64 = self.eat("as_int64");
         known.is_marked = self.eat("marked");
         Ok(known)
     }
@@ -220,6 +239,8 @@ impl<'a> Tokens<'a> {
             Test::Int(cmp, a, operand(self)?)
         } else if let Some(cmp) = float {
             Test::Float(cmp, a, operand(self)?)
+        } else if self.eat("int64") {
+            Test::IsInt64(a)
         } else if self.eat("a") {
             let Some(class) = self.one_of("", &CLASSES) else { return self.unexpected("a class") };
             Test::HasClass(a, class)

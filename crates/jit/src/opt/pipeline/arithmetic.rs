@@ -28,19 +28,27 @@ impl Optimiser<'_> {
         if let Some(result) = self.find_computed(def) {
             return self.builder.within(result, range);
         }
-        let result = self.builder.add(op.signature().1, def, Known::kinds(kinds), range);
+        let known = Known { is_int64: op == Unary::BoxInt64, ..Known::kinds(kinds) };
+        let result = self.builder.add(op.signature().1, def, known, range);
         self.cse.note(def, result);
         match op {
             _ if !self.passes.has(Pass::Unboxing) => {}
-            Unary::TagInt32 | Unary::BoxFloat => self.builder.set_raw(result, a),
-            Unary::Untag | Unary::UnboxFloat
-                if self.builder.kinds(a).within(Kinds::INT32 | Kinds::FLOAT) =>
-            {
-                self.builder.set_raw(a, result)
+            Unary::TagInt32 | Unary::BoxInt64 | Unary::BoxFloat => {
+                self.builder.set_raw(result, a, op)
+            }
+            Unary::Untag if self.builder.kinds(a) == Kinds::INT32 => {
+                self.builder.set_raw(a, result, Unary::TagInt32)
+            }
+            Unary::UnboxInt64 if self.builder.known(a).is_wide() => {
+                self.builder.set_raw(a, result, Unary::BoxInt64)
+            }
+            Unary::UnboxFloat if self.builder.kinds(a) == Kinds::FLOAT => {
+                self.builder.set_raw(a, result, Unary::BoxFloat)
             }
             _ => {}
         }
-        match op == Unary::BoxFloat && self.builder.raw(result).is_some() {
+        match matches!(op, Unary::BoxFloat | Unary::BoxInt64) && self.builder.raw(result).is_some()
+        {
             true => self.allocations.put_off_box(result),
             false => self.builder.emit(Op::Unary(op, a), Some(result), None),
         }
@@ -48,8 +56,9 @@ impl Optimiser<'_> {
     }
 
     pub fn binary(&mut self, op: Binary, a: Ref, b: Ref) -> Ref {
+        // A 64-bit integer can turn out to be a fixnum before it has been made a value.
+        let (mut a, mut b) = (self.make_real(a), self.make_real(b));
         let words = self.words();
-        let (mut a, mut b) = (words.resolve(a), words.resolve(b));
         if op.commutes() && words.bits(a).is_some() && words.ty(a) == words.ty(b) {
             (a, b) = (b, a);
         }
@@ -96,8 +105,8 @@ impl Optimiser<'_> {
 
     /// The result, behind a guard that it does not overflow.
     pub fn checked(&mut self, op: Checked, a: Ref, b: Ref, advisor: &mut dyn Advisor) -> Ref {
+        let (mut a, mut b) = (self.make_real(a), self.make_real(b));
         let words = self.words();
-        let (mut a, mut b) = (words.resolve(a), words.resolve(b));
         if op == Checked::Add && words.bits(a).is_some() {
             (a, b) = (b, a);
         }
@@ -177,6 +186,9 @@ impl Optimiser<'_> {
 
     /// Guards whatever part of `wanted` is not known yet. All of it must be true in this execution.
     pub(super) fn require(&mut self, value: Ref, wanted: Known, advisor: &mut dyn Advisor) {
+        if wanted.is_int64 && !self.builder.known(value).fits_int64() {
+            self.guard(Test::IsInt64(value), true, advisor);
+        }
         if !self.builder.kinds(value).within(wanted.kinds) {
             self.guard(Test::Is(value, wanted.kinds), true, advisor);
         }

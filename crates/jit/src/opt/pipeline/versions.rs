@@ -112,7 +112,7 @@ impl Optimiser<'_> {
             (_, Some((leaf, ty, boxing))) if is_at_hand(leaf.index()) => {
                 let (known, range) = match ty {
                     Ty::Value => (node.known(), Range::FULL),
-                    Ty::Int if boxing.is_some() => (Known::NOTHING, Range::INT32),
+                    Ty::Int if boxing == Some(Unary::TagInt32) => (Known::NOTHING, Range::INT32),
                     Ty::Int | Ty::Float => (Known::NOTHING, Range::FULL),
                 };
                 let input = self.builder.add(ty, Def::Opaque, known, range);
@@ -190,11 +190,12 @@ impl Optimiser<'_> {
         }
         // Leaves are numbered in the order of their nodes.
         let leaves =
-            state.nodes.iter().zip(words).filter_map(|(node, word)| Some((node.leaf()?.1, word?)));
+            state.nodes.iter().zip(words).filter_map(|(node, word)| Some((node.leaf()?, word?)));
         leaves
-            .map(|(ty, word)| match ty {
+            .map(|((_, ty, boxing), word)| match ty {
                 Ty::Value => self.make_real(word),
                 Ty::Int if self.builder.ty(word) == Ty::Int => self.builder.resolve(word),
+                Ty::Int if boxing == Some(Unary::BoxInt64) => self.unary(Unary::UnboxInt64, word),
                 Ty::Int => self.unary(Unary::Untag, word),
                 Ty::Float => self.unary(Unary::UnboxFloat, word),
             })

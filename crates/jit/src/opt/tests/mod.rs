@@ -61,4 +61,4 @@ macro_rules! passes {
     };
 }
 
-passes!(allocations assumptions cse dead division fold frames guards hoisting loads offsets polls snapshots stores);
+passes!(allocations assumptions cse dead division fold frames guards hoisting int64 loads offsets polls snapshots stores);
