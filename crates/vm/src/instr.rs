@@ -49,6 +49,55 @@ pub enum Bitwise {
     ShiftRight,
 }
 
+/// Two integers give an integer, which wraps, unless said otherwise. With a float, both are floats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arith64 {
+    Add,
+    Subtract,
+    Multiply,
+    /// Always in floats.
+    Divide,
+    /// Always in floats.
+    Power,
+    /// Rounds down.
+    FloorDivide,
+    /// Has the divisor's sign.
+    Modulo,
+    /// Truncates.
+    Quotient,
+    /// Has the dividend's sign.
+    Remainder,
+}
+
+/// A shift by 64 or more moves all bits out. One by a negative count goes the other way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bitwise64 {
+    And,
+    Or,
+    Xor,
+    /// The other way, it fills with zeros.
+    ShiftLeft,
+    /// Fills with zeros.
+    LogicalShiftRight,
+    /// Keeps the sign.
+    ArithmeticShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary64 {
+    /// An integer wraps.
+    Negate,
+    /// Inverts the bits of an integer, or of a float that is exactly one.
+    Not,
+    ToFloat,
+    /// From an integer, or a float that is exactly one.
+    ToInteger,
+    /// To an integer, if that fits.
+    Floor,
+    /// To an integer, if that fits.
+    Ceiling,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Logic {
     And,
@@ -124,6 +173,14 @@ pub enum Condition {
     Int32(Comparison, Reg, Operand),
     /// Partial: fixnums and floats.
     Number(Comparison, Reg, Operand),
+    /// Partial: 64-bit integers and floats. An integer beside a float is not rounded.
+    Number64(Comparison, Reg, Operand),
+    /// Partial: 64-bit integers, and floats that are exactly such.
+    UnsignedLess(Reg, Operand),
+    /// A fixnum, or a big integer that fits 64 bits. The latter has no identity for `Same` to see.
+    IsInt64(Reg),
+    /// A 64-bit integer or a float.
+    IsNumber64(Reg),
     /// Partial: characters.
     Char(Comparison, Reg, Reg),
     /// Partial: two texts of this sort, where the lengths or the first characters decide.
@@ -184,6 +241,26 @@ pub enum Instr {
         to: Reg,
         a: Reg,
         b: Operand,
+    },
+    /// Partial: 64-bit integers and floats, unless it would divide an integer by the integer 0.
+    Number64 {
+        op: Arith64,
+        to: Reg,
+        a: Reg,
+        b: Operand,
+    },
+    /// Partial: 64-bit integers, and floats that are exactly such.
+    Bitwise64 {
+        op: Bitwise64,
+        to: Reg,
+        a: Reg,
+        b: Operand,
+    },
+    /// Partial: a 64-bit integer or a float.
+    Unary64 {
+        op: Unary64,
+        to: Reg,
+        from: Reg,
     },
     /// Partial: two booleans.
     Logic {
@@ -443,6 +520,8 @@ impl Condition {
             Condition::SameUnlessObject(..)
                 | Condition::Int32(..)
                 | Condition::Number(..)
+                | Condition::Number64(..)
+                | Condition::UnsignedLess(..)
                 | Condition::Char(..)
                 | Condition::EqualTexts(..)
         )
@@ -453,6 +532,8 @@ impl Condition {
             Condition::Is(a, _) | Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
                 read(a.0.into())
             }
+            Condition::IsInt64(a) | Condition::IsNumber64(a) => read(a.0.into()),
+            Condition::Number64(_, a, b) | Condition::UnsignedLess(a, b) => operands(a, b, read),
             Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) => {
                 operands(a, Operand::Reg(b), read)
             }
@@ -513,6 +594,8 @@ impl Instr {
             SetElement { array: a, index, from, .. }
             | SetCharacter { text: a, index, from, .. } => all(&[a, index, from]),
             Int32 { a, b, .. } | Bitwise { a, b, .. } | Number { a, b, .. } => operands(a, b, read),
+            Number64 { a, b, .. } | Bitwise64 { a, b, .. } => operands(a, b, read),
+            Unary64 { from, .. } => all(&[from]),
             Flag { condition, .. } | Branch { condition, .. } => condition.reads(read),
             New { first, count, .. }
             | Closure { first, count, .. }
@@ -547,6 +630,9 @@ impl Instr {
             | Bitwise { to, .. }
             | FixnumBitwise { to, .. }
             | Number { to, .. }
+            | Number64 { to, .. }
+            | Bitwise64 { to, .. }
+            | Unary64 { to, .. }
             | Logic { to, .. }
             | Convert { to, .. }
             | Flag { to, .. } => Some(to),

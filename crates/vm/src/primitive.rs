@@ -88,6 +88,9 @@ pub(crate) enum Helper {
     SetMember,
     MethodHolder,
     MethodEntry,
+    FloatPower,
+    FloatModulo,
+    FloatRemainder,
     Apply,
     CheckWrite,
     Routine,
@@ -100,7 +103,7 @@ impl Helper {
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 8] = {
+pub(crate) const HELPERS: [Primitive; 11] = {
     use PrimitiveEffect::{Reads, Writes};
     [
         Primitive::fixed("new array", 3, Reads, new_array),
@@ -110,6 +113,9 @@ pub(crate) const HELPERS: [Primitive; 8] = {
             Ok(rt.find_method(args[0], name(args[1]), number(args[2]))?.0)
         }),
         Primitive::fixed("method entry", 3, Reads, method_entry),
+        Primitive::fixed("float power", 2, Reads, |rt, args| on_floats(rt, args, f64::powf)),
+        Primitive::fixed("float modulo", 2, Reads, |rt, args| on_floats(rt, args, float_modulo)),
+        Primitive::fixed("float remainder", 2, Reads, |rt, args| on_floats(rt, args, |x, y| x % y)),
         Primitive::fixed("apply", 2, Reads, apply),
         Primitive::fixed("check write", 2, Reads, |runtime, arguments| {
             runtime
@@ -139,6 +145,21 @@ fn new_array(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault>
 fn routine(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
     let outcome = runtime.library.run_routine(&mut runtime.heap, arguments);
     outcome.map_err(|setback| runtime.set_back(setback))
+}
+
+fn on_floats(
+    runtime: &mut Runtime,
+    arguments: &[Value],
+    op: fn(f64, f64) -> f64,
+) -> Result<Value, Fault> {
+    let [x, y] = [0, 1].map(|at| arguments[at].as_float().unwrap_or_default());
+    Ok(runtime.heap.checked_float(op(x, y))?)
+}
+
+/// Has the divisor's sign, unless it is zero.
+fn float_modulo(x: f64, y: f64) -> f64 {
+    let remainder = x % y;
+    if remainder > 0.0 && y < 0.0 || remainder < 0.0 && y > 0.0 { remainder + y } else { remainder }
 }
 
 fn get_member(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {

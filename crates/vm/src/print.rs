@@ -34,6 +34,10 @@ fn condition(condition: Condition, expected: bool) -> String {
         Condition::SameUnlessObject(a, b) => format!("same-unless-object {}, {}", r(a), operand(b)),
         Condition::Int32(op, a, b) => format!("int32.{} {}, {}", lower(op), r(a), operand(b)),
         Condition::Number(op, a, b) => format!("number.{} {}, {}", lower(op), r(a), operand(b)),
+        Condition::Number64(op, a, b) => format!("number64.{} {}, {}", lower(op), r(a), operand(b)),
+        Condition::UnsignedLess(a, b) => format!("unsigned-less {}, {}", r(a), operand(b)),
+        Condition::IsInt64(a) => format!("{} is int64", r(a)),
+        Condition::IsNumber64(a) => format!("{} is number64", r(a)),
         Condition::EqualTexts(_, a, b) => format!("equal-texts {}, {}", r(a), r(b)),
         Condition::Char(op, a, b) => format!("char.{} {}, {}", lower(op), r(a), r(b)),
     };
@@ -93,6 +97,13 @@ impl Runtime {
             Instr::Number { op, a, b, .. } => {
                 format!("number.{} {}, {}", lower(op), r(a), operand(b))
             }
+            Instr::Number64 { op, a, b, .. } => {
+                format!("number64.{} {}, {}", lower(op), r(a), operand(b))
+            }
+            Instr::Bitwise64 { op, a, b, .. } => {
+                format!("int64.{} {}, {}", lower(op), r(a), operand(b))
+            }
+            Instr::Unary64 { op, from, .. } => format!("number64.{} {}", lower(op), r(from)),
             Instr::Logic { op, a, b, .. } => format!("{} {}, {}", lower(op), r(a), r(b)),
             Instr::Convert { op, from, .. } => format!("{} {}", lower(op), r(from)),
             Instr::Flag { expected, condition: test, .. } => condition(test, expected),

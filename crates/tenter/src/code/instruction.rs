@@ -4,6 +4,7 @@ use super::{Label, Procedure, RecordType, Register};
 use crate::Value;
 
 /// On two integers it gives an integer, and overflow is a fault. With a float it gives a float.
+/// Its integers have 61 bits; [`Operator64`] takes all 64.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Operator {
@@ -31,6 +32,64 @@ pub enum Operator {
     ShiftRight,
 }
 
+/// On two integers it gives an integer, which wraps at 64 bits. With a float it gives a float.
+/// Dividing an integer by the integer 0 is a fault, except for `Divide`.
+///
+/// The operators on bits also take a float that is exactly an integer. A shift by 64 or more moves
+/// all bits out, and one by a negative count goes the other way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operator64 {
+    /// `+`
+    Add,
+    /// `-`
+    Subtract,
+    /// `*`
+    Multiply,
+    /// `/`, always in floats.
+    Divide,
+    /// Always in floats.
+    Power,
+    /// Division, rounded down.
+    FloorDivide,
+    /// What `FloorDivide` leaves. It has the divisor's sign.
+    Modulo,
+    /// Division, rounded towards zero.
+    Quotient,
+    /// What `Quotient` leaves. It has the dividend's sign.
+    Remainder,
+    /// On bits, in two's complement, as are those below.
+    And,
+    /// Inclusive or.
+    Or,
+    /// Exclusive or.
+    Xor,
+    /// Fills with zeros, whichever way it goes.
+    ShiftLeft,
+    /// Fills with zeros.
+    LogicalShiftRight,
+    /// Keeps the sign.
+    ArithmeticShiftRight,
+}
+
+/// On a 64-bit integer or a float. It is a fault if an integer is needed and none is equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnaryOperator64 {
+    /// `-`. The least integer stays as it is.
+    Negate,
+    /// Inverts each bit of an integer.
+    Not,
+    /// The nearest float.
+    ToFloat,
+    /// The integer that is equal.
+    ToInteger,
+    /// The integer that is equal, or else the next below.
+    Floor,
+    /// The integer that is equal, or else the next above.
+    Ceiling,
+}
+
 /// Of two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,6 +109,7 @@ pub enum Comparison {
 pub enum Kind {
     Null,
     Boolean,
+    /// One that fits 61 bits.
     Integer,
     Float,
     Text,
@@ -58,6 +118,10 @@ pub enum Kind {
     Record(RecordType),
     Table,
     Object,
+    /// Any integer.
+    Integer64,
+    /// Any integer or a float.
+    Number,
 }
 
 /// What a jump or a test asks.
@@ -68,13 +132,17 @@ pub enum Condition {
     True(Register),
     /// A value of this kind.
     Is(Register, Kind),
-    /// The very same object, or equal integers, booleans or nulls. For floats, use `Compare`, and
-    /// for texts `EqualTexts`.
+    /// The very same object, or equal 61-bit integers, booleans or nulls. For other numbers, use
+    /// `Compare64`, and for texts `EqualTexts`.
     Same(Register, Register),
-    /// A comparison of numbers.
+    /// A comparison of 61-bit integers and floats.
     Compare(Register, Comparison, Register),
     /// Two texts with the same characters.
     EqualTexts(Register, Register),
+    /// A comparison of any numbers. It is exact: an integer beside a float is not rounded.
+    Compare64(Register, Comparison, Register),
+    /// `<` on the 64 bits of two integers, read without a sign. A float must be exactly an integer.
+    UnsignedLess(Register, Register),
 }
 
 /// The key of an object's property.
@@ -324,6 +392,19 @@ pub enum Instruction {
         to: Register,
         cursor: Register,
     },
+    /// Compiled code keeps the integers in machine registers. Storing one that needs more than 61
+    /// bits allocates.
+    Arithmetic64 {
+        to: Register,
+        operator: Operator64,
+        left: Register,
+        right: Register,
+    },
+    Unary64 {
+        to: Register,
+        operator: UnaryOperator64,
+        from: Register,
+    },
 }
 
 impl Property {
@@ -336,6 +417,7 @@ impl Condition {
     fn registers(self) -> Vec<Register> {
         match self {
             Condition::True(a) | Condition::Is(a, _) => vec![a],
+            Condition::Compare64(a, _, b) | Condition::UnsignedLess(a, b) => vec![a, b],
             Condition::Same(a, b) | Condition::Compare(a, _, b) | Condition::EqualTexts(a, b) => {
                 vec![a, b]
             }
@@ -358,6 +440,7 @@ impl Instruction {
             | NewTable { to: a }
             | Return(a) => Some(*a),
             Copy { to: a, from: b }
+            | Unary64 { to: a, from: b, .. }
             | Length { to: a, array: b }
             | TextLength { to: a, text: b }
             | CharacterToText { to: a, code: b }
@@ -373,6 +456,7 @@ impl Instruction {
             | GetField { to: a, record: b, .. }
             | SetField { record: a, from: b, .. } => Some(*a.max(b)),
             Arithmetic { to: a, left: b, right: c, .. }
+            | Arithmetic64 { to: a, left: b, right: c, .. }
             | NewArray { to: a, length: b, fill: c }
             | GetElement { to: a, array: b, index: c }
             | GetCharacter { to: a, text: b, index: c }

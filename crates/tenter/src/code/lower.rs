@@ -1,5 +1,6 @@
 //! From one public body to the VM's instructions. Calls are laid out above all its registers.
 
+mod int64;
 mod objects;
 
 use std::ops::Range;
@@ -208,6 +209,14 @@ impl Lowering<'_, '_> {
                     vm::Condition::Number(comparison, self.reg(a), Operand::Reg(self.reg(b)));
                 return Ok((condition, true, Some(fallback)));
             }
+            Condition::Compare64(a, comparison, b) => {
+                let condition = int64::comparison(self.reg(a), *comparison, self.reg(b));
+                return Ok((condition, true, Some(numbers::ARITHMETIC_64)));
+            }
+            Condition::UnsignedLess(a, b) => {
+                let condition = vm::Condition::UnsignedLess(self.reg(a), Operand::Reg(self.reg(b)));
+                return Ok((condition, true, Some(numbers::INTEGERS_64)));
+            }
             Condition::EqualTexts(a, b) => {
                 let condition = vm::Condition::EqualTexts(TEXT, self.reg(a), self.reg(b));
                 return Ok((condition, true, Some(text::EQUAL)));
@@ -216,6 +225,8 @@ impl Lowering<'_, '_> {
             Condition::Is(a, Kind::Null) => Is(self.reg(a), Kinds::NIL),
             Condition::Is(a, Kind::Boolean) => Is(self.reg(a), Kinds::BOOLEAN),
             Condition::Is(a, Kind::Integer) => Is(self.reg(a), Kinds::FIXNUM),
+            Condition::Is(a, Kind::Integer64) => vm::Condition::IsInt64(self.reg(a)),
+            Condition::Is(a, Kind::Number) => vm::Condition::IsNumber64(self.reg(a)),
             Condition::Is(a, Kind::Float) => Is(self.reg(a), Kinds::FLOAT),
             Condition::Is(a, Kind::Text) => HasShape(self.reg(a), TEXT.shape()),
             Condition::Is(a, Kind::Array) => HasShape(self.reg(a), ARRAY),
@@ -309,6 +320,10 @@ impl Lowering<'_, '_> {
             I::Arithmetic { to, operator, left, right } => {
                 self.arithmetic(r(to), *operator, r(left), r(right))
             }
+            I::Arithmetic64 { to, operator, left, right } => {
+                int64::arithmetic(r(to), *operator, r(left), r(right))
+            }
+            I::Unary64 { to, operator, from } => int64::unary(r(to), *operator, r(from)),
             I::Test { to, condition } => {
                 let (condition, expected, fallback) = self.condition(condition)?;
                 (Instr::Flag { to: r(to), expected, condition }, fallback)

@@ -1,8 +1,8 @@
 //! Core code, for a front end of your own. It gets the same VM, collector and JIT as the others.
 //!
-//! Values are null, booleans, 61-bit integers, floats, text, arrays, records, closures, hash tables and
-//! objects with prototypes. An
-//! operation on the wrong kind of value is a fault, which points to the source set by [`Body::at`].
+//! Values are null, booleans, 64-bit integers, floats, text, arrays, records, closures, hash tables and
+//! objects with prototypes. An operation on the wrong kind of value is a fault, which points to the
+//! source set by [`Body::at`].
 //!
 //! ```
 //! use tenter::code::{Instruction, Module, Operator, Register};
@@ -30,7 +30,10 @@ pub(crate) mod primitives;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use instruction::{Callee, Comparison, Condition, Instruction, Kind, Operator, Property};
+pub use instruction::{
+    Callee, Comparison, Condition, Instruction, Kind, Operator, Operator64, Property,
+    UnaryOperator64,
+};
 
 /// A procedure's own variable. Its parameters come first, from 0, and the others start as null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -5,6 +5,7 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 
 use tenter_heap::{Extent, Heap, Shape, Value as Word};
+use tenter_objects::numbers::Integer;
 use tenter_objects::text::{Sort, Text};
 use tenter_vm::{Fault, LanguageState};
 
@@ -115,6 +116,8 @@ pub(crate) enum Numbers {
     Int32,
     /// Fixnums and floats.
     Wide,
+    /// As `Wide`, and any other 64-bit integer in a box.
+    Int64,
     /// As `Wide`, but an integer that fits is a 32-bit one, and so is a boolean.
     Int32First,
 }
@@ -157,10 +160,12 @@ impl Border {
 
     pub fn to_host(self: &Rc<Self>, word: Word) -> Value {
         let text = self.representation.text.and_then(|sort| Text::of(word, sort));
+        let has_boxes = self.representation.numbers == Numbers::Int64;
+        let integer = if has_boxes { word.as_int64() } else { word.as_fixnum() };
         match word {
             Word::NIL | Word::VOID => Value::Null,
             Word::TRUE | Word::FALSE => Value::Bool(word == Word::TRUE),
-            _ => (word.as_fixnum().or(word.as_int32().map(i64::from)).map(Value::Int))
+            _ => (integer.or(word.as_int32().map(i64::from)).map(Value::Int))
                 .or_else(|| word.as_float().map(Value::Float))
                 .or_else(|| Some(Value::Text(text?.chars().into())))
                 .unwrap_or_else(|| Value::Handle(self.hold(word))),
@@ -197,6 +202,9 @@ impl Border {
             (Value::Null, _) => Ok(Word::NIL),
             (&Value::Bool(truth), Numbers::Int32First) => Ok(Word::int32(truth.into())),
             (&Value::Bool(truth), _) => Ok(Word::boolean(truth)),
+            (&Value::Int(number), Numbers::Int64) => {
+                Ok(Integer::from_i128(heap, number.into())?.value())
+            }
             (&Value::Int(number), _) => {
                 let narrow = i32::try_from(number).ok().filter(|_| numbers != Numbers::Wide);
                 let wide = Word::fixnum(number).filter(|_| numbers != Numbers::Int32);

@@ -3,6 +3,7 @@
 mod collected;
 mod core_code;
 mod core_operations;
+mod int64;
 mod limits;
 mod tables_and_objects;
 mod values;

@@ -113,7 +113,7 @@ impl Census {
                 }
             }
             Move { .. } | Immediate { .. } | Int32 { .. } | Bitwise { .. } | Number { .. } => {}
-            FixnumBitwise { .. } => {}
+            FixnumBitwise { .. } | Number64 { .. } | Bitwise64 { .. } | Unary64 { .. } => {}
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}
             GetPart { .. } | SetPart { .. } | GetMember { .. } | SetMember { .. } => {}
             NewArray { .. } | Length { .. } | GetElement { .. } | SetElement { .. } => {}

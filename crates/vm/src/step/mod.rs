@@ -5,6 +5,7 @@ mod calls;
 mod continuations;
 mod data;
 mod hints;
+mod int64;
 mod numbers;
 mod objects;
 mod text;
@@ -161,6 +162,18 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             }
             // A float may need a box.
             or_fall_back!(to, [a, b], numbers::reals(cx, op, a, b), allocated)
+        }
+        Instr::Number64 { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            int64::arithmetic(cx, pc, op, to, a, b)
+        }
+        Instr::Bitwise64 { op, to, a, b } => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            int64::bitwise(cx, pc, op, to, a, b)
+        }
+        Instr::Unary64 { op, to, from } => {
+            let from = cx.get(from);
+            int64::unary(cx, pc, op, to, from)
         }
         Instr::Logic { op, to, a, b } => {
             let (a, b) = (cx.get(a), cx.get(b));
@@ -412,6 +425,9 @@ fn decide<C: Cx>(
         }
         Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
             let a = cx.get(a);
+            if cx.is_wide(a) && !int64::may_hold_of_box(*condition) {
+                return then(cx, Test::Is(a, Kinds::NONE), true);
+            }
             let test = match (cx.is(a, Kinds::OBJECT), *condition) {
                 (true, Condition::HasShape(_, shape)) => Test::HasShape(a, shape),
                 (true, Condition::HasClass(_, class)) => Test::HasClass(a, class),
@@ -442,6 +458,18 @@ fn decide<C: Cx>(
         Condition::Number(op, a, b) => {
             let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
             (a, b, numbers::compare_generic(cx, op, a, b))
+        }
+        Condition::Number64(op, a, b) => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            (a, b, int64::compare(cx, op, a, b))
+        }
+        Condition::UnsignedLess(a, b) => {
+            let (a, b) = (cx.get(a), cx.operand(b, small_fixnum));
+            (a, b, int64::unsigned_less(cx, a, b))
+        }
+        Condition::IsInt64(a) | Condition::IsNumber64(a) => {
+            let a = cx.get(a);
+            (a, a, Some(int64::is_number(cx, a, matches!(condition, Condition::IsNumber64(_)))))
         }
         Condition::EqualTexts(sort, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));

@@ -8,7 +8,7 @@ use crate::{Arith, Bitwise, Comparison, Convert, Logic};
 
 const REAL: Kinds = Kinds::FIXNUM.or(Kinds::FLOAT);
 /// Integers of a smaller magnitude convert to floats exactly.
-const EXACT_IN_FLOAT: i64 = 1 << 53;
+pub(super) const EXACT_IN_FLOAT: i64 = 1 << 53;
 
 #[inline(always)]
 fn untag_int32<C: Cx>(cx: &mut C, a: C::Word, b: C::Word) -> Option<(C::Word, C::Word)> {
@@ -18,14 +18,14 @@ fn untag_int32<C: Cx>(cx: &mut C, a: C::Word, b: C::Word) -> Option<(C::Word, C:
 
 /// Whether `low <= raw < high`.
 #[inline(always)]
-fn is_between<C: Cx>(cx: &mut C, low: i64, raw: C::Word, high: i64) -> bool {
+pub(super) fn is_between<C: Cx>(cx: &mut C, low: i64, raw: C::Word, high: i64) -> bool {
     let (low, high) = (cx.int(low), cx.int(high));
     cx.holds(Test::Int(Cmp::LessOrEqual, low, raw)) && cx.holds(Test::Int(Cmp::Less, raw, high))
 }
 
 /// Divides two raw integers, unless the divisor is 0 or -1.
 #[inline(always)]
-fn divide<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
+pub(super) fn divide<C: Cx>(cx: &mut C, op: Arith, a: C::Word, b: C::Word) -> Option<C::Word> {
     if op == Arith::Modulo
         && let Some(divisor @ ..0x8000_0000_0000_0000) = cx.known(b).filter(|b| b.is_power_of_two())
     {
@@ -283,11 +283,16 @@ pub(super) fn compare_generic<C: Cx>(
             is_between(cx, -EXACT_IN_FLOAT, raw, EXACT_IN_FLOAT).then_some(())?;
         }
     }
-    Some(match op {
+    Some(float_test(op, x, y))
+}
+
+#[inline(always)]
+pub(super) fn float_test<W>(op: Comparison, x: W, y: W) -> Test<W> {
+    match op {
         Comparison::Equal => Test::Float(FloatCmp::Equal, x, y),
         Comparison::Less => Test::Float(FloatCmp::Less, x, y),
         Comparison::LessOrEqual => Test::Float(FloatCmp::LessOrEqual, x, y),
         Comparison::Greater => Test::Float(FloatCmp::Less, y, x),
         Comparison::GreaterOrEqual => Test::Float(FloatCmp::LessOrEqual, y, x),
-    })
+    }
 }

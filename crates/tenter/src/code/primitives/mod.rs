@@ -64,8 +64,8 @@ fn index_fault(length: usize, index: Word) -> Fault {
 }
 
 fn describe(runtime: &Runtime, word: Word) -> String {
-    let Some(object) = word.as_object() else {
-        return match (word.as_fixnum(), word.as_float()) {
+    let Some(object) = word.as_object().filter(|_| word.as_int64().is_none()) else {
+        return match (word.as_int64(), word.as_float()) {
             (Some(integer), _) => integer.to_string(),
             (_, Some(float)) => format!("{float:?}"),
             _ if word == Word::NIL => "null".to_owned(),

@@ -26,7 +26,32 @@ pub const LESS: Primitive = reading("less", |_, operands| compare(operands, Orde
 pub const LESS_OR_EQUAL: Primitive =
     reading("less or equal", |_, operands| compare(operands, Ordering::is_le));
 
+pub const ARITHMETIC_64: Primitive = reading("arithmetic", |_, operands| {
+    expect_numbers(operands)?;
+    Err(Fault::error("division by zero"))
+});
+
+pub const INTEGERS_64: Primitive = reading("integers", |_, operands| {
+    expect_numbers(operands)?;
+    let is_exact =
+        |float: f64| float.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&float);
+    let culprit = operands.iter().find(|it| it.as_float().is_some_and(|float| !is_exact(float)));
+    Err(Fault::about("no 64-bit integer stands for", &[*culprit.unwrap_or(&operands[0])]))
+});
+
+fn expect_numbers(operands: &[Word]) -> Result<(), Fault> {
+    operands.iter().filter(|it| it.as_int64().is_none()).try_for_each(|&it| number(it).map(drop))
+}
+
+fn refuse_wide(word: Word) -> Result<(), Fault> {
+    match (word.as_fixnum(), word.as_int64()) {
+        (None, Some(_)) => Err(Fault::about("expected an integer of 61 bits, but got", &[word])),
+        _ => Ok(()),
+    }
+}
+
 fn integer(word: Word) -> Result<i64, Fault> {
+    refuse_wide(word)?;
     word.as_fixnum().ok_or_else(|| Fault::about("expected an integer, but got", &[word]))
 }
 
@@ -35,6 +60,7 @@ fn overflow() -> Fault {
 }
 
 pub(super) fn number(word: Word) -> Result<f64, Fault> {
+    refuse_wide(word)?;
     let number = word.as_float().or(word.as_fixnum().map(|integer| integer as f64));
     number.ok_or_else(|| Fault::about("expected a number, but got", &[word]))
 }

@@ -34,7 +34,7 @@ pub const OF_CHARACTER: Primitive = reading("character to text", |runtime, opera
 
 pub const OF_NUMBER: Primitive = reading("number to text", |runtime, operands| {
     let mut buffer = Digits::default();
-    let digits = match operands[0].as_fixnum() {
+    let digits = match operands[0].as_int64() {
         Some(integer) => buffer.of_i64(integer),
         None => buffer.of_float(number(operands[0])?),
     };

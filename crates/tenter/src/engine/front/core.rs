@@ -19,7 +19,7 @@ pub fn start(vm: &mut Vm, _: Setup) -> Result<Box<dyn Front>, Diagnostic> {
 impl Front for Core {
     fn representation(&self) -> Representation {
         Representation {
-            numbers: Numbers::Wide,
+            numbers: Numbers::Int64,
             text: Some(TEXT),
             array: Some(ARRAY),
             has_pairs: false,
