@@ -4,6 +4,7 @@
 //! message only if its operands do not suit.
 
 use tenter_heap::{Kinds, Shape, Value};
+use tenter_objects::arrays::Array;
 use tenter_vm::{
     Arith, Builder, CodeError, Comparison, Condition, Fallback, Fault, IndexKind, Instr, Logic,
     Operand, Owner, Primitive, PrimitiveEffect, PrimitiveFn, Reg, Runtime, Signature,
@@ -145,7 +146,7 @@ fn divide(arguments: &[Value], op: fn(i32, i32) -> Option<i32>) -> Result<Value,
 }
 
 fn bad_index(_: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
-    Err(match (arguments[0].as_object(), arguments[1].as_int32()) {
+    Err(match (Array::of_any_shape(arguments[0]), arguments[1].as_int32()) {
         (Some(array), Some(index)) => Fault::error(format!(
             "index {index} is out of bounds for an array of length {}",
             array.len()

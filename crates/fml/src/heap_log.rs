@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Object, Shape, Value};
+use tenter_objects::arrays::{Array, ElementKind};
 use tenter_source::Diagnostic;
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, Runtime};
 
@@ -54,7 +55,11 @@ impl HeapLog {
     }
 
     fn size(&self, object: Object) -> u64 {
-        self.object_sizes.get(&object.shape()).copied().unwrap_or(24 + 16 * object.len() as u64)
+        if ElementKind::of_storage(object.shape()).is_some() {
+            return 0;
+        }
+        let length = Array::of_any_shape(object.value()).map_or(object.len(), Array::len);
+        self.object_sizes.get(&object.shape()).copied().unwrap_or(24 + 16 * length as u64)
     }
 }
 

@@ -1,7 +1,8 @@
 //! `print`, and values as text.
 
 use rustc_hash::FxHashSet;
-use tenter_heap::{Class, Object, Value};
+use tenter_heap::{Object, Value};
+use tenter_objects::arrays::Array;
 use tenter_objects::numbers::Digits;
 use tenter_vm::{Fault, Interrupt, Primitive, PrimitiveEffect, Runtime};
 
@@ -126,13 +127,14 @@ fn show(state: &State, value: Value, sink: &mut Sink) -> Result<(), Fault> {
 }
 
 fn is_array(object: Object) -> bool {
-    object.shape().class() == Class::Array
+    Array::of_any_shape(object.value()).is_some()
 }
 
 /// An element, or the parent or a field with its name.
 fn part(state: &State, object: Object, position: usize) -> Option<(Option<&str>, Value)> {
     let Some(fields) = state.fields.get(&object.shape()) else {
-        return object.values().get(position).map(|&element| (None, element));
+        // FML has no floats, so every element is a value.
+        return Some((None, Array::of_any_shape(object.value())?.element(position)?.as_value()?));
     };
     let has_parent = object.len() > fields.len() && object.get(0) != Value::NIL;
     match position.checked_sub(has_parent.into()) {

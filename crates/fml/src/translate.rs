@@ -281,6 +281,7 @@ impl Translator<'_, '_> {
                     fill,
                     shape: self.linker.fml.array,
                     kind: IndexKind::Int32,
+                    may_adapt: true,
                 };
                 self.body.emit_or(instr, Fallback::Primitive(self.linker.fml.bad_length));
                 self.log_allocation(to);

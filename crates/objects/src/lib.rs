@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod arrays;
 pub mod cursor;
 pub mod hash;
 mod identity;

@@ -8,7 +8,7 @@
        (let loop ((index 0) (results '()))
          (if (< index count)
              (loop (+ index 1) (cons (f (vector-ref vector index)) results))
-             (let ((mapped (make-vector count #f)))
+             (let ((mapped (make-vector count (and (pair? results) (car results)))))
                (do ((index (- count 1) (- index 1)) (results results (cdr results)))
                    ((null? results) mapped)
                  (vector-set! mapped index (car results))))))))

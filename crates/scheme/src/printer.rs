@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Heap, Object, Value};
+use tenter_objects::arrays::{Array, Element, ElementKind};
 use tenter_objects::numbers::Digits;
 use tenter_objects::text::Text;
 use tenter_vm::{ProcId, Runtime};
 
-use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, VECTOR, as_string};
+use crate::data::{BYTEVECTOR, EOF, STRING, SYMBOL, Symbol, as_string, as_vector};
 use crate::number::{self, Number};
 use crate::ports::Port;
 use crate::reader::CHARACTER_NAMES;
@@ -33,8 +34,10 @@ enum Task {
     Datum(Value),
     /// What follows an element of a list.
     Tail(Value),
-    /// The parts of a vector or record from this index on.
-    Parts(Object, usize),
+    /// The elements of a vector from this index on.
+    Elements(Array, usize),
+    /// The fields of a record from this index on.
+    Fields(Object, usize),
     /// The characters of a string from this index on.
     Characters(Text, usize),
     /// The bytes of a bytevector from this index on.
@@ -70,9 +73,16 @@ fn part(value: Value, index: usize) -> Option<Value> {
     if let Some(pair) = value.as_pair() {
         return [pair.first(), pair.second()].get(index).copied();
     }
+    if let Some(vector) = as_vector(value) {
+        return match vector.kind() {
+            ElementKind::Values => vector.element(index)?.as_value(),
+            // None of its elements has parts, so one atom stands for them all.
+            _ => (index == 0).then_some(Value::FALSE),
+        };
+    }
     let object = value.as_object()?;
     let shape = object.shape();
-    let has_parts = shape == VECTOR || shape.class() == Class::Record && shape != STRING.shape();
+    let has_parts = shape.class() == Class::Record && shape != STRING.shape();
     has_parts.then(|| object.values().get(index).copied())?
 }
 
@@ -163,18 +173,27 @@ impl Printer {
                 },
                 Some(Task::Characters(string, start)) => self.characters(string, start, text),
                 Some(Task::Bytes(bytevector, start)) => self.bytes(bytevector, start, text),
-                Some(Task::Parts(object, index)) => {
-                    let is_vector = object.shape() == VECTOR;
-                    if let Some(&part) = object.values().get(index) {
-                        text.push_str(if is_vector && index == 0 { "" } else { " " });
-                        self.tasks.extend([Task::Parts(object, index + 1), Task::Datum(part)]);
-                    } else {
-                        text.push(if is_vector { ')' } else { '>' });
+                Some(Task::Elements(vector, index)) => self.element(vector, index, text),
+                Some(Task::Fields(record, index)) => match record.values().get(index) {
+                    Some(&field) => {
+                        text.push(' ');
+                        self.tasks.extend([Task::Fields(record, index + 1), Task::Datum(field)]);
                     }
-                }
+                    None => text.push('>'),
+                },
             }
         }
         !self.tasks.is_empty()
+    }
+
+    fn element(&mut self, vector: Array, index: usize, text: &mut String) {
+        let Some(element) = vector.element(index) else { return text.push(')') };
+        text.push_str(if index == 0 { "" } else { " " });
+        self.tasks.push(Task::Elements(vector, index + 1));
+        match element {
+            Element::Value(value) => self.tasks.push(Task::Datum(value)),
+            Element::Unboxed(float) => text.push_str(&Number::Float(float).to_text(10)),
+        }
     }
 
     fn datum(&mut self, runtime: &Runtime, value: Value, text: &mut String) {
@@ -197,6 +216,9 @@ impl Printer {
             self.characters(string, 0, text);
         } else if let Some(number) = Number::of(value) {
             text.push_str(&number.to_text(10));
+        } else if let Some(vector) = as_vector(value) {
+            text.push_str("#(");
+            self.tasks.push(Task::Elements(vector, 0));
         } else if let Some(object) = value.as_object() {
             self.object(runtime, object, text);
         } else if let Some(character) = value.as_char() {
@@ -254,17 +276,13 @@ impl Printer {
                     text.push('|');
                 }
             },
-            VECTOR => {
-                text.push_str("#(");
-                self.tasks.push(Task::Parts(object, 0));
-            }
             BYTEVECTOR => {
                 text.push_str("#u8(");
                 self.bytes(object, 0, text);
             }
             shape => {
                 let _ = if let Some(record) = runtime.record_type(shape) {
-                    self.tasks.push(Task::Parts(object, 0));
+                    self.tasks.push(Task::Fields(object, 0));
                     write!(text, "#<{}", record.name.trim_matches(['<', '>']))
                 } else if let Some(procedure) = ProcId::of_closure(object.value()) {
                     write!(text, "#<procedure {}>", runtime.signature(procedure).name)

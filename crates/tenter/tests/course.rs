@@ -217,6 +217,10 @@ fn the_heap_log_counts_as_the_reference_does() {
         report.lines().any(|line| line.starts_with("exits") && !line.ends_with(" 0")),
         "{report}"
     );
+    let long = "let a = array(2000, 0); array(1, 0); array(1, 0)";
+    fml_in(folder.path(), "run --heap-log long.csv --heap-size 32070", long);
+    let text = fs::read_to_string(folder.path().join("long.csv")).unwrap();
+    assert!(text.contains(",A,32024\n") && text.contains(",G,32024\n"), "{text}");
     fml("run --heap-size lots", "").fails("--heap-size");
 }
 

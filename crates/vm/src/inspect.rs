@@ -2,8 +2,7 @@
 
 use tenter_heap::{Class, Kind, Kinds, Shape};
 use tenter_jit::{HelperId, Pc};
-use tenter_objects::describe_shape;
-use tenter_objects::text;
+use tenter_objects::{arrays, describe_shape, text};
 use tenter_source::Span;
 
 use crate::{Owner, ProcId, RecordType, Runtime, Signature};
@@ -50,6 +49,12 @@ impl Runtime {
 
     /// Such as "a point" or "an object {x, y}".
     pub fn shape_name(&self, shape: Shape) -> String {
+        if let Some(direct) = arrays::direct_twin(shape) {
+            return format!("{} that adapts to its elements", self.shape_name(direct));
+        }
+        if let Some(kind) = arrays::ElementKind::of_storage(shape) {
+            return format!("an array of {}", kind.name());
+        }
         if let Some(name) = self.name_sort(Owner::Shape(shape)).or(describe_shape(shape)) {
             return name.to_owned();
         }

@@ -165,6 +165,8 @@ pub enum Condition {
     Is(Reg, Kinds),
     HasShape(Reg, Shape),
     HasClass(Reg, Class),
+    /// An array of this shape, or an adaptive one that stands for such.
+    IsArray(Reg, Shape),
     /// The same word: one object, or equal immediates.
     Same(Reg, Reg),
     /// Partial: as `Same`, if the first is not an object. A small operand is a 32-bit integer.
@@ -343,15 +345,18 @@ pub enum Instr {
         from: Reg,
         name: Name,
     },
-    /// Partial: a length that is not negative.
+    /// Partial: a length that is not negative. The array can grow if the shape is
+    /// [`GROWABLE`](tenter_objects::arrays::GROWABLE).
     NewArray {
         to: Reg,
         length: Reg,
         fill: Reg,
         shape: Shape,
         kind: IndexKind,
+        /// Whether a long one of fixed length may be adaptive.
+        may_adapt: bool,
     },
-    /// Partial: an array or bytes of this shape.
+    /// Partial: an array or bytes of this shape, or an adaptive array that stands for such.
     Length {
         to: Reg,
         array: Reg,
@@ -373,6 +378,16 @@ pub enum Instr {
         from: Reg,
         shape: Shape,
         kind: IndexKind,
+    },
+    /// Partial: a growable array.
+    Push {
+        array: Reg,
+        from: Reg,
+    },
+    /// Partial: a growable array that is not empty.
+    Pop {
+        to: Reg,
+        array: Reg,
     },
 
     /// Partial: a text of this sort.
@@ -532,7 +547,9 @@ impl Condition {
             Condition::Is(a, _) | Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
                 read(a.0.into())
             }
-            Condition::IsInt64(a) | Condition::IsNumber64(a) => read(a.0.into()),
+            Condition::IsArray(a, _) | Condition::IsInt64(a) | Condition::IsNumber64(a) => {
+                read(a.0.into())
+            }
             Condition::Number64(_, a, b) | Condition::UnsignedLess(a, b) => operands(a, b, read),
             Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) => {
                 operands(a, Operand::Reg(b), read)
@@ -571,6 +588,7 @@ impl Instr {
                 all(&[a])
             }
             Length { array: a, .. }
+            | Pop { array: a, .. }
             | TextLength { text: a, .. }
             | ApplyPrimitive { list: a, .. } => all(&[a]),
             Advise { value, .. } | Reinstate { continuation: value } => all(&[value]),
@@ -586,6 +604,7 @@ impl Instr {
             | GetElement { array: a, index: b, .. }
             | GetCharacter { text: a, index: b, .. } => all(&[a, b]),
             SetPart { pair: a, from, .. }
+            | Push { array: a, from }
             | SetField { record: a, from, .. }
             | SetMember { record: a, from, .. } => all(&[a, from]),
             PatchClosure { closure: a, from, .. } | Resume { continuation: a, from } => {
@@ -644,6 +663,7 @@ impl Instr {
             NewArray { to, .. }
             | Length { to, .. }
             | GetElement { to, .. }
+            | Pop { to, .. }
             | TextLength { to, .. }
             | GetCharacter { to, .. }
             | CompareTexts { to, .. }

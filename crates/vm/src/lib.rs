@@ -3,6 +3,7 @@
 //! A front end declares procedures, shapes, globals and primitives in a [`Runtime`], writes each
 //! procedure with a [`Builder`], and starts one with [`Vm::call`].
 
+mod arrays;
 mod audit;
 mod builder;
 mod code;

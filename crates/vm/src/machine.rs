@@ -65,6 +65,8 @@ impl Program for Runtime {
             | SetField { .. }
             | SetMember { .. }
             | SetElement { .. }
+            | Push { .. }
+            | Pop { .. }
             | SetCharacter { .. } => Purpose::Write,
             instr if instr.is_call() => Purpose::Call,
             _ => Purpose::Other,

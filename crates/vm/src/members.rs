@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
 use tenter_objects::FIRST_SHARED_NUMBER;
+use tenter_objects::arrays::adaptive_twin;
 
 use crate::code::METHOD_TABLES;
 use crate::reclaim::{cost, put};
@@ -74,6 +75,11 @@ impl MethodTable {
     }
 }
 
+/// Whether the shape stands for a record type or procedure that may be freed.
+pub(crate) fn is_collectable(shape: Shape) -> bool {
+    matches!(shape.class(), Class::Record | Class::Closure) && shape.number() < FIRST_SHARED_NUMBER
+}
+
 impl Runtime {
     pub fn name(&mut self, text: &str) -> Name {
         let Members { texts, names, .. } = &mut self.members;
@@ -128,9 +134,9 @@ impl Runtime {
             }
         }
         let exists = |shape: Shape| match shape.class() {
+            _ if !is_collectable(shape) => true,
             Class::Record => self.ledger.records.is_in_use(shape.number() as usize),
-            Class::Closure => self.ledger.procedures.is_in_use(shape.number() as usize),
-            _ => true,
+            _ => self.ledger.procedures.is_in_use(shape.number() as usize),
         };
         fields.retain(|&(shape, _), _| exists(shape));
         methods.retain(|&(owner, _), _| !matches!(owner, Owner::Shape(shape) if !exists(shape)));
@@ -154,6 +160,11 @@ impl Runtime {
         let signature = self.signature(procedure);
         assert!(signature.captures.is_none() && !signature.rest, "a method has a plain signature");
         self.members.methods.insert((owner, name), procedure);
+        if let Owner::Shape(shape) = owner
+            && let Some(twin) = adaptive_twin(shape)
+        {
+            self.members.methods.insert((Owner::Shape(twin), name), procedure);
+        }
     }
 
     /// Made when first asked for, unless there is no room left.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use tenter_heap::Value;
 use tenter_jit::{Effect, HelperId};
 
-use crate::{Fault, Name, Runtime};
+use crate::{Fault, Name, Runtime, arrays};
 
 pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
 pub type PrimitiveClosure = Rc<dyn Fn(&mut Runtime, &[Value]) -> Result<Value, Fault>>;
@@ -84,6 +84,9 @@ impl PrimitiveId {
 #[derive(Clone, Copy)]
 pub(crate) enum Helper {
     NewArray,
+    WidenArray,
+    Push,
+    Pop,
     GetMember,
     SetMember,
     MethodHolder,
@@ -103,10 +106,13 @@ impl Helper {
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 11] = {
+pub(crate) const HELPERS: [Primitive; 14] = {
     use PrimitiveEffect::{Reads, Writes};
     [
-        Primitive::fixed("new array", 3, Reads, new_array),
+        Primitive::fixed("new array", 3, Reads, arrays::new),
+        Primitive::fixed("widen array", 3, Writes, arrays::widen),
+        Primitive::fixed("push", 2, Writes, arrays::push),
+        Primitive::fixed("pop", 1, Writes, arrays::pop),
         Primitive::fixed("get member", 2, Reads, get_member),
         Primitive::fixed("set member", 3, Writes, set_member),
         Primitive::fixed("method holder", 3, Reads, |rt, args| {
@@ -129,17 +135,12 @@ pub(crate) const HELPERS: [Primitive; 11] = {
 };
 
 /// Reads a fixnum or 32-bit integer that is not negative.
-fn number(value: Value) -> usize {
+pub(crate) fn number(value: Value) -> usize {
     (value.bits() >> tenter_heap::tag::BITS) as usize
 }
 
 fn name(value: Value) -> Name {
     Name(number(value) as u32)
-}
-
-fn new_array(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
-    let shape = tenter_heap::Shape::new(tenter_heap::Class::Array, number(arguments[0]) as u32);
-    Ok(runtime.heap.filled(shape, number(arguments[1]), arguments[2])?.value())
 }
 
 fn routine(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {

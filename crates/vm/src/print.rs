@@ -28,7 +28,9 @@ fn lower(name: impl std::fmt::Debug) -> String {
 fn condition(condition: Condition, expected: bool) -> String {
     let text = match condition {
         Condition::Is(a, kinds) => format!("{} is {kinds:?}", r(a)),
-        Condition::HasShape(a, shape) => format!("{} is {shape:?}", r(a)),
+        Condition::HasShape(a, shape) | Condition::IsArray(a, shape) => {
+            format!("{} is {shape:?}", r(a))
+        }
         Condition::HasClass(a, class) => format!("{} is {}", r(a), lower(class)),
         Condition::Same(a, b) => format!("same {}, {}", r(a), r(b)),
         Condition::SameUnlessObject(a, b) => format!("same-unless-object {}, {}", r(a), operand(b)),
@@ -137,6 +139,8 @@ impl Runtime {
             Instr::Length { array, .. } | Instr::TextLength { text: array, .. } => {
                 format!("length {}", r(array))
             }
+            Instr::Push { array, from } => format!("push {} onto {}", r(from), r(array)),
+            Instr::Pop { array, .. } => format!("pop {}", r(array)),
             Instr::CompareTexts { a, b, .. } => format!("compare {}, {}", r(a), r(b)),
             Instr::GetElement { array, index, .. }
             | Instr::GetCharacter { text: array, index, .. } => {

@@ -10,6 +10,7 @@ use tenter_jit::{Assumption, Interrupt, Tables};
 use tenter_objects::{Library, Setback};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
+use crate::arrays::LearnedKinds;
 use crate::audit::Audit;
 use crate::code::Code;
 use crate::globals::Globals;
@@ -73,6 +74,7 @@ pub struct Runtime {
     pub(crate) ledger: Ledger,
     pub(crate) schedule: Schedule,
     pub(crate) unwritten: Unwritten,
+    pub(crate) learned_kinds: LearnedKinds,
     pub(crate) audits: Vec<Audit>,
     /// The code that relies on these must be retired before any code runs again.
     pub(crate) failed_assumptions: Vec<Assumption>,
@@ -115,6 +117,7 @@ impl Runtime {
             languages: Languages::new(),
             ledger: Ledger::default(),
             unwritten: Unwritten::new(&tables),
+            learned_kinds: LearnedKinds::default(),
             audits: Vec::new(),
             failed_assumptions: Vec::new(),
             members: Members::default(),

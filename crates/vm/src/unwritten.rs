@@ -10,6 +10,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::{Object, Value, tag};
 use tenter_jit::{Assumption, Pc, Tables};
+use tenter_objects::arrays::Array;
 use tenter_objects::text::Text;
 
 use crate::code::WATCHED_RANGE;
@@ -142,8 +143,10 @@ impl Runtime {
             *count = count.saturating_add(1);
         }
         // The next write to an array is likely to be to another element.
-        let length =
-            Text::of_any_sort(object).map(Text::len).or(object.as_object().map(Object::len));
+        let length = Text::of_any_sort(object)
+            .map(Text::len)
+            .or(Array::of_any_shape(object).map(Array::len))
+            .or(object.as_object().map(Object::len));
         let is_array = length.is_some_and(|length| length > MAX_RECORD_LENGTH);
         uses.written.insert(index.filter(|_| !is_array));
         self.failed_assumptions.extend(uses.assumption.take());

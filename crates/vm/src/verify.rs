@@ -8,6 +8,7 @@
 
 use tenter_heap::{Class, Shape};
 use tenter_jit::MAX_HELPER_ARGUMENTS;
+use tenter_objects::arrays::GROWABLE;
 use tenter_source::Span;
 
 use crate::builder::Line;
@@ -126,7 +127,7 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
         Instr::New { shape, count, .. } => {
             require(fields(shape)?.len() == count.into(), "it has the wrong number of fields")
         }
-        Instr::NewArray { .. } => Err("its shape is no array's"),
+        Instr::NewArray { shape, .. } => require(shape == GROWABLE, "its shape is no array's"),
         Instr::GetField { shape, index, .. } => {
             require(usize::from(index) < fields(shape)?.len(), "its field does not exist")
         }
@@ -137,7 +138,7 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
         Instr::Length { shape, .. }
         | Instr::GetElement { shape, .. }
         | Instr::SetElement { shape, .. } => require(
-            matches!(shape.class(), Class::Array | Class::Bytes),
+            matches!(shape.class(), Class::Array | Class::Bytes) || shape == GROWABLE,
             "its shape has no elements",
         ),
         Instr::Closure { procedure, count, .. } => require(

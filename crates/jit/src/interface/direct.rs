@@ -61,7 +61,7 @@ pub(crate) unsafe fn write(place: Place<u64>, word: u64, statics: *mut Value, he
             Cell::Static | Cell::Word | Cell::Int64 | Cell::Float => {
                 address.cast::<u64>().write(word)
             }
-            Cell::Probe => unreachable!("a search cannot be stored to"),
+            Cell::Probe | Cell::Object => unreachable!("the cell can only be loaded"),
             Cell::Pair | Cell::Field => heap.write(address.cast(), Value::from_bits(word)),
         }
     }

@@ -16,7 +16,7 @@ pub(crate) enum Ty {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
-    /// A fixnum or 32-bit integer as a raw integer.
+    /// A fixnum or 32-bit integer as a raw integer, or a boolean as 0 or 1.
     Untag,
     /// The operand must fit 61 bits.
     TagFixnum,
@@ -273,6 +273,9 @@ pub enum Cell {
     Pair,
     /// A value in an object.
     Field,
+    /// A field of a record that always holds an object, which then needs no test. It can only be
+    /// loaded, and never as a `Field`.
+    Object,
     /// Read and written as a raw integer.
     Byte,
     /// Read and written as a raw integer.
@@ -301,10 +304,15 @@ impl Cell {
     /// The type of what is loaded and stored.
     pub(crate) fn ty(self) -> Ty {
         match self {
-            Cell::Static | Cell::Pair | Cell::Field => Ty::Value,
+            Cell::Static | Cell::Pair | Cell::Field | Cell::Object => Ty::Value,
             Cell::Float => Ty::Float,
             _ => Ty::Int,
         }
+    }
+
+    /// What a value that is loaded can be.
+    pub(crate) fn kinds(self) -> Kinds {
+        if self == Cell::Object { Kinds::OBJECT } else { Kinds::ANY }
     }
 
     /// What to add to the tagged pointer to reach element 0.

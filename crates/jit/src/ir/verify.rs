@@ -189,7 +189,8 @@ impl Verifier<'_> {
             Op::Store { place, value, barrier } => {
                 let is_in_heap = matches!(place.access.cell, Cell::Pair | Cell::Field);
                 require!(is_in_heap || !barrier, "only a store of a value into the heap is logged");
-                require!(place.access.cell != Cell::Probe, "a search cannot be stored to");
+                let is_read_only = matches!(place.access.cell, Cell::Probe | Cell::Object);
+                require!(!is_read_only, "the cell can only be loaded");
                 self.place(place).and(self.has_type(value, place.access.cell.ty())).map(|()| None)
             }
             Op::Allocate(_) => Ok(Some(Ty::Value)),

@@ -184,7 +184,7 @@ impl<'a> Invariants<'a> {
                 Some(node.map_or(Known::NOTHING, Node::known))
             }
             Op::Unary(op, a) => match op {
-                Unary::Untag => gives(self.is(a, Kinds::FIXNUM | Kinds::INT32), Kinds::ANY),
+                Unary::Untag => gives(self.is(a, !Kinds::POINTER), Kinds::ANY),
                 Unary::UntagChar => gives(self.is(a, Kinds::CHAR), Kinds::ANY),
                 Unary::UnboxFloat => gives(self.is(a, Kinds::FLOAT), Kinds::ANY),
                 Unary::UnboxInt64 => gives(self.known(a)?.fits_int64(), Kinds::ANY),
@@ -208,7 +208,9 @@ impl<'a> Invariants<'a> {
                 gives(is_safe, self.known(a)?.kinds)
             }
             Op::Flag(test, _) | Op::Guard(test, _) => gives(self.can_test(test), Kinds::BOOLEAN),
-            Op::Load(place) => gives(self.exists(place) && !self.may_change(place), Kinds::ANY),
+            Op::Load(place) => {
+                gives(self.exists(place) && !self.may_change(place), place.access.cell.kinds())
+            }
             _ => None,
         }
     }
@@ -249,9 +251,8 @@ impl<'a> Invariants<'a> {
                     || self.bits(bound).is_some_and(|bound| bound <= least))
         };
         match (access.cell, known.shape.map(|shape| shape.class())) {
-            (Cell::Static, _) | (Cell::Field, Some(Class::Record | Class::Closure)) => {
-                fixed.is_some()
-            }
+            (Cell::Static, _)
+            | (Cell::Field | Cell::Object, Some(Class::Record | Class::Closure)) => fixed.is_some(),
             (Cell::Pair, _) => fixed.is_some() && known.kinds == Kinds::PAIR,
             (Cell::Word | Cell::Probe, _) | (_, None) => false,
             // The length of an object of bytes is no bound on an index of wider cells.

@@ -1,6 +1,6 @@
 //! Data frames as arrays, and the elements of other arrays.
 
-use tenter_heap::{Kinds, Shape};
+use tenter_heap::{Class, Kinds, Shape};
 use tenter_vm::{
     Arith, Comparison, Condition, Fallback, IndexKind, Instr, Operand, Primitive, Reg,
 };
@@ -15,6 +15,13 @@ const KIND: IndexKind = IndexKind::Int32;
 pub struct ArrayLayout {
     pub shape: Shape,
     pub links: u8,
+}
+
+pub(super) fn is_frame(value: Reg, shape: Shape) -> Condition {
+    match shape.class() {
+        Class::Array => Condition::IsArray(value, shape),
+        _ => Condition::HasShape(value, shape),
+    }
 }
 
 impl Emitter<'_, '_> {
@@ -45,7 +52,7 @@ impl Emitter<'_, '_> {
 
     pub fn expect_frame(&mut self, value: Source, shape: Shape) {
         let (wrong, value) = (self.ending(faults::NOT_A_FRAME, &[value]), self.register(value));
-        self.jump_if(Condition::HasShape(value, shape), false, wrong);
+        self.jump_if(is_frame(value, shape), false, wrong);
     }
 
     /// Adds the number of links to an int that must not be negative. `wrong` is a jump if there are any.
@@ -72,7 +79,10 @@ impl Emitter<'_, '_> {
         let (length, value) = (self.after_links(size, links, wrong), self.register(fill));
         let to_clear = if fill == Source::NULL { 0 } else { links.into() };
         let frame = if to_clear == 0 { to } else { self.scratch() };
-        let instr = Instr::NewArray { to: frame, length, fill: value, shape, kind: KIND };
+        // Links are no numbers.
+        let may_adapt = links == 0;
+        let instr =
+            Instr::NewArray { to: frame, length, fill: value, shape, kind: KIND, may_adapt };
         self.body.emit_or(instr, wrong);
         for link in 0..to_clear {
             self.set_element((Source::In(frame), shape), link, Source::NULL, faults::NOT_A_FRAME);

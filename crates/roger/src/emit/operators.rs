@@ -150,7 +150,7 @@ impl Emitter<'_, '_> {
             Test::Operator(Same | IsInteger) => return None,
             Test::Operator(operator) => operator,
             Test::IsFrame(shape) => {
-                return Some((Condition::HasShape(self.register(operands[0]), shape), None));
+                return Some((super::frames::is_frame(self.register(operands[0]), shape), None));
             }
             Test::Identical => return Some((self.identical(operands[0], operands[1]), None)),
         };

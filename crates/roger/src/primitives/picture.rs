@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Object, Value};
+use tenter_heap::{Heap, HeapFull, Object, Value};
+use tenter_objects::arrays::Array;
 use tenter_vm::{Primitive, ProcId};
 
 use super::control::{CODE, CONTROL, FRAME, REGISTER_TABLE, RETURN_STACK, SLOTS, registers};
@@ -22,7 +23,8 @@ pub const DEBUG: Primitive = reading("debug", 6, |runtime, all| {
     let first_label = index(all[5]);
     let (nodes, numbers) = Default::default();
     let mut picture = Picture { links, slots, labels, first_label, nodes, numbers };
-    io::report(runtime, &picture.draw(all[0], all[1]))
+    let drawn = picture.draw(&mut runtime.heap, all[0], all[1])?;
+    io::report(runtime, &drawn)
 });
 
 /// What `DEBUG` takes to stand for this procedure.
@@ -61,25 +63,25 @@ fn stack_rows(stack: Value) -> impl Iterator<Item = (String, Value)> {
 }
 
 impl Picture<'_> {
-    fn draw(&mut self, control: Value, stack: Value) -> String {
+    fn draw(&mut self, heap: &mut Heap, control: Value, stack: Value) -> Result<String, HeapFull> {
         let mut out = "digraph machine {\n  rankdir=LR\n  node [shape=plain]\n".to_owned();
         let running = [("running".to_owned(), control)].into_iter().chain(stack_rows(stack));
         self.node(&mut out, "machine", "machine", running.collect());
         let mut next = 0;
         while let Some(&object) = self.nodes.get(next) {
-            let (title, rows) = self.contents(object);
+            let (title, rows) = self.contents(heap, object)?;
             self.node(&mut out, &format!("n{next}"), title, rows);
             next += 1;
         }
-        out + "}\n"
+        Ok(out + "}\n")
     }
 
-    fn contents(&self, object: Object) -> (&'static str, Rows) {
+    fn contents(&self, heap: &mut Heap, object: Object) -> Result<(&'static str, Rows), HeapFull> {
         let named = |names: &[&str], values: &[Value]| -> Rows {
             let rows = names.iter().zip(values).filter(|(_, value)| **value != Value::NIL);
             rows.map(|(name, value)| ((*name).to_owned(), *value)).collect()
         };
-        match object.shape() {
+        Ok(match object.shape() {
             CONTINUATION => {
                 let mut rows =
                     named(&["code", "control"], &[CODE, CONTROL].map(|it| object.get(it)));
@@ -95,12 +97,17 @@ impl Picture<'_> {
                 ("control frame", rows)
             }
             _ => {
-                let mut rows = named(&self.links, object.values());
-                let slots = object.values()[self.links.len()..].iter().take(MAX_ROWS + 1);
-                rows.extend(slots.enumerate().map(|(slot, &value)| (slot.to_string(), value)));
+                let frame = Array::of_any_shape(object.value()).expect("these frames are arrays");
+                let shown = frame.elements(0..frame.len().min(self.links.len() + MAX_ROWS + 1));
+                let values: Vec<Value> =
+                    shown.map(|it| it.to_value(heap)).collect::<Result<_, HeapFull>>()?;
+                let (mut rows, slots) = (named(&self.links, &values), &values[self.links.len()..]);
+                rows.extend(
+                    slots.iter().enumerate().map(|(slot, &value)| (slot.to_string(), value)),
+                );
                 ("frame", rows)
             }
-        }
+        })
     }
 
     /// The node for a value that has one, unless there are too many.

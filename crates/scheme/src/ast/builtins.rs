@@ -248,7 +248,7 @@ fn predicate(name: PrimitiveName, operands: &[Expr]) -> Option<Expr> {
         ("boolean?", _) => Test::Is(Kinds::BOOLEAN),
         ("symbol?", _) => Test::HasShape(SYMBOL),
         ("string?", _) => Test::HasShape(STRING.shape()),
-        ("vector?", _) => Test::HasShape(VECTOR),
+        ("vector?", _) => Test::IsVector,
         ("bytevector?", _) => Test::HasShape(BYTEVECTOR),
         ("port?", _) => Test::HasShape(PORT),
         ("procedure?", _) => Test::HasClass(Class::Closure),

@@ -146,6 +146,7 @@ pub enum Operation {
 pub enum Test {
     Is(Kinds),
     HasShape(Shape),
+    IsVector,
     HasClass(Class),
     Same,
     Number(Comparison, PrimitiveName),

@@ -5,7 +5,7 @@ use tenter_vm::{Condition, Fallback, IndexKind, Instr, Operand, Reg};
 
 use super::{Generator, Result, Target};
 use crate::ast::{Datum, Expr, Operation, PrimitiveName, Test};
-use crate::data::STRING;
+use crate::data::{STRING, VECTOR};
 
 impl Generator<'_> {
     pub(super) fn operation(
@@ -51,7 +51,8 @@ impl Generator<'_> {
             }
             Operation::NewArray(shape, general) => {
                 let [length, fill] = self.registers(operands)?;
-                let instr = |to: Reg| Instr::NewArray { to, length, fill, shape, kind };
+                let instr =
+                    |to: Reg| Instr::NewArray { to, length, fill, shape, kind, may_adapt: true };
                 self.compute(target, Some(general), instr)
             }
             Operation::Length(shape, general) => {
@@ -192,6 +193,7 @@ impl Generator<'_> {
             (Test::HasShape(shape), _) => {
                 (Condition::HasShape(self.register(&operands[0])?, shape), None)
             }
+            (Test::IsVector, _) => (Condition::IsArray(self.register(&operands[0])?, VECTOR), None),
             (Test::HasClass(class), _) => {
                 (Condition::HasClass(self.register(&operands[0])?, class), None)
             }

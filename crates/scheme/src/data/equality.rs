@@ -1,9 +1,10 @@
 //! `equal?`.
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Object, Value};
+use tenter_heap::Value;
+use tenter_objects::arrays::{Array, Element};
 
-use super::{BOXED_NUMBER, BYTEVECTOR, VECTOR, as_string, is_eqv};
+use super::{BOXED_NUMBER, BYTEVECTOR, as_string, as_vector, is_eqv};
 
 /// After Adams and Dybvig, comparison alternates between this many plain steps and a few steps
 /// that remember what has been compared. It so ends on cycles, and is quick without them.
@@ -26,7 +27,7 @@ fn is_equal_leaf(a: Value, b: Value) -> bool {
 enum Pending {
     Values(Value, Value),
     /// The elements from this index on.
-    Elements(Object, Object, usize),
+    Elements(Array, Array, usize),
 }
 
 /// Classes of pairs and vectors that are taken to be equal, as a union-find forest.
@@ -69,7 +70,7 @@ impl Assumptions {
 
 #[inline]
 pub fn is_equal(a: Value, b: Value) -> bool {
-    let has_parts = |value: Value| value.as_pair().is_some() || value.with_shape(VECTOR).is_some();
+    let has_parts = |value: Value| value.as_pair().is_some() || as_vector(value).is_some();
     if has_parts(a) && has_parts(b) { have_equal_parts(a, b) } else { is_equal_leaf(a, b) }
 }
 
@@ -88,7 +89,7 @@ fn have_equal_parts(mut a: Value, mut b: Value) -> bool {
                 }
                 continue;
             }
-        } else if let (Some(x), Some(y)) = (a.with_shape(VECTOR), b.with_shape(VECTOR)) {
+        } else if let (Some(x), Some(y)) = (as_vector(a), as_vector(b)) {
             if x.len() != y.len() {
                 return false;
             } else if !assumptions.cover(a, b) {
@@ -102,10 +103,15 @@ fn have_equal_parts(mut a: Value, mut b: Value) -> bool {
                 None => return true,
                 Some(Pending::Values(a, b)) => break (a, b),
                 Some(Pending::Elements(x, y, from)) => {
-                    let mut both = x.values()[from..].iter().zip(&y.values()[from..]);
-                    if let Some(offset) = both.position(|(a, b)| a != b) {
-                        pending.push(Pending::Elements(x, y, from + offset + 1));
-                        break (x.get(from + offset), y.get(from + offset));
+                    let Some(index) = x.first_difference(y, from) else { continue };
+                    pending.push(Pending::Elements(x, y, index + 1));
+                    match [x.element(index), y.element(index)] {
+                        [Some(Element::Value(a)), Some(Element::Value(b))] => break (a, b),
+                        both => match both.map(|element| element?.as_float()) {
+                            // One of them needs a box, and so is no NaN.
+                            [Some(a), Some(b)] if a.to_bits() == b.to_bits() => {}
+                            _ => return false,
+                        },
                     }
                 }
             }

@@ -4,9 +4,10 @@ use std::hash::{Hash, Hasher};
 
 use tenter_heap::{Heap, Value};
 use tenter_objects::Identities;
+use tenter_objects::arrays::Element;
 use tenter_objects::tables::hash_part;
 
-use super::{BYTEVECTOR, VECTOR};
+use super::{BYTEVECTOR, as_vector};
 
 /// How many parts of a structure are looked at, which bounds the time that a cycle takes.
 pub fn budget(effort: u8) -> usize {
@@ -14,35 +15,41 @@ pub fn budget(effort: u8) -> usize {
 }
 
 pub fn content_hash(
-    mut value: Value,
+    value: Value,
     budget: usize,
     mut hasher: impl Hasher,
     heap: &Heap,
     identities: &mut Identities,
 ) -> u64 {
-    let mut pending: Vec<Value> = Vec::new();
+    let mut pending: Vec<Element> = Vec::new();
+    let mut part = Element::Value(value);
     for left in (0..budget).rev() {
-        if let Some(pair) = value.as_pair() {
-            hasher.write_u8(1);
-            value = pair.first();
-            if value.is_pointer() {
-                pending.push(pair.second());
-            } else {
-                hash_part(value, true, &mut hasher, heap, identities);
-                value = pair.second();
+        match part {
+            Element::Unboxed(float) => hasher.write_u64(float.to_bits()),
+            Element::Value(value) => {
+                if let Some(pair) = value.as_pair() {
+                    hasher.write_u8(1);
+                    if pair.first().is_pointer() {
+                        pending.push(pair.second().into());
+                        part = pair.first().into();
+                    } else {
+                        hash_part(pair.first(), true, &mut hasher, heap, identities);
+                        part = pair.second().into();
+                    }
+                    continue;
+                } else if let Some(vector) = as_vector(value) {
+                    hasher.write_usize(vector.len());
+                    let count = vector.len().min(left.saturating_sub(pending.len()));
+                    pending.extend(vector.elements(0..count).rev());
+                } else if let Some(bytevector) = value.with_shape(BYTEVECTOR) {
+                    bytevector.bytes().hash(&mut hasher);
+                } else {
+                    hash_part(value, true, &mut hasher, heap, identities);
+                }
             }
-            continue;
-        } else if let Some(vector) = value.with_shape(VECTOR) {
-            hasher.write_usize(vector.len());
-            let count = vector.len().min(left.saturating_sub(pending.len()));
-            pending.extend((0..count).rev().map(|index| vector.get(index)));
-        } else if let Some(bytevector) = value.with_shape(BYTEVECTOR) {
-            bytevector.bytes().hash(&mut hasher);
-        } else {
-            hash_part(value, true, &mut hasher, heap, identities);
         }
         let Some(next) = pending.pop() else { break };
-        value = next;
+        part = next;
     }
     hasher.finish()
 }

@@ -6,6 +6,7 @@ mod equality;
 pub(crate) mod hash;
 
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use tenter_objects::arrays::Array;
 use tenter_objects::text::{Chars, Sort, Text};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
@@ -14,6 +15,7 @@ pub use equality::is_equal;
 pub use tenter_objects::tables::is_identical as is_eqv;
 pub use tenter_objects::{Symbol, Symbols};
 
+/// A long vector may have this shape's adaptive twin instead.
 pub const VECTOR: Shape = Shape::new(Class::Array, 1);
 pub const STRING: Sort = Sort::Mutable;
 pub const BYTEVECTOR: Shape = Shape::new(Class::Bytes, 3);
@@ -87,6 +89,11 @@ pub(crate) fn decoded_string(heap: &mut Heap, bytes: &[u8]) -> Result<Value, Hea
 #[inline(always)]
 pub(crate) fn as_string(value: Value) -> Option<Text> {
     Text::of(value, STRING)
+}
+
+#[inline(always)]
+pub(crate) fn as_vector(value: Value) -> Option<Array> {
+    Array::of(value, VECTOR)
 }
 
 /// The text of a string, or `None` for any other value.

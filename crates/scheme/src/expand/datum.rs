@@ -5,13 +5,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use tenter_heap::Value;
+use tenter_objects::arrays::Element;
 use tenter_source::{Diagnostic, SourceFile, Span};
 
 use super::syntax::{Form, Identifier, Syntax};
 use super::{Expander, MAX_DEPTH};
 use crate::ast::{Datum, Expr, deeper};
 use crate::compile::{Result, out_of_memory};
-use crate::data::{self, SYMBOL, Symbol, VECTOR};
+use crate::data::{self, SYMBOL, Symbol, VECTOR, as_vector};
 use crate::reader::{SourceReader, Spans};
 
 impl Expander<'_> {
@@ -70,9 +71,13 @@ impl Expander<'_> {
         let place = Syntax { form: Form::Atom(Datum::Immediate(Value::NIL)), span };
         if value == Value::NIL || value.as_pair().is_some() {
             self.nested(&place, |this| this.convert_list(value, &place, spans))
-        } else if let Some(vector) = value.with_shape(VECTOR).filter(|_| is_shallow_tree(value)) {
-            let item = |&item: &Value| self.nested(&place, |this| this.convert(item, span, spans));
-            Ok(Syntax::vector(vector.values().iter().map(item).collect::<Result<_>>()?, span))
+        } else if let Some(vector) = as_vector(value).filter(|_| is_shallow_tree(value)) {
+            let item = |element: Element| {
+                let item = element.to_value(&mut self.runtime.heap).map_err(out_of_memory)?;
+                self.nested(&place, |this| this.convert(item, span, spans))
+            };
+            let items = vector.elements(0..vector.len()).map(item);
+            Ok(Syntax::vector(items.collect::<Result<_>>()?, span))
         } else {
             Ok(Syntax { form: Form::Atom(self.keep(value)), span })
         }
@@ -164,8 +169,9 @@ fn is_shallow_tree(value: Value) -> bool {
     while let Some((value, depth)) = pending.pop() {
         if let Some(pair) = value.as_pair() {
             pending.extend([(pair.second(), depth), (pair.first(), depth + 1)]);
-        } else if let Some(vector) = value.with_shape(VECTOR) {
-            pending.extend(vector.values().iter().map(|&item| (item, depth + 1)));
+        } else if let Some(vector) = as_vector(value) {
+            let items = vector.elements(0..vector.len()).filter_map(Element::as_value);
+            pending.extend(items.map(|item| (item, depth + 1)));
         } else {
             continue;
         }

@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use tenter_heap::{Heap, Object, Pair, Shape, Value};
+use tenter_objects::arrays::Array;
 use tenter_objects::text::Text;
 use tenter_vm::{Fault, Runtime};
 
-use crate::data::{self, BYTEVECTOR, VECTOR};
+use crate::data::{self, BYTEVECTOR};
 use crate::number::short::Short;
 use crate::number::{MAX_INTEGER_BITS, Number, NumberError, Sort};
 
@@ -32,6 +33,16 @@ impl Sequence for Object {
 
     fn len(self) -> usize {
         Object::len(self)
+    }
+}
+
+impl Sequence for Array {
+    fn value(self) -> Value {
+        Array::value(self)
+    }
+
+    fn len(self) -> usize {
+        Array::len(self)
     }
 }
 
@@ -118,15 +129,14 @@ impl Call<'_> {
         self.argument(index, what, |value| value.as_fixnum()?.try_into().ok())
     }
 
-    /// A vector, bytevector or port.
     #[inline]
-    pub fn sequence(&self, index: usize, shape: Shape) -> Result<Object, Fault> {
-        let what = match shape {
-            VECTOR => "a vector",
-            BYTEVECTOR => "a bytevector",
-            _ => "a port",
-        };
-        self.argument(index, what, |value| value.with_shape(shape))
+    pub fn vector(&self, index: usize) -> Result<Array, Fault> {
+        self.argument(index, "a vector", data::as_vector)
+    }
+
+    #[inline]
+    pub fn bytevector(&self, index: usize) -> Result<Object, Fault> {
+        self.argument(index, "a bytevector", |value| value.with_shape(BYTEVECTOR))
     }
 
     #[inline(always)]

@@ -33,28 +33,30 @@ macro_rules! predicate {
 }
 
 mod arithmetic;
+mod bytevectors;
 mod call;
 mod characters;
 mod hints;
 mod lists;
 mod objects;
 mod ports;
-mod sequences;
 mod string_elements;
 mod strings;
 mod system;
 mod tables;
 mod transcendental;
+mod vectors;
 
 use tenter_vm::Primitive;
 
 pub use system::FEATURES;
 
-const TABLES: [&[Primitive]; 12] = [
+const TABLES: [&[Primitive]; 13] = [
     lists::PRIMITIVES,
     objects::PRIMITIVES,
     arithmetic::PRIMITIVES,
-    sequences::PRIMITIVES,
+    vectors::PRIMITIVES,
+    bytevectors::PRIMITIVES,
     string_elements::PRIMITIVES,
     ports::PRIMITIVES,
     strings::PRIMITIVES,

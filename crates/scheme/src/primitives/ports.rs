@@ -4,16 +4,22 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
-use tenter_heap::Value;
+use tenter_heap::{Object, Value};
 use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, NO_FILES, Primitive};
 
 use super::call::{Call, Outcome, truth};
-use crate::data::{self, BYTEVECTOR, EOF};
+use crate::data::{self, BYTEVECTOR, EOF, PORT};
 use crate::ports::{Content, Port, Stream, file_fault};
 use crate::printer::Style;
 
 pub const PRIMITIVES: &[Primitive] = &[
+    primitive!(Reads, "%port-ref", 2, |call| field(call).map(|(port, index)| port.get(index))),
+    primitive!(Writes, "%port-set!", 3, |call| {
+        let ((port, index), value) = (field(call)?, call.arguments[2]);
+        call.heap().set(port, index, value);
+        Ok(Value::VOID)
+    }),
     primitive!(Writes, "%display", 2, |call| print(call, Style::Display)),
     primitive!(Writes, "%write", 2, |call| print(call, Style::Write)),
     primitive!(Writes, "%write-shared", 2, |call| print(call, Style::WriteShared)),
@@ -28,7 +34,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         output(call, 1)?.write_chars(call.runtime, characters).map(|()| Value::VOID)
     }),
     primitive!(Writes, "%write-bytevector", 2..=4, |call| {
-        let bytevector = call.sequence(0, BYTEVECTOR)?;
+        let bytevector = call.bytevector(0)?;
         write(call, &bytevector.bytes()[call.range(2, bytevector)?])
     }),
     primitive!(Writes, "%flush-output-port", 1, |call| {
@@ -82,7 +88,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(Port::reading(call.heap(), Content::Text, bytes)?.value())
     }),
     primitive!(Reads, "open-input-bytevector", 1, |call| {
-        let bytevector = call.sequence(0, BYTEVECTOR)?;
+        let bytevector = call.bytevector(0)?;
         let mut copy = call.heap().zeroed(BYTEVECTOR, bytevector.len())?;
         copy.bytes_mut().copy_from_slice(bytevector.bytes());
         Ok(Port::reading(call.heap(), Content::Binary, copy)?.value())
@@ -113,6 +119,12 @@ pub const PRIMITIVES: &[Primitive] = &[
         deleted.map(|()| Value::VOID).map_err(|error| file_fault(call.name, &error, call.arguments))
     }),
 ];
+
+/// A port, and the index of one of its fields.
+fn field(call: &Call) -> Result<(Object, usize), Fault> {
+    let port = call.argument(0, "a port", |value| value.with_shape(PORT))?;
+    Ok((port, call.position(1, 0..port.len(), port)?))
+}
 
 fn open_port(call: &Call, index: usize, is_input: bool) -> Result<Port, Fault> {
     let what = if is_input { "an input port" } else { "an output port" };
@@ -149,7 +161,7 @@ fn write(call: &mut Call, bytes: &[u8]) -> Outcome {
 }
 
 fn read_into(call: &mut Call) -> Outcome {
-    let mut target = call.sequence(0, BYTEVECTOR)?;
+    let mut target = call.bytevector(0)?;
     let range = call.range(2, target)?;
     input(call, 1)?.read_bytes(call.runtime, range.len(), |_, bytes| {
         target.bytes_mut()[range][..bytes.len()].copy_from_slice(bytes);

@@ -3,6 +3,7 @@
 use std::iter::successors;
 
 use tenter_heap::{HeapFull, Pair, Value};
+use tenter_objects::arrays::Element;
 use tenter_objects::text::{Text, Width};
 use tenter_vm::{Fault, Primitive};
 
@@ -74,9 +75,14 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(vector.value())
     }),
     primitive!(Reads, "vector->string", 1..=3, |call| {
-        let vector = call.sequence(0, VECTOR)?;
-        let elements = &vector.values()[call.range(1, vector)?];
-        of_elements(call, || elements.iter().copied())
+        let vector = call.vector(0)?;
+        let elements = vector.elements(call.range(1, vector)?);
+        // Only an array of numbers has an element that is no value, so the first one is at fault.
+        if let Some(first @ Element::Unboxed(_)) = elements.clone().next() {
+            let number = first.to_value(call.heap())?;
+            return of_elements(call, || [number].into_iter());
+        }
+        of_elements(call, || elements.clone().filter_map(Element::as_value))
     }),
 ];
 

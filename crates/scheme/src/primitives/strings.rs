@@ -6,7 +6,7 @@ use tenter_objects::text::{Chars, Text};
 use tenter_vm::Primitive;
 
 use super::call::{Call, Outcome};
-use crate::data::{self, BYTEVECTOR, STRING};
+use crate::data::{self, STRING};
 use crate::reader::fold_case;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -25,7 +25,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "string-foldcase", 1, |call| change_case(call, Case::Folded)),
     primitive!(Reads, "string->utf8", 1..=3, encode),
     primitive!(Reads, "utf8->string", 1..=3, |call| {
-        let bytevector = call.sequence(0, BYTEVECTOR)?;
+        let bytevector = call.bytevector(0)?;
         let bytes = &bytevector.bytes()[call.range(1, bytevector)?];
         Ok(data::decoded_string(call.heap(), bytes)?)
     }),

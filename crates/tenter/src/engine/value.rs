@@ -5,6 +5,7 @@ use std::fmt;
 use std::rc::{Rc, Weak};
 
 use tenter_heap::{Extent, Heap, Shape, Value as Word};
+use tenter_objects::arrays::{Array, Element};
 use tenter_objects::numbers::Integer;
 use tenter_objects::text::{Sort, Text};
 use tenter_vm::{Fault, LanguageState};
@@ -186,8 +187,14 @@ impl Border {
 
     fn items(self: &Rc<Self>, word: Word) -> Option<Vec<Value>> {
         let convert = |words: &[Word]| words.iter().map(|&word| self.to_host(word)).collect();
-        match self.representation.array.and_then(|shape| word.with_shape(shape)) {
-            Some(array) => Some(convert(array.values())),
+        match self.representation.array.and_then(|shape| Array::of(word, shape)) {
+            Some(array) => {
+                let item = |element: Element| match element {
+                    Element::Value(word) => self.to_host(word),
+                    Element::Unboxed(number) => Value::Float(number),
+                };
+                Some(array.elements(0..array.len()).map(item).collect())
+            }
             None if self.representation.has_pairs => {
                 Some(convert(&tenter_vm::list_elements(word)?))
             }

@@ -17,6 +17,8 @@ fn values_cross_in_both_directions() {
     assert!(scheme.call("+", &[i64::MAX.into()]).unwrap_err().message().contains("too large"));
     let circle = scheme.load("circle", "(let ((x (list 1))) (set-cdr! x x) x)").unwrap();
     assert_eq!(circle.items(), None);
+    let floats = scheme.load("floats", "(make-vector 100 1e300)").unwrap();
+    assert_eq!(floats.items().unwrap(), vec![1e300.into(); 100]);
 
     let mut fml = engine(Language::fml());
     assert_eq!(fml.load("a", "function second(a) -> a[1]; let n = 4; n + 1").unwrap(), 5.into());

@@ -15,6 +15,27 @@ fn objects_that_do_not_escape_are_not_allocated() {
 }
 
 #[test]
+fn a_long_array_takes_a_byte_for_each_element_until_it_widens() {
+    let source = |last: &str| {
+        format!(
+            "let a = array(100000, 0); let heir = object extends a begin end; let i = 0;
+             while i < 100000 do begin a[i] <- i % 256; i <- i + 1 end;
+             heir[7] <- {last}; print(\"~ ~ ~\", a.get(7), heir[99999], a[0])"
+        )
+    };
+    for (last, bytes) in [("255", 100_000), ("-1", 500_000), ("null", 900_000)] {
+        let run = assert_compiled(&source(last), &format!("{last} 159 0"));
+        assert_eq!(run.heap.allocated_bytes / 10_000, bytes / 10_000);
+    }
+    assert_compiled(
+        "let a = array(1024, true); let i = 0; while i < 999 do begin a[i] <- false; i <- i + 1 end; print(\"~\", a)",
+        &format!("[{}{}true]", "false, ".repeat(999), "true, ".repeat(24)),
+    );
+    let fault = compiled("let a = array(1024, 1); let i = 0; while true do i <- i + a[i]").fault;
+    assert!(fault.unwrap().contains("index 1024 is out of bounds for an array of length 1024"));
+}
+
+#[test]
 fn recursion_stays_in_native_code() {
     let source =
         "function fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2); print(\"~\", fib(27))";

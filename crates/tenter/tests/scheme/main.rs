@@ -11,6 +11,7 @@ mod neighbours;
 mod retirement;
 mod slipt;
 mod strings;
+mod vectors;
 
 use harness::assert_checks;
 

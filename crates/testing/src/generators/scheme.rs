@@ -28,6 +28,7 @@ const PRELUDE: &str = "
 (define alias table)
 (define pile '(1))
 (define (push! x) (set! top (+ top 1)) (vector-set! alias (modulo top 8) (tame x)))
+(define (fill-start! vector x) (vector-fill! vector x 0 8))
 (define (pop!) (set! top (- top 1)) (vector-ref table (modulo (+ top 1) 8)))
 (define scrambled (elidable (lambda (n) (modulo (* n 7) 5))))
 (define unary (vector (lambda (x) x) - abs (lambda (x) (* x 2)) (counter 0) (counter 1.5) total pick inexact))
@@ -85,7 +86,14 @@ pub fn program(random: &mut Choices) -> String {
         Generator { random, variables: Vec::new(), procedures: 0, allowance: 0, has_hints };
     let procedures: String = (0..3).map(|_| generator.procedure()).collect();
     let loops: String = (0..2).map(|_| generator.hot_loop()).collect();
-    format!("{PRELUDE}{procedures}{loops}")
+    let program = format!("{PRELUDE}{procedures}{loops}");
+    // Long vectors store their elements unboxed, and widen.
+    match generator.choose(&["", "", "65536 1", "65536 0", "64 1.5"]) {
+        "" => program,
+        long => (program.replace("(make-vector 8 1)", &format!("(make-vector {long})")))
+            .replace("(make-vector 8 2)", "(make-vector 64 2.5)")
+            .replace("(vector-fill! table", "(fill-start! table"),
+    }
 }
 
 impl Generator<'_> {

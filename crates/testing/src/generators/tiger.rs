@@ -111,11 +111,12 @@ pub fn program(random: &mut Choices) -> String {
         "let {declarations}in for turn := 0 to 80 do (\n  a := a + turn; if turn = 70 then {fault};\n  {turn};\n  print(word); printi(a + b + c); print(\"\\n\"))\nend"
     );
     // Variables of the program and of a function are kept in different ways.
-    if generator.random.bool() {
-        format!("let function main() = {program} in main() end")
-    } else {
-        program
-    }
+    let program = match generator.random.bool() {
+        true => format!("let function main() = {program} in main() end"),
+        false => program,
+    };
+    // An array this long starts as bytes, and widens.
+    if generator.random.one_in(4) { program.replace("[4] of 5", "[65536] of 5") } else { program }
 }
 
 impl Generator<'_> {

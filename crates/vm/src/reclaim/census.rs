@@ -16,6 +16,7 @@ use tenter_source::{FileId, Span};
 use super::cost;
 use crate::code::STACK_LINK;
 use crate::continuation::SEGMENT;
+use crate::members::is_collectable;
 use crate::{Condition, ConstantId, GlobalId, Instr, Owner, ProcId, Runtime};
 
 /// Something that has been found, and not yet looked into.
@@ -117,6 +118,7 @@ impl Census {
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}
             GetPart { .. } | SetPart { .. } | GetMember { .. } | SetMember { .. } => {}
             NewArray { .. } | Length { .. } | GetElement { .. } | SetElement { .. } => {}
+            Push { .. } | Pop { .. } => {}
             TextLength { .. } | GetCharacter { .. } | SetCharacter { .. } => {}
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
@@ -144,7 +146,7 @@ impl Runtime {
         };
         for (&(owner, _), &method) in &self.members.methods {
             match owner {
-                Owner::Shape(shape) if matches!(shape.class(), Class::Record | Class::Closure) => {
+                Owner::Shape(shape) if is_collectable(shape) => {
                     census.methods.entry(shape).or_default().push(method)
                 }
                 _ => census.keep_procedure(method),

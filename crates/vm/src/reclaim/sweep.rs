@@ -49,6 +49,7 @@ impl Runtime {
         gaps.add(end..self.code.instrs.len());
         self.ledger.gaps = gaps;
         let code = &self.code;
+        self.learned_kinds.retain(|&pc, _| code.is_in_use(pc));
         self.unwritten.forget_positions(|pc| !code.is_in_use(pc));
     }
 

@@ -1,7 +1,7 @@
-//! Pairs, records and arrays.
+//! Pairs and records.
 
-use tenter_heap::{Form, Kinds, Layout, Shape, tag};
-use tenter_jit::{Access, Cell, Cmp, Effect, Pc, Place, Region, Test, Unary};
+use tenter_heap::{Form, Kinds, Shape};
+use tenter_jit::{Access, Cell, Effect, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, hints};
 use crate::code::Found;
@@ -10,8 +10,6 @@ use crate::{IndexKind, Name, Reg, Side};
 
 /// A trace tries this many shapes at one instruction before it looks names up as it runs.
 pub(super) const MAX_SHAPES: u8 = 12;
-/// An array whose length is a constant up to this is allocated inline.
-const MAX_INLINE_ARRAY: u64 = 24;
 
 impl IndexKind {
     #[inline(always)]
@@ -165,98 +163,4 @@ pub(super) fn set_member<C: Cx>(
     }
     let name = cx.number(name.0 as usize);
     cx.call(Helper::SetMember.id(), Effect::Writes, &[record, name, value])
-}
-
-#[inline(always)]
-pub(super) fn is_length<C: Cx>(cx: &mut C, length: C::Word, kind: IndexKind) -> bool {
-    kind.holds(cx, length) && {
-        let (zero, raw) = (cx.int(0), cx.unary(Unary::Untag, length));
-        cx.holds(Test::Int(Cmp::LessOrEqual, zero, raw))
-    }
-}
-
-/// `None` if the machine must stop.
-#[inline(always)]
-pub(super) fn array<C: Cx>(
-    cx: &mut C,
-    shape: Shape,
-    length: C::Word,
-    fill: C::Word,
-) -> Option<C::Word> {
-    if let Some(count @ ..=MAX_INLINE_ARRAY) = cx.known(length).map(|bits| bits >> tag::BITS) {
-        let form = Form::Object(shape, count as u16);
-        let array = cx.allocate(form);
-        (0..form.fields()).for_each(|index| cx.initialise(array, form, index, fill));
-        return Some(array);
-    }
-    let shape = cx.number(shape.number() as usize);
-    cx.call(Helper::NewArray.id(), Effect::Reads, &[shape, length, fill])
-}
-
-#[inline(always)]
-pub(super) fn length<C: Cx>(
-    cx: &mut C,
-    array: C::Word,
-    shape: Shape,
-    kind: IndexKind,
-) -> Option<C::Word> {
-    let raw = has_shape(cx, array, shape).then(|| cx.unary(Unary::Length, array))?;
-    Some(kind.tag(cx, raw))
-}
-
-#[inline(always)]
-fn element<C: Cx>(
-    cx: &mut C,
-    array: C::Word,
-    index: C::Word,
-    shape: Shape,
-    kind: IndexKind,
-    cell: Cell,
-) -> Option<Place<C::Word>> {
-    if !has_shape(cx, array, shape) || !kind.holds(cx, index) {
-        return None;
-    }
-    let (index, length) = (cx.unary(Unary::Untag, index), cx.unary(Unary::Length, array));
-    let access = Access { cell, region: Region(shape.bits()), mutable: true };
-    cx.holds(Test::Int(Cmp::Below, index, length)).then_some(Place { object: array, index, access })
-}
-
-#[inline(always)]
-pub(super) fn get_element<C: Cx>(
-    cx: &mut C,
-    pc: Pc,
-    array: C::Word,
-    index: C::Word,
-    shape: Shape,
-    kind: IndexKind,
-) -> Option<C::Word> {
-    macro_rules! load {
-        ($cell:expr) => {{
-            let place = element(cx, array, index, shape, kind, $cell)?;
-            hints::read(cx, pc, place)
-        }};
-    }
-    if shape.layout() == Layout::Values {
-        return Some(load!(Cell::Field));
-    }
-    let raw = load!(Cell::Byte);
-    Some(kind.tag(cx, raw))
-}
-
-/// The place of an element, and the value in the form that it is stored in.
-#[inline(always)]
-pub(super) fn element_to_set<C: Cx>(
-    cx: &mut C,
-    array: C::Word,
-    index: C::Word,
-    value: C::Word,
-    shape: Shape,
-    kind: IndexKind,
-) -> Option<(Place<C::Word>, C::Word)> {
-    if shape.layout() == Layout::Values {
-        return element(cx, array, index, shape, kind, Cell::Field).map(|place| (place, value));
-    }
-    let (raw, limit) = (kind.holds(cx, value).then(|| cx.unary(Unary::Untag, value))?, cx.int(256));
-    let byte = cx.holds(Test::Int(Cmp::Below, raw, limit)).then_some(raw)?;
-    element(cx, array, index, shape, kind, Cell::Byte).map(|place| (place, byte))
 }

@@ -1,6 +1,7 @@
 //! What each instruction does. This is the only definition: compiled against one context it is
 //! the interpreter, against another the trace recorder.
 
+mod arrays;
 mod calls;
 mod continuations;
 mod data;
@@ -258,36 +259,32 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let (record, from) = (cx.get(record), cx.get(from));
             data::set_member(cx, pc, record, name, from).map_or(Flow::Stop, |_| next)
         }
-        Instr::NewArray { to, length, fill, shape, kind } => {
-            let (length, fill) = (cx.get(length), cx.get(fill));
-            let array = if data::is_length(cx, length, kind) {
-                let Some(array) = data::array(cx, shape, length, fill) else { return Flow::Stop };
-                Some(array)
-            } else {
-                None
-            };
-            or_fall_back!(to, [length, fill], array, allocated)
-        }
         Instr::Length { to, array, shape, kind } => {
             let array = cx.get(array);
-            or_fall_back!(to, [array], data::length(cx, array, shape, kind), next)
+            match arrays::direct_length(cx, array, shape, kind) {
+                Some(length) => put(cx, to, length, next),
+                None => arrays::run_length(cx, pc),
+            }
         }
         Instr::GetElement { to, array, index, shape, kind } => {
             let (array, index) = (cx.get(array), cx.get(index));
-            or_fall_back!(
-                to,
-                [array, index],
-                data::get_element(cx, pc, array, index, shape, kind),
-                next
-            )
+            match arrays::get_direct(cx, pc, array, index, shape, kind) {
+                Some(element) => put(cx, to, element, next),
+                None => arrays::run_get(cx, pc),
+            }
         }
         Instr::SetElement { array, index, from, shape, kind } => {
             let (array, index, from) = (cx.get(array), cx.get(index), cx.get(from));
-            store_or_fall_back!(
-                [array, index, from],
-                data::element_to_set(cx, array, index, from, shape, kind)
-            )
+            match arrays::direct_element_to_set(cx, array, index, from, shape, kind) {
+                Some((place, content)) => {
+                    data::write(cx, place, content).map_or(Flow::Stop, |_| next)
+                }
+                None => arrays::run_set(cx, pc),
+            }
         }
+        Instr::NewArray { .. } => arrays::run_new(cx, pc),
+        Instr::Push { .. } => arrays::run_push(cx, pc),
+        Instr::Pop { .. } => arrays::run_pop(cx, pc),
 
         Instr::TextLength { to, text, sort, kind } => {
             let text = cx.get(text);
@@ -433,6 +430,11 @@ fn decide<C: Cx>(
                 (true, Condition::HasClass(_, class)) => Test::HasClass(a, class),
                 _ => Test::Is(a, Kinds::OBJECT),
             };
+            return then(cx, test, true);
+        }
+        Condition::IsArray(a, shape) => {
+            let a = cx.get(a);
+            let test = arrays::test(cx, a, shape);
             return then(cx, test, true);
         }
         Condition::Same(a, b) => {

@@ -59,9 +59,9 @@ pub(super) const BINARY: [Binary; 16] = {
 pub(super) const CHECKED: [Checked; 3] = [Checked::Add, Checked::Sub, Checked::Mul];
 const CMP: [Cmp; 4] = [Cmp::Equal, Cmp::Less, Cmp::LessOrEqual, Cmp::Below];
 const FLOAT_CMP: [FloatCmp; 3] = [FloatCmp::Equal, FloatCmp::Less, FloatCmp::LessOrEqual];
-const CELLS: [Cell; 9] = {
+const CELLS: [Cell; 10] = {
     use Cell::*;
-    [Pair, Field, Byte, CodePoint, Int32, Int64, Float, Probe, Word]
+    [Pair, Field, Object, Byte, CodePoint, Int32, Int64, Float, Probe, Word]
 };
 const CLASSES: [Class; 7] = [
     Class::Record,

@@ -70,7 +70,7 @@ impl Optimiser<'_> {
             Cell::Probe => Range::new(0, i32::MAX.into()),
             _ => Range::FULL,
         };
-        let value = self.builder.add(cell.ty(), Def::Opaque, Known::NOTHING, range);
+        let value = self.builder.add(cell.ty(), Def::Opaque, Known::kinds(cell.kinds()), range);
         self.builder.emit(Op::Load(place), Some(value), None);
         self.loads.note_load(place, value);
         value

@@ -4,6 +4,7 @@ pub(super) mod numbers;
 pub(super) mod text;
 
 use tenter_heap::{Class, Shape, Value as Word};
+use tenter_objects::arrays::Array;
 use tenter_objects::describe_shape;
 use tenter_objects::text::{Sort, Text};
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, PrimitiveFn, ProcId, Runtime};
@@ -20,7 +21,7 @@ pub(super) const BAD_LENGTH: Primitive = reading("new array", |_, operands| {
 });
 
 pub(super) const BAD_INDEX: Primitive = reading("index", |_, operands| {
-    Err(match operands[0].with_shape(ARRAY) {
+    Err(match Array::of(operands[0], ARRAY) {
         None => Fault::about("expected an array, but got", &operands[..1]),
         Some(array) => index_fault(array.len(), operands[1]),
     })
@@ -82,6 +83,6 @@ fn describe(runtime: &Runtime, word: Word) -> String {
     match (ProcId::of_closure(word), runtime.record_type(object.shape())) {
         (Some(procedure), _) => format!("<closure {}>", runtime.signature(procedure).name),
         (_, Some(record)) => format!("<{}>", record.name),
-        _ => format!("<array of {}>", object.len()),
+        _ => format!("<array of {}>", Array::of_any_shape(word).map_or(0, Array::len)),
     }
 }

@@ -20,7 +20,15 @@ const STEP_BUDGET: usize = 240_000;
 const FAULTY_PERCENT: u32 = 15;
 
 pub fn program(random: &mut Choices) -> String {
-    Generator::new(random).program()
+    let program = Generator::new(random).program();
+    // An array this long starts as bytes if its fill is one, and widens.
+    let length = if random.one_in(4) { 1 << 16 } else { scope::ARRAY_LENGTH };
+    let [short, long] = [scope::ARRAY_LENGTH, length].map(|it| format!(" = array({it},"));
+    let lengthen = |line: &str| match line.starts_with("let ") {
+        true => line.replacen(&short, &long, 1),
+        false => line.to_owned(),
+    };
+    program.split_inclusive('\n').map(lengthen).collect()
 }
 
 struct Generator<'a> {

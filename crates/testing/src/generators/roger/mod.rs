@@ -68,7 +68,10 @@ pub fn program(random: &mut Choices) -> String {
             emit!(this, "print(get({slot}))");
         }
     });
-    this.text + "  return(iload(0))\n"
+    // An array this long stores its ints unboxed.
+    let size = if this.random.one_in(4) { 1024 } else { ARRAY_SIZE };
+    let [short, long] = [ARRAY_SIZE, size].map(|it| format!("newfilled(iload({it})"));
+    this.text.replace(&short, &long) + "  return(iload(0))\n"
 }
 
 impl Generator<'_> {
