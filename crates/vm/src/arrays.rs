@@ -3,12 +3,12 @@
 //! compiled for the first of them serves only their like.
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Heap, HeapFull, Kinds, Shape, Value};
+use tenter_heap::{Class, Heap, HeapFull, Kinds, Shape, Value};
 use tenter_jit::Pc;
-use tenter_objects::arrays::{Array, ElementKind, GROWABLE, Growable, MIN_ADAPTIVE_LENGTH};
+use tenter_objects::arrays::{Array, ElementKind, Growable, MIN_ADAPTIVE_LENGTH};
 
 use crate::primitive::number;
-use crate::{Fault, Instr, Runtime};
+use crate::{Fault, Runtime};
 
 /// By the instruction that made the arrays. An entry that outlives its code costs only speed.
 pub(crate) type LearnedKinds = FxHashMap<Pc, ElementKind>;
@@ -30,19 +30,19 @@ impl Runtime {
     }
 
     #[inline(never)]
-    fn new_adaptive(
+    fn new_long_array(
         &mut self,
-        site: Pc,
+        site: Value,
         shape: Shape,
         length: usize,
         fill: Value,
-    ) -> Result<Array, HeapFull> {
-        if shape == GROWABLE {
-            let growable = Growable::new(&mut self.heap)?;
-            return growable.resize(&mut self.heap, length, fill).map(|()| growable.array());
+    ) -> Result<Value, Fault> {
+        // Traces keep a guest's stack and registers in machine registers only if those are values.
+        if site == Value::FALSE || self.unwritten.is_active {
+            return Ok(self.heap.filled(shape, length, fill)?.value());
         }
-        let expected = self.learned_kinds.get(&site).copied();
-        Array::filled(&mut self.heap, shape, length, fill, expected, site.to_value())
+        let expected = self.learned_kinds.get(&Pc::from_value(site)).copied();
+        Ok(Array::filled(&mut self.heap, shape, length, fill, expected, site)?.value())
     }
 
     #[cold]
@@ -54,18 +54,22 @@ impl Runtime {
     }
 }
 
-/// Takes the position of the instruction, the length and the fill.
+/// Takes the shape's number, the length, the fill, and the instruction's position. That is false if
+/// the array must be direct.
 pub(crate) fn new(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
-    let (site, length, fill) = (Pc::from_value(arguments[0]), number(arguments[1]), arguments[2]);
-    let Instr::NewArray { shape, may_adapt, .. } = runtime.code.instrs[site.index()] else {
-        unreachable!("only `NewArray` calls this")
-    };
-    // Traces keep a guest's stack and registers in machine registers only if those are values.
-    let is_direct = length < MIN_ADAPTIVE_LENGTH || !may_adapt || runtime.unwritten.is_active;
-    if is_direct && shape != GROWABLE {
-        return Ok(runtime.heap.filled(shape, length, fill)?.value());
+    let &[shape, length, fill, site] = arguments else { unreachable!("the step passes four") };
+    let (shape, length) = (Shape::new(Class::Array, number(shape) as u32), number(length));
+    if length >= MIN_ADAPTIVE_LENGTH {
+        return runtime.new_long_array(site, shape, length, fill);
     }
-    Ok(runtime.new_adaptive(site, shape, length, fill)?.value())
+    Ok(runtime.heap.filled(shape, length, fill)?.value())
+}
+
+/// Takes the length and the fill.
+pub(crate) fn new_growable(runtime: &mut Runtime, arguments: &[Value]) -> Result<Value, Fault> {
+    let growable = Growable::new(&mut runtime.heap)?;
+    growable.resize(&mut runtime.heap, number(arguments[0]), arguments[1])?;
+    Ok(growable.array().value())
 }
 
 /// Takes an array, an index in it and a value.

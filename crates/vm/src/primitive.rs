@@ -84,6 +84,7 @@ impl PrimitiveId {
 #[derive(Clone, Copy)]
 pub(crate) enum Helper {
     NewArray,
+    NewGrowable,
     WidenArray,
     Push,
     Pop,
@@ -106,10 +107,11 @@ impl Helper {
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 14] = {
+pub(crate) const HELPERS: [Primitive; 15] = {
     use PrimitiveEffect::{Reads, Writes};
     [
-        Primitive::fixed("new array", 3, Reads, arrays::new),
+        Primitive::fixed("new array", 4, Reads, arrays::new),
+        Primitive::fixed("new growable array", 2, Reads, arrays::new_growable),
         Primitive::fixed("widen array", 3, Writes, arrays::widen),
         Primitive::fixed("push", 2, Writes, arrays::push),
         Primitive::fixed("pop", 1, Writes, arrays::pop),

@@ -107,11 +107,13 @@ pub fn bytevector(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
     Ok(bytevector.value())
 }
 
+#[inline]
 pub fn list(heap: &mut Heap, elements: &[Value]) -> Result<Value, HeapFull> {
     list_onto(heap, elements, Value::NIL)
 }
 
 /// The elements, followed by `tail`.
+#[inline]
 pub fn list_onto(heap: &mut Heap, elements: &[Value], tail: Value) -> Result<Value, HeapFull> {
     elements.iter().try_rfold(tail, |rest, &element| heap.pair(element, rest))
 }

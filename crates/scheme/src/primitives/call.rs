@@ -149,7 +149,7 @@ impl Call<'_> {
     }
 
     /// A position in `sequence` that lies in `allowed`.
-    #[inline]
+    #[inline(always)]
     pub fn position(
         &self,
         index: usize,
@@ -157,18 +157,20 @@ impl Call<'_> {
         sequence: impl Sequence,
     ) -> Result<usize, Fault> {
         let value = self.arguments[index];
-        match value.as_fixnum() {
-            Some(position) if allowed.contains(&(position as usize)) => Ok(position as usize),
-            Some(position) => {
-                Err(self
-                    .fault(&format!("index {position} is out of range for"), &[sequence.value()]))
-            }
-            None => Err(self.expected("an index", value)),
+        let position = value.as_fixnum().map(|it| it as usize).filter(|it| allowed.contains(it));
+        position.ok_or_else(|| self.bad_position(value, sequence.value()))
+    }
+
+    #[cold]
+    fn bad_position(&self, position: Value, sequence: Value) -> Fault {
+        match position.as_fixnum() {
+            Some(index) => self.fault(&format!("index {index} is out of range for"), &[sequence]),
+            None => self.expected("an index", position),
         }
     }
 
     /// The optional start and end that are the arguments from `index` on.
-    #[inline]
+    #[inline(always)]
     pub fn range(&self, index: usize, sequence: impl Sequence) -> Result<Range<usize>, Fault> {
         let (given, length) = (self.arguments.len(), sequence.len());
         let start = if given > index { self.position(index, 0..length + 1, sequence)? } else { 0 };

@@ -6,7 +6,7 @@ use tenter_vm::{Fault, Primitive};
 
 use super::call::{Call, Outcome};
 use super::lists;
-use crate::data::{Pairs, VECTOR, as_vector};
+use crate::data::{self, Pairs, VECTOR, as_vector};
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |value| as_vector(value).is_some()),
@@ -89,7 +89,10 @@ fn append(call: &mut Call) -> Outcome {
 fn to_list(call: &mut Call) -> Outcome {
     let source = call.vector(0)?;
     let range = call.range(1, source)?;
-    Ok(source.to_list(call.heap(), range)?)
+    Ok(match source.as_direct() {
+        Some(direct) => data::list(call.heap(), &direct.values()[range])?,
+        None => source.to_list(call.heap(), range)?,
+    })
 }
 
 fn of_list(call: &mut Call) -> Outcome {

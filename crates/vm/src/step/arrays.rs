@@ -1,7 +1,7 @@
 //! Arrays and bytes. Only direct ones are handled in the interpreter's loop. In hinted programs it is
 //! an adaptive array that is watched, and never its storage, which a write may replace.
 
-use tenter_heap::{Class, Form, Kinds, Shape, tag};
+use tenter_heap::{Class, Form, Kinds, Shape, Value, tag};
 use tenter_jit::{Access, Cell, Cmp, Effect, Flow, Pc, Place, Region, Test, Unary};
 use tenter_objects::arrays::traced::{self, ArrayWord, Write};
 use tenter_objects::arrays::{GROWABLE, adaptive_twin};
@@ -130,9 +130,10 @@ macro_rules! apart {
     };
 }
 
-apart!(run_new, Instr::NewArray { to, length, fill, shape, kind, .. }, |cx, pc| {
+apart!(run_new, Instr::NewArray { to, length, fill, shape, kind, may_adapt }, |cx, pc| {
     let (length, fill) = (cx.get(length), cx.get(fill));
-    let array = new(cx, pc, length, fill, shape, kind);
+    let site = if may_adapt { pc.to_value() } else { Value::FALSE };
+    let array = new(cx, site, length, fill, shape, kind);
     finish(cx, pc, Some(to), [length, fill], array)
 });
 
@@ -190,7 +191,7 @@ fn finish<C: Cx, const N: usize>(
 #[inline(always)]
 fn new<C: Cx>(
     cx: &mut C,
-    pc: Pc,
+    site: Value,
     length: C::Word,
     fill: C::Word,
     shape: Shape,
@@ -205,12 +206,15 @@ fn new<C: Cx>(
             let fields = traced::empty_fields(cx);
             Ok(allocate(cx, Form::Object(shape, fields.len() as u16), |index| fields[index]))
         }
-        (_, Some(count @ ..=MAX_INLINE_ARRAY)) if shape != GROWABLE => {
+        (GROWABLE, _) => {
+            cx.call(Helper::NewGrowable.id(), Effect::Reads, &[length, fill]).ok_or(Miss::Stop)
+        }
+        (_, Some(count @ ..=MAX_INLINE_ARRAY)) => {
             Ok(allocate(cx, Form::Object(shape, count as u16), |_| fill))
         }
         _ => {
-            let site = cx.value(pc.to_value());
-            cx.call(Helper::NewArray.id(), Effect::Reads, &[site, length, fill]).ok_or(Miss::Stop)
+            let arguments = [cx.number(shape.number() as usize), length, fill, cx.value(site)];
+            cx.call(Helper::NewArray.id(), Effect::Reads, &arguments).ok_or(Miss::Stop)
         }
     }
 }
