@@ -117,6 +117,11 @@ impl Language {
         Ok(Tree { language: self, terms, own, root, span })
     }
 
+    /// The error of [`Language::parse`] in this file, if any, and the syntax errors after it.
+    pub fn syntax_errors(&self, file: &SourceFile) -> Vec<Diagnostic> {
+        self.parser.parse_recovering(file, &mut self.terms.clone()).err().unwrap_or_default()
+    }
+
     pub fn compile(
         &self,
         file: &SourceFile,

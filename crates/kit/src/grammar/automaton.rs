@@ -8,7 +8,7 @@ use tenter_source::Diagnostic;
 use super::{Grammar, MAX_TERMINALS, Part, SortId, TerminalId};
 use crate::Result;
 
-const MAX_STATES: usize = 10_000;
+pub(super) const MAX_STATES: usize = 10_000;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct TerminalSet([u64; MAX_TERMINALS / 64]);
@@ -81,6 +81,18 @@ impl Automaton {
         automaton.find_states(grammar)?;
         automaton.find_lookaheads(grammar);
         Ok(automaton)
+    }
+
+    /// The items of a state's kernel whose remaining parts can start with `next`.
+    pub fn awaiting(&self, grammar: &Grammar, state: &State, next: TerminalId) -> Vec<Item> {
+        let awaits = |item: &Item| {
+            self.start_of(&grammar.productions[item.production].parts[item.dot..]).0.contains(next)
+        };
+        state.kernel.iter().copied().filter(awaits).collect()
+    }
+
+    pub fn productions_of(&self, sort: SortId) -> &[usize] {
+        &self.by_sort[sort.0]
     }
 
     /// What `parts` can start with, and whether they can be empty.

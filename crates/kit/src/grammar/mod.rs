@@ -1,22 +1,32 @@
 //! Grammars read at run time: `.grammar` files in, terms out.
 //!
 //! [`read`] turns the files into plain productions, [`table`] builds an LALR(1) table and reports
-//! its conflicts, and [`parse`] runs it, following several readings where the grammar allows that.
+//! its conflicts, and [`parse`] runs it over the tokens of [`lex`], following several readings where
+//! the grammar allows that. [`expected`] words a syntax error, and [`recover`] finds those after it.
 
 mod automaton;
+mod expected;
 mod lex;
 mod parse;
 mod read;
+mod recover;
+mod stack;
 mod table;
+#[cfg(test)]
+mod tests;
+mod words;
 
 use std::rc::Rc;
 
-use tenter_source::{SourceFile, Sources, Span};
+use regex_syntax::hir::Hir;
+use rustc_hash::FxHashMap;
+use tenter_source::{Diagnostic, SourceFile, Sources, Span};
 
 use crate::Result;
 use crate::term::{Symbol, Term, Terms};
 
 const MAX_TERMINALS: usize = 512;
+const MAX_PARTS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct TerminalId(usize);
@@ -36,7 +46,7 @@ enum Part {
 
 #[derive(Clone)]
 struct Regex {
-    pattern: String,
+    parsed: Rc<Hir>,
     span: Span,
 }
 
@@ -47,12 +57,48 @@ enum Terminal {
         text: String,
         soft: bool,
     },
-    Token {
+    Token(TokenRule),
+    Layout {
         name: String,
-        regex: Regex,
-        trim: (usize, usize),
-        escapes: Vec<(Regex, Escape)>,
+        mark: Mark,
     },
+}
+
+struct TokenRule {
+    name: String,
+    /// With a fence, it matches only the opener.
+    regex: Regex,
+    fence: Option<Fence>,
+    trim: (usize, usize),
+    drops_first_newline: bool,
+    /// Its text has a character from U+0000 to U+00FF for each byte.
+    bytes: bool,
+    escapes: Vec<(Regex, Escape)>,
+}
+
+/// The closer of a long bracket. It can repeat a part of the opener, the *tag*: `==` in `[==[`.
+struct Fence {
+    /// The bytes of the opener before and after the tag.
+    margins: (usize, usize),
+    /// Text, with the tag between each two pieces.
+    pieces: Vec<String>,
+    /// The closer counts only as a line by itself.
+    whole_line: bool,
+}
+
+/// A token that the layout of lines gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mark {
+    Newline,
+    Indent,
+    Dedent,
+}
+
+struct Layout {
+    /// For each [`Mark`].
+    terminals: [TerminalId; 3],
+    /// Openers with their closers.
+    brackets: Vec<(TerminalId, TerminalId)>,
 }
 
 #[derive(Clone)]
@@ -60,6 +106,11 @@ enum Escape {
     Text(String),
     /// The character whose code follows the first `skip` characters.
     Code {
+        base: u32,
+        skip: usize,
+    },
+    /// The same in UTF-8, for a token of bytes. The code may have up to 31 bits.
+    Utf8 {
         base: u32,
         skip: usize,
     },
@@ -73,6 +124,8 @@ struct Comment {
     /// Without one, the comment ends with its line.
     close: Option<String>,
     nested: bool,
+    /// It counts only at the very start of a file.
+    at_start: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -141,18 +194,59 @@ struct Grammar {
     constructors: Vec<Constructor>,
     skips: Vec<Regex>,
     comments: Vec<Comment>,
+    fenced_comments: Vec<(Regex, Fence)>,
+    layout: Option<Layout>,
+    /// What the author wants syntax errors to call a token or a sort.
+    descriptions: FxHashMap<Part, String>,
 }
 
 impl Grammar {
+    /// As the grammar writes it.
     fn describe(&self, part: Part) -> String {
         match part {
             Part::Sort(sort) => self.sorts[sort.0].clone(),
             Part::Terminal(terminal) => match &self.terminals[terminal.0] {
                 Terminal::End => "the end of the file".to_owned(),
                 Terminal::Literal { text, .. } => format!("`{}`", text.replace('\n', "\\n")),
-                Terminal::Token { name, .. } => name.clone(),
+                Terminal::Token(TokenRule { name, .. }) | Terminal::Layout { name, .. } => {
+                    name.clone()
+                }
             },
         }
+    }
+
+    fn literal(&self, part: Part) -> Option<&str> {
+        let Part::Terminal(terminal) = part else { return None };
+        match &self.terminals[terminal.0] {
+            Terminal::Literal { text, .. } => Some(text),
+            _ => None,
+        }
+    }
+
+    fn mark(&self, terminal: TerminalId) -> Option<Mark> {
+        match self.terminals[terminal.0] {
+            Terminal::Layout { mark, .. } => Some(mark),
+            _ => None,
+        }
+    }
+
+    fn terminal_ids(&self) -> impl Iterator<Item = TerminalId> + use<> {
+        (0..self.terminals.len()).map(TerminalId)
+    }
+
+    /// For each terminal, whether some production makes it a child.
+    fn kept_terminals(&self) -> Vec<bool> {
+        let mut kept = vec![false; self.terminals.len()];
+        for production in &self.productions {
+            for &child in &production.children {
+                if let Child::Plain(index) | Child::Present(index) = child
+                    && let Part::Terminal(terminal) = production.parts[index]
+                {
+                    kept[terminal.0] = true;
+                }
+            }
+        }
+        kept
     }
 }
 
@@ -160,6 +254,8 @@ pub struct Parser {
     grammar: Grammar,
     table: table::Table,
     lexicon: lex::Lexicon,
+    /// For each terminal, whether it needs a term.
+    kept: Vec<bool>,
 }
 
 impl Parser {
@@ -168,11 +264,20 @@ impl Parser {
         let grammar = read::read(files, terms)?;
         let table = table::build(&grammar, sources)?;
         let lexicon = lex::Lexicon::new(&grammar)?;
-        Ok(Parser { grammar, table, lexicon })
+        Ok(Parser { kept: grammar.kept_terminals(), grammar, table, lexicon })
     }
 
     pub fn parse(&self, file: &SourceFile, terms: &mut Terms) -> Result<Term> {
         parse::parse(self, file, terms)
+    }
+
+    /// As [`Parser::parse`], whose error comes first, followed by later syntax errors in their order.
+    pub fn parse_recovering(
+        &self,
+        file: &SourceFile,
+        terms: &mut Terms,
+    ) -> Result<Term, Vec<Diagnostic>> {
+        self.parse(file, terms).map_err(|first| recover::errors_from(first, self, file, terms))
     }
 
     pub fn constructors(&self) -> &[Constructor] {

@@ -4,9 +4,11 @@ use std::cmp::Ordering;
 
 use tenter_source::{Diagnostic, Sources};
 
-use super::automaton::{Automaton, Item, State};
+use super::automaton::{Automaton, Item, MAX_STATES, State};
 use super::{Associativity, Attributes, Grammar, Part, SortId, TerminalId};
 use crate::Result;
+
+const _: () = assert!(MAX_STATES <= u16::MAX as usize);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Action {
@@ -20,6 +22,9 @@ pub(super) struct Table {
     actions: Vec<Action>,
     /// Where the actions of each state and terminal start.
     starts: Vec<u32>,
+    sorts: usize,
+    /// The state after each state and sort.
+    gotos: Vec<u16>,
 }
 
 impl Table {
@@ -30,7 +35,7 @@ impl Table {
     }
 
     pub fn after(&self, state: usize, sort: SortId) -> usize {
-        self.automaton.states[state].edges[&Part::Sort(sort)]
+        self.gotos[state * self.sorts + sort.0].into()
     }
 }
 
@@ -38,14 +43,24 @@ pub(super) fn build(grammar: &Grammar, sources: &Sources) -> Result<Table> {
     let automaton = Automaton::new(grammar)?;
     let terminals = grammar.terminals.len();
     let (mut actions, mut starts, mut choices) = (Vec::new(), vec![0], Vec::new());
-    for state in &automaton.states {
-        for next in (0..terminals).map(TerminalId) {
-            let ending = state.reductions.iter().filter(|&(&production, follow)| {
-                follow.contains(next) && grammar.productions[production].attributes.error.is_none()
-            });
-            choices.extend(ending.map(|(&production, _)| Action::Reduce { production }));
-            let shift = state.edges.get(&Part::Terminal(next));
-            choices.extend(shift.map(|&state| Action::Shift { state }));
+    let sorts = grammar.sorts.len();
+    let mut gotos = vec![0; automaton.states.len() * sorts];
+    let (mut shifts, mut endings) = (vec![None; terminals], Vec::new());
+    for (index, state) in automaton.states.iter().enumerate() {
+        for (&part, &target) in &state.edges {
+            match part {
+                Part::Terminal(next) => shifts[next.0] = Some(Action::Shift { state: target }),
+                Part::Sort(sort) => gotos[index * sorts + sort.0] = target as u16,
+            }
+        }
+        endings.clear();
+        endings.extend(state.reductions.iter().filter(|&(&production, _)| {
+            grammar.productions[production].attributes.error.is_none()
+        }));
+        for next in grammar.terminal_ids() {
+            let ending = endings.iter().filter(|(_, follow)| follow.contains(next));
+            choices.extend(ending.map(|&(&production, _)| Action::Reduce { production }));
+            choices.extend(shifts[next.0].take());
             if choices.len() > 1 {
                 Conflict { grammar, automaton: &automaton, state, next }
                     .settle(&mut choices, sources)?;
@@ -54,7 +69,7 @@ pub(super) fn build(grammar: &Grammar, sources: &Sources) -> Result<Table> {
             starts.push(actions.len() as u32);
         }
     }
-    Ok(Table { automaton, terminals, actions, starts })
+    Ok(Table { automaton, terminals, actions, starts, sorts, gotos })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,7 +102,7 @@ impl Conflict<'_> {
     fn settle(&self, choices: &mut Vec<Action>, sources: &Sources) -> Result<()> {
         let attributes = |item: &Item| self.grammar.productions[item.production].attributes;
         if let Some(&shift @ Action::Shift { .. }) = choices.last() {
-            let going_on = self.items(shift);
+            let going_on = self.ranked_items(shift);
             let mut shift_lost = false;
             choices.retain(|&choice| {
                 let Action::Reduce { production } = choice else { return !shift_lost };
@@ -111,6 +126,27 @@ impl Conflict<'_> {
             return Ok(());
         }
         Err(self.report(choices, sources))
+    }
+
+    /// The items whose levels speak for a shift. In `f x • y`, the name `y` starts a production of
+    /// its own, but what competes with ending `f x` is `Exp = Exp • Exp`, which has no operator.
+    fn ranked_items(&self, shift: Action) -> Vec<Item> {
+        let mut items = self.items(shift);
+        let mut enclosing = self.automaton.awaiting(self.grammar, self.state, self.next);
+        enclosing.retain(|item| matches!(item.next(self.grammar), Some(Part::Sort(_))));
+        let has_level_without_operator = |item: &Item| {
+            let production = &self.grammar.productions[item.production];
+            production.attributes.precedence.is_some()
+                && production.parts[..item.dot].iter().all(|part| matches!(part, Part::Sort(_)))
+        };
+        if items.iter().any(|item| item.dot == 0)
+            && !enclosing.is_empty()
+            && enclosing.iter().all(has_level_without_operator)
+        {
+            items.retain(|item| item.dot > 0);
+            items.append(&mut enclosing);
+        }
+        items
     }
 
     /// The productions that an action works on, as they stand before it.

@@ -13,7 +13,7 @@ fn assert_rejected(cases: &[(&str, &str, &str)]) {
 #[test]
 fn syntax() {
     assert_rejected(&[
-        ("if 1 then", "unexpected end of the file; expected Exp", ""),
+        ("if 1 then", "unexpected end of the file; expected an expression", ""),
         ("1 # 2", "no token starts with '#' here", "#"),
         ("\"open", "no token starts with '\"' here; is its closing quote missing?", "\""),
         ("/* /* */ 1", "this comment has no closing `*/`", "/*"),

@@ -1,7 +1,7 @@
 //! Reads `.grammar` files.
-//!
-//! Options and choices are written out as separate productions. Helper sorts for them would make
-//! the parser decide early, and cause conflicts that the author cannot see in the text.
+
+mod lexical;
+mod write_out;
 
 use std::rc::Rc;
 
@@ -9,17 +9,16 @@ use rustc_hash::FxHashMap;
 use tenter_source::{Diagnostic, SourceFile, Span};
 
 use super::{
-    Associativity, Attributes, Build, Child, Comment, Constructor, Escape, Grammar, MAX_TERMINALS,
-    Part, Production, Regex, SortId, Terminal, TerminalId,
+    Associativity, Attributes, Build, Child, Escape, Grammar, MAX_PARTS, MAX_TERMINALS, Part,
+    Production, Regex, SortId, Terminal, TerminalId,
 };
 use crate::Result;
-use crate::term::{Symbol, Terms};
+use crate::term::Terms;
 use crate::tokens::{Cursor, Kind, Token};
 
-const MAX_VARIANTS: usize = 256;
 const MAX_PRODUCTIONS: usize = 5000;
-const MAX_PARTS: usize = 64;
 
+#[derive(Clone, Copy)]
 enum Atom<'a> {
     Literal(TerminalId),
     Name(Token<'a>),
@@ -29,7 +28,7 @@ enum Element<'a> {
     One(Atom<'a>),
     Optional(Atom<'a>),
     Choice(Vec<TerminalId>),
-    List { item: Token<'a>, separator: Option<TerminalId>, may_be_empty: bool },
+    List { item: Token<'a>, separator: Option<Atom<'a>>, may_be_empty: bool },
 }
 
 struct Written<'a> {
@@ -47,6 +46,7 @@ struct Reader<'a> {
     lists: FxHashMap<(Part, Option<TerminalId>), SortId>,
     written: Vec<Written<'a>>,
     escapes: Vec<(Token<'a>, Regex, Escape)>,
+    descriptions: Vec<(Token<'a>, String)>,
     start: Option<Token<'a>>,
 }
 
@@ -60,12 +60,16 @@ pub(super) fn read(files: &[Rc<SourceFile>], terms: &mut Terms) -> Result<Gramma
             constructors: Vec::new(),
             skips: Vec::new(),
             comments: Vec::new(),
+            fenced_comments: Vec::new(),
+            layout: None,
+            descriptions: FxHashMap::default(),
         },
         names: FxHashMap::default(),
         literals: FxHashMap::default(),
         lists: FxHashMap::default(),
         written: Vec::new(),
         escapes: Vec::new(),
+        descriptions: Vec::new(),
         start: None,
     };
     for file in files {
@@ -94,12 +98,14 @@ impl<'a> Reader<'a> {
                 return Err(Diagnostic::at(sort.span, "the grammar has a `start` already"));
             }
         } else if cursor.eat("skip") {
-            self.grammar.skips.push(regex(cursor)?);
+            self.grammar.skips.push(lexical::regex(cursor)?);
         } else if cursor.eat("comment") {
-            let open = filled_string(cursor)?;
-            let close = (cursor.peek().kind == Kind::Text).then(|| filled_string(cursor));
-            let nested = close.is_some() && cursor.eat("nested");
-            self.grammar.comments.push(Comment { open, close: close.transpose()?, nested });
+            self.comment(cursor)?;
+        } else if cursor.at("layout") {
+            self.layout(cursor)?;
+        } else if cursor.eat("describe") {
+            let name = cursor.take(Kind::Upper, "a sort or a token")?;
+            self.descriptions.push((name, filled_string(cursor)?));
         } else if cursor.eat("soft") {
             let literal = self.literal(cursor)?;
             if let Terminal::Literal { soft, .. } = &mut self.grammar.terminals[literal.0] {
@@ -108,31 +114,12 @@ impl<'a> Reader<'a> {
         } else if cursor.eat("token") {
             self.token(cursor)?;
         } else if cursor.eat("escape") {
-            let mut names = vec![cursor.take(Kind::Upper, "a token's name")?];
-            while cursor.peek().kind == Kind::Upper {
-                names.push(cursor.advance());
-            }
-            let (regex, escape) = (regex(cursor)?, escape(cursor)?);
-            self.escapes.extend(names.into_iter().map(|it| (it, regex.clone(), escape.clone())));
+            self.escape(cursor)?;
         } else {
-            let what = "a production, `start`, `token`, `escape`, `skip`, `comment` or `soft`";
+            let what = "a production, `start`, `token`, `escape`, `skip`, `comment`, `soft`, `layout` \
+                        or `describe`";
             return Err(cursor.expected(what));
         }
-        Ok(())
-    }
-
-    fn token(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
-        let name = cursor.take(Kind::Upper, "a name that starts with a capital")?;
-        cursor.expect("=")?;
-        let regex = regex(cursor)?;
-        let trim = if cursor.eat("trim") { (cursor.number()?, cursor.number()?) } else { (0, 0) };
-        let id = TerminalId(self.grammar.terminals.len());
-        if self.names.insert(name.text, Part::Terminal(id)).is_some() {
-            return Err(Diagnostic::at(name.span, format!("`{}` is defined already", name.text)));
-        }
-        let (name, escapes) = (name.text.to_owned(), Vec::new());
-        self.grammar.terminals.push(Terminal::Token { name, regex, trim, escapes });
-        self.grammar.tokens.push(id);
         Ok(())
     }
 
@@ -179,7 +166,10 @@ impl<'a> Reader<'a> {
         };
         if cursor.eat("{") {
             let item = cursor.take(Kind::Upper, "a sort or a token")?;
-            let separator = self.literal(cursor)?;
+            let separator = match cursor.peek().kind {
+                Kind::Upper => Atom::Name(cursor.advance()),
+                _ => Atom::Literal(self.literal(cursor)?),
+            };
             cursor.expect("}")?;
             return list(cursor, item, Some(separator));
         }
@@ -218,13 +208,11 @@ impl<'a> Reader<'a> {
             attributes: Attributes::default(),
             span: start.span,
         });
-        for (name, regex, escape) in std::mem::take(&mut self.escapes) {
-            if let Part::Terminal(id) = self.part(name)?
-                && let Terminal::Token { escapes, .. } = &mut self.grammar.terminals[id.0]
-            {
-                escapes.push((regex, escape));
-            } else {
-                return Err(Diagnostic::at(name.span, "only a token can have escapes"));
+        self.attach_escapes()?;
+        for (name, words) in std::mem::take(&mut self.descriptions) {
+            if self.grammar.descriptions.insert(self.part(name)?, words).is_some() {
+                let message = format!("`{}` is described already", name.text);
+                return Err(Diagnostic::at(name.span, message));
             }
         }
         for written in std::mem::take(&mut self.written) {
@@ -236,111 +224,10 @@ impl<'a> Reader<'a> {
         }
         Ok(self.grammar)
     }
-
-    fn write_out(&mut self, written: &Written, terms: &mut Terms) -> Result<()> {
-        let Written { sort, attributes, span, .. } = *written;
-        let mut variants = vec![(Vec::new(), Vec::new())];
-        for element in &written.elements {
-            let forms = self.forms(element, span)?;
-            if variants.len() * forms.len() > MAX_VARIANTS {
-                let message = format!("this production has over {MAX_VARIANTS} forms; split it");
-                return Err(Diagnostic::at(span, message));
-            }
-            let extend = |(parts, children): &(Vec<Part>, Vec<Child>), form: &Form| {
-                let child = form.child.map(|child| child(parts.len()));
-                ([parts, form.part.as_slice()].concat(), [children, child.as_slice()].concat())
-            };
-            let each =
-                variants.iter().flat_map(|it| forms.iter().map(move |form| extend(it, form)));
-            variants = each.collect();
-        }
-        let arity = variants[0].1.len();
-        let build = match written.constructor {
-            Some(token) => {
-                let name = terms.symbol(token.text);
-                self.grammar.constructors.push(Constructor { name, arity, span, sort });
-                Build::Constructor(name)
-            }
-            None if arity == 1 => Build::Pass,
-            None => Build::Constructor(Symbol::TUPLE),
-        };
-        for (parts, children) in variants {
-            let production = Production { sort, parts, children, build, attributes, span };
-            self.grammar.productions.push(production);
-        }
-        Ok(())
-    }
-
-    fn forms(&mut self, element: &Element, span: Span) -> Result<Vec<Form>> {
-        let literal = |id, child| Form { part: Some(Part::Terminal(id)), child };
-        let of = |part, child| Form { part: Some(part), child: Some(child) };
-        let nothing = |child| Form { part: None, child };
-        Ok(match *element {
-            Element::One(Atom::Literal(id)) => vec![literal(id, None)],
-            Element::One(Atom::Name(name)) => vec![of(self.part(name)?, Child::Plain)],
-            Element::Optional(Atom::Literal(id)) => vec![literal(id, None), nothing(None)],
-            Element::Optional(Atom::Name(name)) => {
-                vec![of(self.part(name)?, Child::Present), nothing(Some(|_| Child::Absent))]
-            }
-            Element::Choice(ref ids) => {
-                ids.iter().map(|&id| literal(id, Some(Child::Plain))).collect()
-            }
-            Element::List { item, separator, may_be_empty } => {
-                let list = self.list_sort(self.part(item)?, separator, span);
-                let empty = may_be_empty.then(|| nothing(Some(|_| Child::EmptyList)));
-                [of(Part::Sort(list), Child::List)].into_iter().chain(empty).collect()
-            }
-        })
-    }
-
-    fn list_sort(&mut self, item: Part, separator: Option<TerminalId>, span: Span) -> SortId {
-        *self.lists.entry((item, separator)).or_insert_with(|| {
-            let sort = SortId(self.grammar.sorts.len());
-            self.grammar.sorts.push(self.grammar.describe(item));
-            let longer = [Some(Part::Sort(sort)), separator.map(Part::Terminal), Some(item)];
-            let longer: Vec<_> = longer.into_iter().flatten().collect();
-            let both = vec![Child::Plain(0), Child::Plain(longer.len() - 1)];
-            for (parts, children) in [(vec![item], vec![Child::Plain(0)]), (longer, both)] {
-                let (build, attributes) = (Build::Extend, Attributes::default());
-                let production = Production { sort, parts, children, build, attributes, span };
-                self.grammar.productions.push(production);
-            }
-            sort
-        })
-    }
-}
-
-/// One way for an element to appear.
-struct Form {
-    part: Option<Part>,
-    /// Takes the part's index.
-    child: Option<fn(usize) -> Child>,
 }
 
 fn filled_string(cursor: &mut Cursor) -> Result<String> {
     if cursor.at("\"\"") { Err(cursor.expected("some text")) } else { cursor.string() }
-}
-
-fn regex(cursor: &mut Cursor) -> Result<Regex> {
-    let token = cursor.take(Kind::Regex, "a regular expression between slashes")?;
-    Ok(Regex { pattern: token.text[1..token.text.len() - 1].to_owned(), span: token.span })
-}
-
-fn escape(cursor: &mut Cursor) -> Result<Escape> {
-    cursor.expect("=")?;
-    if cursor.eat("control") {
-        Ok(Escape::Control)
-    } else if cursor.eat("error") {
-        cursor.string().map(Escape::Error)
-    } else if cursor.eat("code") {
-        let span = cursor.peek().span;
-        match cursor.number()? {
-            base @ 2..=36 => Ok(Escape::Code { base, skip: cursor.number()? }),
-            _ => Err(Diagnostic::at(span, "a base is from 2 to 36")),
-        }
-    } else {
-        cursor.string().map(Escape::Text)
-    }
 }
 
 fn attributes(cursor: &mut Cursor, terms: &mut Terms) -> Result<Attributes> {
