@@ -29,6 +29,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
         faults.first
     })?;
     let file = decode(vm, program)?;
+    for error in language.syntax_errors(&file) {
+        error.render(&vm.runtime.sources);
+    }
     language.load(&mut vm.runtime, &file, &Default::default(), &Default::default()).map(drop)
 }));
 

@@ -35,6 +35,9 @@ fn compile(opened: &mut Opened, bundled: &'static Bundled, content: &[u8]) {
     in_vm(|vm| {
         vm.runtime.sources = mem::take(sources);
         let loaded = decode(vm, content).and_then(|file| {
+            for error in language.syntax_errors(&file) {
+                error.render(&vm.runtime.sources);
+            }
             language.load(&mut vm.runtime, &file, &Default::default(), &Default::default())
         });
         *sources = mem::take(&mut vm.runtime.sources);

@@ -12,7 +12,7 @@ use super::words::one_of;
 use super::{Build, Child, Parser, Part, SortId, TerminalId};
 use crate::term::Terms;
 
-/// How many things a syntax error says that it expected.
+/// How many things a syntax error says that it expected, besides a closer.
 const MAX_EXPECTED: usize = 6;
 /// A sort that can start with no more terminals than this is described by them.
 const FEW_STARTS: usize = 2;
@@ -86,17 +86,18 @@ impl Misfit<'_, '_> {
 
     fn expected_in_words(&mut self) -> Vec<String> {
         let mut words = Vec::new();
-        for expected in self.expected() {
-            let text = self.in_words(expected);
+        let mut all = self.expected();
+        let closer = all.pop_if(|last| matches!(last, Expected::Closer(..)));
+        for text in all.into_iter().map(|expected| self.in_words(expected)) {
             if !words.contains(&text) {
                 words.push(text);
             }
         }
         if words.len() > MAX_EXPECTED {
-            // The last stays, since it may be a closer.
-            let omitted = words.drain(MAX_EXPECTED - 2..words.len() - 1).count();
+            let omitted = words.drain(MAX_EXPECTED - 1..).count();
             words.push(format!("one of {omitted} others"));
         }
+        words.extend(closer.map(|closer| self.in_words(closer)));
         words
     }
 
@@ -182,12 +183,8 @@ impl Misfit<'_, '_> {
             {
                 return Expected::Sort(sort);
             }
-        } else if let Some(opener) = self.opener(item) {
-            let node = (opener + 1..item.dot).fold(top, |node, _| self.stack.nodes[node].below);
-            // One that recovery made up has no text.
-            if !self.stack.nodes[node].extent.range().is_empty() {
-                return Expected::Closer(next, node);
-            }
+        } else if let Some(opener) = self.opener(item, top) {
+            return Expected::Closer(next, opener);
         }
         Expected::Terminal(next)
     }
@@ -233,20 +230,26 @@ impl Misfit<'_, '_> {
         found.contains(&part)
     }
 
-    /// The index of the part that the item's next part closes: a bracket, or the keyword that
-    /// starts a production which ends with a word such as `end`.
-    fn opener(&self, item: Item) -> Option<usize> {
-        let grammar = &self.parser.grammar;
+    /// The node that the item's next part closes: a bracket, a token such as `f(`, or the keyword
+    /// that starts a production which ends with a word such as `end`.
+    fn opener(&self, item: Item, top: usize) -> Option<usize> {
+        let (grammar, nodes) = (&self.parser.grammar, &self.stack.nodes);
         let parts = &grammar.productions[item.production].parts;
         let closer = grammar.literal(*parts.get(item.dot)?)?;
-        let literal = |index: usize| grammar.literal(parts[index]).unwrap_or_default();
+        let downwards = std::iter::successors(Some(top), |&node| Some(nodes[node].below));
+        let read = parts[..item.dot].iter().rev().zip(downwards).map(|(part, node)| match part {
+            Part::Terminal(_) => (node, &self.file.text()[nodes[node].extent.range()]),
+            Part::Sort(_) => (node, ""),
+        });
         if let Some(&(bracket, _)) = BRACKETS.iter().find(|it| it.1 == closer) {
-            let mut earlier = (0..item.dot).rev().take_while(|&index| literal(index) != closer);
-            return earlier.find(|&index| literal(index).ends_with(bracket));
+            let mut unclosed = read.take_while(|&(_, text)| text != closer);
+            return unclosed.find(|(_, text)| text.ends_with(bracket)).map(|(node, _)| node);
         }
         let is_word = |text: &str| text.starts_with(char::is_alphabetic);
-        let encloses = parts[..item.dot].iter().any(|part| matches!(part, Part::Sort(_)));
-        (item.dot + 1 == parts.len() && encloses && is_word(closer) && is_word(literal(0)))
-            .then_some(0)
+        let ends_enclosure = item.dot + 1 == parts.len()
+            && is_word(closer)
+            && grammar.literal(parts[0]).is_some()
+            && parts.iter().any(|part| matches!(part, Part::Sort(_)));
+        read.last().filter(|&(_, text)| ends_enclosure && is_word(text)).map(|(node, _)| node)
     }
 }

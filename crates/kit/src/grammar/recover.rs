@@ -21,10 +21,12 @@ const REPAIR_STEPS: usize = 2_000_000;
 const BYTES_PER_STEP: usize = 16;
 /// A repair that lets the parser read this many tokens is as good as any.
 const HORIZON: usize = 100;
+/// The reach of such a repair.
+const FAR_ENOUGH: usize = usize::MAX;
 /// A repair must let the parser read this many tokens and reach another line, or else three times
 /// as many.
 const MIN_PROGRESS: usize = 3;
-/// How many nodes of the stack one repair may drop, unless it drops them all.
+/// How many nodes of the stack the parser tries to go on from.
 const MAX_ABANDONED: usize = 40;
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,7 @@ struct Recovery<'a> {
     lexer: Lexer<'a>,
     stack: Stack<'a>,
     tops: Range<usize>,
+    lexer_steps_paid: usize,
 }
 
 /// `first` is the error of an ordinary parse.
@@ -63,7 +66,7 @@ pub(super) fn errors_from(
     terms: &Terms,
 ) -> Vec<Diagnostic> {
     let (lexer, stack) = (Lexer::new(parser, file), Stack::new(parser));
-    let mut recovery = Recovery { parser, file, lexer, stack, tops: 0..1 };
+    let mut recovery = Recovery { parser, file, lexer, stack, tops: 0..1, lexer_steps_paid: 0 };
     recovery.stack.fuel = REPAIR_STEPS;
     let start = |error: &Diagnostic| error.span.map(|span| span.start);
     let mut errors = vec![first];
@@ -119,14 +122,15 @@ impl Recovery<'_> {
         }
     }
 
-    /// Says whether there is fuel left.
+    /// Pays for these steps, and for what the lexer has read. Says whether there is fuel left.
     fn spend(&mut self, steps: usize) -> bool {
-        self.stack.fuel = self.stack.fuel.saturating_sub(steps);
+        let lexer_steps = self.lexer.bytes_read() / BYTES_PER_STEP;
+        let unpaid = lexer_steps - std::mem::replace(&mut self.lexer_steps_paid, lexer_steps);
+        self.stack.fuel = self.stack.fuel.saturating_sub(steps + unpaid);
         self.stack.fuel > 0
     }
 
     fn step(&mut self) -> Step {
-        let from = self.lexer.place.position;
         let next = self.lexer.choose(|next| self.stack.can_take(self.tops.clone(), next));
         let step = match next {
             Err(fault) => Step::Fault(fault),
@@ -138,8 +142,7 @@ impl Recovery<'_> {
                 Err(fault) => Step::Fault(fault),
             },
         };
-        let bytes = self.lexer.place.position - from;
-        if self.spend(1 + bytes / BYTES_PER_STEP) { step } else { Step::OutOfFuel }
+        if self.spend(1) { step } else { Step::OutOfFuel }
     }
 
     /// Says whether some reading took the token.
@@ -173,13 +176,8 @@ impl Recovery<'_> {
                     && self.stack.can_take(self.tops.clone(), next)
             })
             .collect();
-        // The first of equally good repairs wins. A keyword or a bracket may start something
-        // whose missing end shows only beyond the horizon, so those come last.
-        let may_open = |&next: &TerminalId| {
-            grammar.literal(Part::Terminal(next)).is_some_and(|text| {
-                text.ends_with(['(', '[', '{']) || text.starts_with(char::is_alphabetic)
-            })
-        };
+        // The first of equally good repairs wins.
+        let may_open = |&next: &TerminalId| self.may_open(next);
         fitting.sort_by_key(|next| {
             (may_open(next), !matches!(grammar.terminals[next.0], Terminal::Token(_)))
         });
@@ -192,18 +190,15 @@ impl Recovery<'_> {
         self.apply_best(&repairs)
     }
 
+    /// A keyword or a bracket may start something whose missing end shows only much later.
+    fn may_open(&self, terminal: TerminalId) -> bool {
+        let text = self.parser.grammar.literal(Part::Terminal(terminal)).unwrap_or_default();
+        text.ends_with(['(', '[', '{']) || text.starts_with(char::is_alphabetic)
+    }
+
     /// Drops tokens until the parser can go on from some node of the stack.
     fn resynchronise(&mut self) -> bool {
-        let below = |&node: &usize| (node > 0).then(|| self.stack.nodes[node].below);
-        let mut tops: Vec<_> =
-            std::iter::successors(Some(self.tops.start), below).take(MAX_ABANDONED).collect();
-        tops.extend((tops.last() != Some(&0)).then_some(0));
-        let abandon =
-            |forget_brackets| tops.iter().map(move |&top| Repair::Abandon { top, forget_brackets });
-        let mut repairs: Vec<_> = abandon(false).collect();
-        if self.parser.grammar.layout.is_some() {
-            repairs.extend(abandon(true));
-        }
+        let mut repairs = self.ways_to_abandon();
         while self.spend(1) {
             if self.apply_best(&repairs) {
                 return true;
@@ -213,6 +208,9 @@ impl Recovery<'_> {
                     let moved =
                         token.terminal != TerminalId::END && self.lexer.discard(token).is_ok();
                     self.lexer.pretend(token.terminal);
+                    if self.parser.grammar.mark(token.terminal) == Some(Mark::Dedent) {
+                        repairs = self.ways_to_abandon();
+                    }
                     moved
                 }
                 Err(_) => self.lexer.pass_fault(),
@@ -224,6 +222,36 @@ impl Recovery<'_> {
         false
     }
 
+    /// The parser must stay in as many blocks as the lexer, or a later `Dedent` would not fit.
+    fn ways_to_abandon(&mut self) -> Vec<Repair> {
+        let (Parser { grammar, table, .. }, nodes) = (self.parser, &self.stack.nodes);
+        let below = |&node: &usize| (node > 0).then(|| nodes[node].below);
+        let mut tops: Vec<_> = std::iter::successors(Some(self.tops.start), below).collect();
+        tops.reverse();
+        let (depth, wanted, mut blocks) = (tops.len(), self.lexer.open_blocks(), 0_usize);
+        tops.retain(|&top| {
+            if let Some((_, Part::Terminal(last))) =
+                table.automaton.states[nodes[top].state].reached_by
+            {
+                match grammar.mark(last) {
+                    Some(Mark::Indent) => blocks += 1,
+                    Some(Mark::Dedent) => blocks = blocks.saturating_sub(1),
+                    Some(Mark::Newline) | None => {}
+                }
+            }
+            blocks == wanted
+        });
+        self.spend(depth);
+        // The outermost stays, since a new statement can start there.
+        if tops.len() > MAX_ABANDONED {
+            tops.drain(1..=tops.len() - MAX_ABANDONED);
+        }
+        let abandon = |forget_brackets| {
+            tops.iter().rev().map(move |&top| Repair::Abandon { top, forget_brackets })
+        };
+        abandon(false).chain(abandon(true).filter(|_| grammar.layout.is_some())).collect()
+    }
+
     /// Says whether any was good enough.
     fn apply_best(&mut self, repairs: &[Repair]) -> bool {
         let mut best = None;
@@ -233,13 +261,16 @@ impl Recovery<'_> {
             }
             let (height, tops, place) =
                 (self.stack.height(), self.tops.clone(), self.lexer.place.clone());
+            let is_bold =
+                matches!(repair, Repair::Insert(it) | Repair::Replace(it) if self.may_open(it));
             let reach = self.apply(repair).then(|| self.reach()).flatten();
+            let reach = reach.filter(|&reach| !is_bold || reach == FAR_ENOUGH);
             self.stack.cut_to(height);
             (self.tops, self.lexer.place) = (tops, place);
             if reach > best.map(|(_, reach)| reach) {
                 best = reach.map(|reach| (repair, reach));
             }
-            if reach == Some(usize::MAX) {
+            if reach == Some(FAR_ENOUGH) {
                 break;
             }
         }
@@ -254,7 +285,10 @@ impl Recovery<'_> {
                 self.lexer.pretend(terminal);
                 self.shift(&Token::new(terminal, position..position))
             }
-            Repair::Drop => self.lexer.peek().and_then(|token| self.lexer.discard(token)).is_ok(),
+            Repair::Drop => self.lexer.peek().is_ok_and(|token| {
+                self.parser.grammar.mark(token.terminal) != Some(Mark::Dedent)
+                    && self.lexer.discard(token).is_ok()
+            }),
             Repair::Replace(terminal) => {
                 self.apply(Repair::Drop) && self.apply(Repair::Insert(terminal))
             }
@@ -280,6 +314,6 @@ impl Recovery<'_> {
             let needed = if passes_line { MIN_PROGRESS } else { 3 * MIN_PROGRESS };
             return (taken >= needed).then_some(stop);
         }
-        Some(usize::MAX)
+        Some(FAR_ENOUGH)
     }
 }

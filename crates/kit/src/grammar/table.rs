@@ -132,6 +132,9 @@ impl Conflict<'_> {
     /// its own, but what competes with ending `f x` is `Exp = Exp • Exp`, which has no operator.
     fn ranked_items(&self, shift: Action) -> Vec<Item> {
         let mut items = self.items(shift);
+        if items.iter().all(|item| item.dot > 0) {
+            return items;
+        }
         let mut enclosing = self.automaton.awaiting(self.grammar, self.state, self.next);
         enclosing.retain(|item| matches!(item.next(self.grammar), Some(Part::Sort(_))));
         let has_level_without_operator = |item: &Item| {
@@ -139,10 +142,7 @@ impl Conflict<'_> {
             production.attributes.precedence.is_some()
                 && production.parts[..item.dot].iter().all(|part| matches!(part, Part::Sort(_)))
         };
-        if items.iter().any(|item| item.dot == 0)
-            && !enclosing.is_empty()
-            && enclosing.iter().all(has_level_without_operator)
-        {
+        if !enclosing.is_empty() && enclosing.iter().all(has_level_without_operator) {
             items.retain(|item| item.dot > 0);
             items.append(&mut enclosing);
         }

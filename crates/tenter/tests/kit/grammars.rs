@@ -94,3 +94,11 @@ fn an_error_production_speaks_where_the_parser_cannot_go_on() {
     assert_eq!(parse(grammar, "f < f").error(), ("only x goes here", "f <"));
     assert_eq!(parse(grammar, "f < x").error().0, "unexpected end of the file; expected `>`");
 }
+
+#[test]
+fn indentation_survives_windows_line_ends() {
+    let grammar = r##"start P comment "#" layout Newline Indent Dedent brackets "(" ")"
+        token N = /[a-z]/ P = S* S.Call = N "(" N* ")" Newline S.If = N ":" Newline Indent S+ Dedent"##;
+    let program = "a:\r\n  f(x\r\ny) # z\r\n\r\ng()";
+    assert_term(grammar, program, r#"[If("a", [Call("f", ["x", "y"])]), Call("g", [])]"#);
+}

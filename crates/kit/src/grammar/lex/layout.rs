@@ -82,6 +82,10 @@ impl<'a> Lines<'a> {
         self.tolerated = Some(indentation);
     }
 
+    pub fn open_blocks(&self) -> usize {
+        self.blocks.iter().filter(|block| !block.dropped).count()
+    }
+
     pub fn depth(&self) -> usize {
         self.blocks.len() + self.closers.len()
     }

@@ -7,6 +7,7 @@ mod enclosed;
 mod layout;
 mod matcher;
 mod scan;
+mod search;
 mod value;
 
 use std::cmp::Reverse;
@@ -15,8 +16,9 @@ use std::ops::Range;
 use tenter_source::{Diagnostic, SourceFile};
 
 use self::layout::Lines;
-use self::matcher::{Matcher, Search};
+use self::matcher::Matcher;
 use self::scan::Ahead;
+use self::search::Search;
 use super::{Grammar, Mark, Parser, Terminal, TerminalId, TokenRule};
 use crate::Result;
 
@@ -133,6 +135,8 @@ pub(super) struct Lexer<'a> {
     fenced_comments: Search<'a>,
     escapes: Vec<Option<Search<'a>>>,
     value: String,
+    /// Of comments and long brackets, over all attempts.
+    enclosed_bytes: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -143,10 +147,11 @@ impl<'a> Lexer<'a> {
             file,
             place: Place::default(),
             ahead: None,
-            tokens: lexicon.tokens.search(),
-            fenced_comments: lexicon.fenced_comments.search(),
+            tokens: Search::new(&lexicon.tokens),
+            fenced_comments: Search::new(&lexicon.fenced_comments),
             escapes: lexicon.escapes.iter().map(|_| None).collect(),
             value: String::new(),
+            enclosed_bytes: 0,
         }
     }
 
@@ -184,6 +189,11 @@ impl<'a> Lexer<'a> {
         token.ok_or_else(|| self.stray(start))
     }
 
+    /// Without an `end`, the search for it went through the whole file.
+    fn count_enclosed(&mut self, start: usize, end: Option<usize>) {
+        self.enclosed_bytes += end.unwrap_or(self.file.text().len()) - start;
+    }
+
     fn stray(&self, start: usize) -> Diagnostic {
         let first = self.file.text()[start..].chars().next().unwrap_or(' ');
         let range = start..start + first.len_utf8();
@@ -212,7 +222,9 @@ impl<'a> Lexer<'a> {
                 return Ok(());
             }
             Terminal::Token(TokenRule { fence: Some(fence), .. }) => {
-                let closer = fence.closer("text", self.file, token.range())?;
+                let closer = fence.closer("text", self.file, token.range());
+                self.count_enclosed(token.start, closer.as_ref().ok().map(|it| it.end));
+                let closer = closer?;
                 token.fence_lengths = (token.range().len(), closer.len());
                 token.end = closer.end;
             }
@@ -225,6 +237,11 @@ impl<'a> Lexer<'a> {
 
 /// What recovery needs.
 impl Lexer<'_> {
+    /// How much text has been looked at, over all attempts.
+    pub fn bytes_read(&self) -> usize {
+        self.enclosed_bytes + self.tokens.bytes_read + self.fenced_comments.bytes_read
+    }
+
     /// Moves past a token that was just proposed, as if the program did not have it.
     pub fn discard(&mut self, mut token: Token) -> Result<()> {
         self.pass(&mut token, true)
@@ -235,6 +252,11 @@ impl Lexer<'_> {
         if let Some(layout) = &self.grammar.layout {
             self.place.lines.track_bracket(layout, terminal);
         }
+    }
+
+    /// How many `Dedent`s are still to come.
+    pub fn open_blocks(&self) -> usize {
+        self.place.lines.open_blocks()
     }
 
     /// Lets line ends count again. Says whether a bracket was open.

@@ -36,7 +36,9 @@ impl<'a> Lexer<'a> {
                 start = text.len() - line.len() + indentation.insert(indentation_of(line)).len();
                 continue;
             }
-            if let Some(end) = self.comment_end(start)? {
+            let comment = self.comment_end(start).inspect_err(|_| self.count_enclosed(start, None));
+            if let Some(end) = comment? {
+                self.count_enclosed(start, Some(end));
                 start = end;
                 continue;
             }
@@ -101,7 +103,7 @@ impl<'a> Lexer<'a> {
         let (start, rest) = (longest.start, &self.file.text()[longest.start..]);
         let in_word = |character: char| character.is_alphanumeric() || character == '_';
         let mut literals: Vec<_> = self.lexicon.literals_at(rest).collect();
-        let mut matches = self.tokens.all(rest);
+        let mut matches = self.tokens.all(rest).to_vec();
         // The text of a literal is reserved.
         matches.retain(|it| {
             literals.iter().all(|&(length, id)| length != it.length || self.is_soft(id))

@@ -2,6 +2,7 @@
 
 use tenter_source::Diagnostic;
 
+use super::search::Search;
 use super::{Lexer, Token};
 use crate::Result;
 use crate::grammar::{Escape, Terminal, TerminalId};
@@ -24,8 +25,8 @@ impl Lexer<'_> {
         if rule.escapes.is_empty() && !rule.bytes {
             return Ok(rest);
         }
-        let search =
-            self.escapes[terminal.0].get_or_insert_with(|| lexicon.escapes[terminal.0].search());
+        let search = self.escapes[terminal.0]
+            .get_or_insert_with(|| Search::new(&lexicon.escapes[terminal.0]));
         self.value.clear();
         let mut value = Value { text: &mut self.value, bytes: rule.bytes };
         while let Some(character) = rest.chars().next() {

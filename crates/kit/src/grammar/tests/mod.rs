@@ -1,7 +1,11 @@
 //! Grammars and programs as text, with the terms and messages that they must give.
 
+mod generated;
 mod layout;
 mod levels;
+mod long_brackets;
+mod messages;
+mod recovery;
 mod tokens;
 
 use tenter_source::{Diagnostic, SourceFile, Sources};
@@ -9,38 +13,8 @@ use tenter_source::{Diagnostic, SourceFile, Sources};
 use super::Parser;
 use crate::term::Terms;
 
-/// A small language with indentation, dictionaries and interpolated strings.
-const SNAKE: &str = r##"
-    start Program
-    skip /\s+/
-    skip /\\\n/
-    comment "#"
-    layout Newline Indent Dedent brackets "(" ")" "[" "]" "{" "}"
-    token Name = /[a-z]+/
-    token Number = /[0-9]+/
-    token Text = /"([^"\\{\n]|\\.)*"/ trim 1 1
-    token TextStart = /"([^"\\{\n]|\\.)*\{/ trim 1 1
-    token TextMiddle = /\}([^"\\{\n]|\\.)*\{/ trim 1 1
-    token TextEnd = /\}([^"\\{\n]|\\.)*"/ trim 1 1
-    escape Text /\\/ = error "unknown escape"
-    Program = Statement*
-    Statement = Exp Newline
-    Statement.Set = Name "=" Exp Newline
-    Statement.If = "if" Exp Block Else?
-    Else = "else" Block
-    Block = ":" Newline Indent Statement+ Dedent
-    Exp = Name
-    Exp = Number
-    Exp = "(" Exp ")"
-    Exp.Text = Text
-    Exp.Fill = TextStart Exp Middle* TextEnd
-    Middle = TextMiddle Exp
-    Exp.List = "[" {Exp ","}* "]"
-    Exp.Dict = "{" {Entry ","}* "}"
-    Entry = Exp ":" Exp
-    Exp.Add = Exp "+" Exp [left 1]
-    Exp.Call = Exp "(" {Exp ","}* ")" [left 2]
-"##;
+const SNAKE: &str = include_str!("snake.grammar");
+const MOON: &str = include_str!("moon.grammar");
 
 struct Syntax {
     parser: Parser,

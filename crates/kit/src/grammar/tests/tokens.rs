@@ -51,3 +51,16 @@ fn a_lazy_repetition_stops_early() {
         ("<a> <%x;b%y;> <a", r#"["<a>", "<{b{>", Short("<a")]"#),
     ]);
 }
+
+/// Each `}` could start a token that reaches to the end. Reading that far each time takes minutes.
+#[test]
+fn many_braces_before_a_distant_quote_take_linear_time() {
+    let syntax = Syntax::new(
+        r#"start P skip /\s+/ token Head = /`[^`$]*\$\{/ trim 1 2 token Tail = /\}[^`$]*`/ trim 1 1
+        P = S* S.B = "{" "}" S.Fill = Head Tail"#,
+    );
+    let (count, long) = (100_000, "}x".repeat(500));
+    let blocks = "{}\n".repeat(count);
+    let term = format!("[{0}Fill(\"\", \"{long}\"), {0}B()]", "B(), ".repeat(count));
+    assert!(syntax.read(&format!("{blocks}`${{}}{long}`{blocks}{{}}")) == term);
+}
