@@ -89,15 +89,15 @@ fn exit(_: &mut Runtime, arguments: &[Value]) -> Outcome {
 fn on_fault(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     fn reify(runtime: &mut Runtime, error: GuestError) -> Outcome {
         let kind = match error.kind {
-            ErrorKind::General => "general",
             ErrorKind::File => "file",
             ErrorKind::Syntax => "read",
+            _ => "general",
         };
         let head = [data::intern(runtime, kind)?, data::string(&mut runtime.heap, &error.message)?];
         Ok(data::list(&mut runtime.heap, &[&head[..], &error.values].concat())?)
     }
     let closure = runtime.add_global("the fault handler", arguments[0])?;
-    runtime.set_fault_handler(&data::LANGUAGE, FaultHandler { closure, reify });
+    runtime.set_fault_handler(&data::LANGUAGE, FaultHandler { closure, reify, sees_overflow: false });
     Ok(Value::VOID)
 }
 

@@ -19,20 +19,27 @@ pub enum Fallback {
 pub(crate) struct Line {
     pub instr: Instr,
     pub fallback: Fallback,
+    /// Where a value goes that is thrown here, or in what this line calls.
+    pub handler: Option<Label>,
     pub span: Option<Span>,
 }
 
 impl Line {
+    pub fn plain(instr: Instr, span: Option<Span>) -> Line {
+        Line { instr, fallback: Fallback::Fault, handler: None, span }
+    }
+
     pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         let fallback =
             if let Fallback::Jump(label) = &mut self.fallback { Some(label) } else { None };
-        self.instr.target_mut().into_iter().chain(fallback)
+        self.instr.target_mut().into_iter().chain(fallback).chain(&mut self.handler)
     }
 
     /// Where control can go other than to the next line.
     pub fn targets(&self) -> impl Iterator<Item = usize> + use<> {
         let fallback = if let Fallback::Jump(label) = self.fallback { Some(label) } else { None };
-        self.instr.target().into_iter().chain(fallback).map(|label| label.0 as usize)
+        let labels = self.instr.target().into_iter().chain(fallback).chain(self.handler);
+        labels.map(|label| label.0 as usize)
     }
 }
 
@@ -43,6 +50,7 @@ pub struct Builder {
     labels: Vec<Option<u32>>,
     pub(crate) rare_from: Option<usize>,
     pub(crate) starts_as_nil: bool,
+    handler: Option<Label>,
     span: Option<Span>,
 }
 
@@ -56,12 +64,18 @@ impl Builder {
         self.span = span;
     }
 
+    /// Sets the handler of the instructions that follow. It must be a [`Instr::Caught`], and a call
+    /// must have the same one as the instruction after it.
+    pub fn protect(&mut self, handler: Option<Label>) {
+        self.handler = handler;
+    }
+
     pub fn emit(&mut self, instr: Instr) {
         self.emit_or(instr, Fallback::Fault);
     }
 
     pub fn emit_or(&mut self, instr: Instr, fallback: Fallback) {
-        self.lines.push(Line { instr, fallback, span: self.span });
+        self.lines.push(Line { instr, fallback, handler: self.handler, span: self.span });
     }
 
     pub fn label(&mut self) -> Label {
@@ -96,11 +110,7 @@ impl Builder {
             .flat_map(Line::labels_mut)
             .for_each(|label| label.0 += registers.len() as u32);
         self.rare_from = self.rare_from.map(|index| index + registers.len());
-        let clear = |&to: &Reg| Line {
-            instr: Instr::Immediate { to, value: Value::NIL },
-            fallback: Fallback::Fault,
-            span: None,
-        };
+        let clear = |&to: &Reg| Line::plain(Instr::Immediate { to, value: Value::NIL }, None);
         self.lines.splice(..0, registers.iter().map(clear));
     }
 

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::io::{self, Write};
 use std::ops::Range;
+use std::rc::Rc;
 
 use tenter_heap::{Class, Extent, Shape, Value};
 use tenter_jit::{MAX_CODE, Pc, Point};
@@ -12,7 +13,7 @@ use crate::language::LanguageId;
 use crate::liveness::LiveTable;
 use crate::reclaim::{cost, put};
 use crate::{
-    Advice, Builder, CodeError, Fallback, Instr, Primitive, PrimitiveId, Reg, Runtime, verify,
+    Advice, Builder, CodeError, DeferredBody, Instr, Label, Primitive, PrimitiveId, Reg, Runtime, verify,
 };
 
 pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
@@ -76,6 +77,11 @@ pub struct Signature {
     pub otherwise: Option<ProcId>,
     /// Whether stack traces leave it out, so that a fault points to its caller.
     pub hidden: bool,
+    /// Whether a closure can be called with any number of arguments. Missing ones are nil, and extra
+    /// ones are dropped unless there is a rest parameter.
+    pub is_lenient: bool,
+    /// Whether traces take the closure for a constant, as long as only one has been made.
+    pub promotes_closure: bool,
 }
 
 impl Signature {
@@ -95,7 +101,10 @@ pub(crate) struct Procedure {
     pub size: u32,
     pub is_leaf: bool,
     pub registers: usize,
-    live: OnceCell<LiveTable>,
+    /// How many closures of it the interpreter has made, up to 255.
+    pub closures: u8,
+    pub deferred: Option<Rc<dyn DeferredBody>>,
+    pub live: OnceCell<LiveTable>,
 }
 
 impl Procedure {
@@ -109,6 +118,8 @@ impl Procedure {
             size: 0,
             is_leaf: true,
             registers: 0,
+            closures: 0,
+            deferred: None,
             live,
         }
     }
@@ -180,13 +191,20 @@ impl Code {
         table.before(pc.index() - entry.index())
     }
 
+    /// Gives a stub the handler of the line that it stands for, and keeps alive what that needs.
+    pub fn protect_stub(&mut self, stub: Pc, handler: Label) {
+        let live = LiveTable::of_one_line(self.live_before(Pc(handler.0)));
+        self.procedures[self.sites[stub.index()].procedure.index()].live = live.into();
+        self.lines[stub.index()].handler = Some(handler);
+    }
+
     /// The first body of a closure that takes this many arguments.
     #[inline(always)]
     pub fn body_for(&self, mut id: ProcId, arguments: usize) -> Option<&Procedure> {
         loop {
             let procedure = &self.procedures[id.index()];
-            let Signature { parameters, rest, otherwise, .. } = procedure.signature;
-            if arguments == parameters.into() || rest && arguments > parameters.into() {
+            let Signature { parameters, rest, otherwise, is_lenient, .. } = procedure.signature;
+            if arguments == parameters.into() || rest && arguments > parameters.into() || is_lenient {
                 return Some(procedure);
             }
             id = otherwise?;
@@ -198,7 +216,7 @@ impl Runtime {
     pub(crate) fn add_own_code(&mut self) {
         *self.stack_link_mut() = Value::NIL;
         for (instr, expected) in [(Instr::Underflow, UNDERFLOW), (Instr::Unreachable, UNDEFINED)] {
-            let line = Line { instr, fallback: Fallback::Fault, span: None };
+            let line = Line::plain(instr, None);
             let pc = self.add_stub(
                 Signature { name: "vm".to_owned(), hidden: true, ..Signature::default() },
                 LanguageId::NONE,
@@ -298,6 +316,7 @@ impl Runtime {
         let procedure = &mut self.code.procedures[id.index()];
         (procedure.entry, procedure.length, procedure.size, procedure.registers) =
             (entry, lines.len(), size as u32, registers);
+        procedure.deferred = None;
         procedure.is_leaf = !lines[..size].iter().any(|line| line.instr.is_call());
         if !procedure.signature.rest {
             self.tables.statics_mut()[ARITY_TABLE + id.index()] =

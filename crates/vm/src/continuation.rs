@@ -9,7 +9,7 @@ use tenter_jit::{Frame, Pc, Position};
 
 use crate::code::{STACK_LINK, UNDERFLOW};
 use crate::runtime::Stop;
-use crate::{Fault, Instr, ProcId, Reg, Runtime};
+use crate::{ErrorKind, Fault, Instr, ProcId, Reg, Runtime};
 
 /// An array: the segment below it or nil, the position that it resumes at, then whole frames.
 pub(crate) const SEGMENT: Shape = Shape::new(Class::Array, Shape::MAX_NUMBER);
@@ -25,7 +25,7 @@ fn not_a_continuation(value: Value) -> Stop {
 }
 
 impl Runtime {
-    fn stack_link(&self) -> Value {
+    pub(crate) fn stack_link(&self) -> Value {
         self.tables.statics()[STACK_LINK]
     }
 
@@ -48,10 +48,12 @@ impl Runtime {
             },
             Instr::TailApply { callee, list } => {
                 let (callee, list) = (read(callee), read(list));
+                self.deferred_closure(callee).map_or(Ok(()), |it| Err(Stop::Deferred(it)))?;
                 self.list_elements(list)
                     .and_then(|arguments| self.start_closure(at.frame, callee, &arguments))
                     .map_err(Stop::Fault)
             }
+            Instr::Throw { from } => self.throw(at, read(from)),
             _ => self.resume(self.stack_link(), read(Reg(1))),
         }
     }
@@ -122,7 +124,7 @@ impl Runtime {
         Ok(top)
     }
 
-    fn resume(&mut self, continuation: Value, result: Value) -> Result<Position, Stop> {
+    pub(crate) fn resume(&mut self, continuation: Value, result: Value) -> Result<Position, Stop> {
         if continuation == Value::NIL {
             return Err(Stop::Finished(result));
         }
@@ -144,20 +146,24 @@ impl Runtime {
         callee: Value,
         arguments: &[Value],
     ) -> Result<Position, Fault> {
+        self.deferred_closure(callee).map_or(Ok(()), |it| self.require_body(it))?;
         let body =
             ProcId::of_closure(callee).and_then(|id| self.code.body_for(id, arguments.len()));
         let body = body.ok_or_else(|| self.call_fault(callee, arguments.len()))?;
         let (pc, has_rest) = (body.entry, body.signature.rest);
-        let (fixed, others) = arguments.split_at(body.signature.parameters.into());
+        let parameters = usize::from(body.signature.parameters);
+        let (fixed, others) = arguments.split_at(parameters.min(arguments.len()));
+        let others = if has_rest { others } else { &[] };
         let rest = others
             .iter()
             .rev()
             .try_fold(Value::NIL, |list, &element| self.heap.pair(element, list))?;
-        let slots = self.stack.frame(frame, fixed.len() + 3);
+        let slots = self.stack.frame(frame, parameters + 3);
         slots[1] = callee;
         slots[2..][..fixed.len()].copy_from_slice(fixed);
+        slots[2..][fixed.len()..parameters].fill(Value::NIL);
         if has_rest {
-            slots[2 + fixed.len()] = rest;
+            slots[2 + parameters] = rest;
         }
         Ok(Position { frame, pc })
     }
@@ -165,7 +171,7 @@ impl Runtime {
     #[cold]
     pub(crate) fn call_fault(&self, callee: Value, arguments: usize) -> Fault {
         let Some(id) = ProcId::of_closure(callee) else {
-            return Fault::about("cannot call", &[callee]);
+            return Fault::new(ErrorKind::Operand, "cannot call", &[callee]);
         };
         let signature = self.signature(id);
         let name = format!("`{}`", signature.name);

@@ -14,6 +14,13 @@ pub enum ErrorKind {
     File,
     /// Text could not be parsed.
     Syntax,
+    /// An operation does not apply to a value of that kind.
+    Operand,
+    Index,
+    ZeroDivisor,
+    /// A call has the wrong number of them.
+    Arguments,
+    StackOverflow,
 }
 
 #[derive(Debug)]
@@ -65,7 +72,8 @@ impl Fault {
     pub fn arity(callee: &str, wanted: usize, or_more: bool, given: usize) -> Fault {
         let (least, plural) =
             (if or_more { "at least " } else { "" }, if wanted == 1 { "" } else { "s" });
-        Fault::error(format!("{callee} takes {least}{wanted} argument{plural}, but got {given}"))
+        let message = format!("{callee} takes {least}{wanted} argument{plural}, but got {given}");
+        Fault::new(ErrorKind::Arguments, message, &[])
     }
 }
 

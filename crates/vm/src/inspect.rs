@@ -1,7 +1,7 @@
 //! What profilers and reports ask about loaded code.
 
 use tenter_heap::{Class, Kind, Kinds, Shape};
-use tenter_jit::{HelperId, Pc};
+use tenter_jit::{HelperId, Pc, Position};
 use tenter_objects::{arrays, describe_shape, text};
 use tenter_source::Span;
 
@@ -27,6 +27,20 @@ impl Runtime {
     pub fn call_before(&self, return_pc: Pc) -> Pc {
         let is_stub = return_pc == self.code.procedure_at(return_pc).entry;
         if is_stub { return_pc } else { Pc(return_pc.0 - 1) }
+    }
+
+    /// The names and places of the calls in progress that are not hidden, innermost first.
+    pub(crate) fn visible_calls(&self, at: Position) -> impl Iterator<Item = (&str, Option<Span>)> {
+        self.positions(at).enumerate().filter_map(|(depth, pc)| {
+            let pc = if depth > 0 { self.call_before(pc) } else { pc };
+            let signature = &self.code.procedure_at(pc).signature;
+            (!signature.hidden).then_some((&*signature.name, self.code.lines[pc.index()].span))
+        })
+    }
+
+    /// As a stack trace has them. Only an exclusive primitive sees any.
+    pub fn calls_in_progress(&self) -> impl Iterator<Item = (&str, Option<Span>)> {
+        self.halted_at.into_iter().flat_map(|at| self.visible_calls(at))
     }
 
     pub fn helper_name(&self, helper: HelperId) -> &str {

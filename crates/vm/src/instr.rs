@@ -187,6 +187,8 @@ pub enum Condition {
     Char(Comparison, Reg, Reg),
     /// Partial: two texts of this sort, where the lengths or the first characters decide.
     EqualTexts(Sort, Reg, Reg),
+    /// Partial: as `EqualTexts` for two different texts of this sort, and otherwise as `Same`.
+    SameOrEqualTexts(Sort, Reg, Reg),
 }
 
 /// A fallback primitive gets the operands in the order in which they are listed here.
@@ -333,6 +335,12 @@ pub enum Instr {
         from: Reg,
         shape: Shape,
         index: u16,
+    },
+    /// Partial: sets the one field of a [cell](crate::Runtime::add_cell_type), which `GetField` reads.
+    SetCell {
+        cell: Reg,
+        from: Reg,
+        shape: Shape,
     },
     /// The field of this name, in whatever record it is.
     GetMember {
@@ -520,6 +528,15 @@ pub enum Instr {
     Reinstate {
         continuation: Reg,
     },
+    /// Takes the value to the innermost [handler](crate::Builder::protect), of this instruction or of a
+    /// call in progress. If there is none, the next instruction follows.
+    Throw {
+        from: Reg,
+    },
+    /// Starts a handler, and gives what was thrown.
+    Caught {
+        to: Reg,
+    },
     /// Faults. It ends a path that cannot go on, such as one after a primitive that always fails.
     Unreachable,
     /// The VM's own: the return point of the stack's bottom frame.
@@ -539,6 +556,7 @@ impl Condition {
                 | Condition::UnsignedLess(..)
                 | Condition::Char(..)
                 | Condition::EqualTexts(..)
+                | Condition::SameOrEqualTexts(..)
         )
     }
 
@@ -551,7 +569,7 @@ impl Condition {
                 read(a.0.into())
             }
             Condition::Number64(_, a, b) | Condition::UnsignedLess(a, b) => operands(a, b, read),
-            Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) => {
+            Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) | Condition::SameOrEqualTexts(_, a, b) => {
                 operands(a, Operand::Reg(b), read)
             }
             Condition::SameUnlessObject(a, b)
@@ -581,7 +599,7 @@ impl Instr {
         use Instr::*;
         let mut all = |regs: &[Reg]| regs.iter().for_each(|reg| read(reg.0.into()));
         match self {
-            Move { from, .. } | SetGlobal { from, .. } | Convert { from, .. } | Return { from } => {
+            Move { from, .. } | SetGlobal { from, .. } | Convert { from, .. } | Return { from } | Throw { from } => {
                 all(&[from])
             }
             GetPart { pair: a, .. } | GetField { record: a, .. } | GetMember { record: a, .. } => {
@@ -606,6 +624,7 @@ impl Instr {
             SetPart { pair: a, from, .. }
             | Push { array: a, from }
             | SetField { record: a, from, .. }
+            | SetCell { cell: a, from, .. }
             | SetMember { record: a, from, .. } => all(&[a, from]),
             PatchClosure { closure: a, from, .. } | Resume { continuation: a, from } => {
                 all(&[a, from])
@@ -634,6 +653,7 @@ impl Instr {
             | Jump { .. }
             | Loop
             | Capture { .. }
+            | Caught { .. }
             | Unreachable => {}
         }
     }
@@ -672,6 +692,7 @@ impl Instr {
             | Operate { to, .. }
             | Primitive { to, .. }
             | ApplyPrimitive { to, .. }
+            | Caught { to }
             | Capture { to } => Some(to),
             _ => None,
         }

@@ -29,6 +29,8 @@ pub struct FaultHandler {
     pub closure: GlobalId,
     /// Makes that argument.
     pub reify: fn(&mut Runtime, GuestError) -> Result<Value, Fault>,
+    /// Whether a stack overflow is such an error too.
+    pub sees_overflow: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

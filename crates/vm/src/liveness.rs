@@ -103,6 +103,11 @@ impl LiveTable {
         table
     }
 
+    /// For a procedure of one line.
+    pub fn of_one_line(registers: &[Reg]) -> LiveTable {
+        LiveTable { registers: registers.to_vec(), ranges: vec![(0, registers.len())] }
+    }
+
     #[inline(always)]
     pub fn before(&self, line: usize) -> &[Reg] {
         let (start, end) = self.ranges[line];

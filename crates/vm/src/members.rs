@@ -121,6 +121,7 @@ impl Runtime {
             .filter_map(|(index, field)| Some(((shape, field.name?), index)));
         self.members.fields.extend(named);
         put(&mut self.members.records, number, record);
+        self.cells.add_record_type(number);
         Ok(shape)
     }
 

@@ -41,6 +41,7 @@ fn condition(condition: Condition, expected: bool) -> String {
         Condition::IsInt64(a) => format!("{} is int64", r(a)),
         Condition::IsNumber64(a) => format!("{} is number64", r(a)),
         Condition::EqualTexts(_, a, b) => format!("equal-texts {}, {}", r(a), r(b)),
+        Condition::SameOrEqualTexts(_, a, b) => format!("same-or-equal-texts {}, {}", r(a), r(b)),
         Condition::Char(op, a, b) => format!("char.{} {}, {}", lower(op), r(a), r(b)),
     };
     if expected { text } else { format!("not {text}") }
@@ -63,16 +64,17 @@ impl Runtime {
     /// The instruction with its number in its procedure, its fallback and its source.
     pub(crate) fn show_line(&self, pc: Pc) -> String {
         let (line, entry) = (self.code.lines[pc.index()], self.code.procedure_at(pc).entry);
-        let label = |label: Label| format!("@{}", label.0 - entry.0);
+        let label = |label: Label| format!("@{}", label.0.wrapping_sub(entry.0));
         let result = line.instr.written().map_or(String::new(), |to| format!("{} = ", r(to)));
         let fallback = match line.fallback {
             Fallback::Fault => String::new(),
             Fallback::Jump(target) => format!(" else {}", label(target)),
             Fallback::Primitive(id) => format!(" else `{}`", self.primitives[id.index()].name),
         };
+        let handler = line.handler.map_or(String::new(), |it| format!(" catch {}", label(it)));
         let place =
             line.span.map_or(String::new(), |span| format!("  [{}]", self.sources.locate(span)));
-        format!("{}: {result}{}{fallback}{place}", label(Label(pc.0)), self.show(line.instr, label))
+        format!("{}: {result}{}{fallback}{handler}{place}", label(Label(pc.0)), self.show(line.instr, label))
     }
 
     fn show(&self, instr: Instr, label: impl Fn(Label) -> String) -> String {
@@ -127,6 +129,7 @@ impl Runtime {
             Instr::SetField { record, from, shape, index } => {
                 format!("{}.{index} of {shape:?} <- {}", r(record), r(from))
             }
+            Instr::SetCell { cell, from, shape } => format!("{} of {shape:?} <- {}", r(cell), r(from)),
             Instr::GetMember { record, name, .. } => {
                 format!("{}.{}", r(record), self.name_text(name))
             }
@@ -188,6 +191,8 @@ impl Runtime {
             Instr::Advise { advice, value } => format!("{} {}", lower(advice), r(value)),
             Instr::Elide { callee, list } => format!("elide {}, {}", r(callee), r(list)),
             Instr::Reinstate { continuation } => format!("reinstate {}", r(continuation)),
+            Instr::Throw { from } => format!("throw {}", r(from)),
+            Instr::Caught { .. } => "caught".to_owned(),
             Instr::Capture { .. } => "capture".to_owned(),
             Instr::Loop | Instr::Unreachable | Instr::Underflow => lower(instr),
         }

@@ -6,12 +6,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, Object, Value};
-use tenter_jit::{Assumption, Interrupt, Tables};
+use tenter_jit::{Assumption, Interrupt, Position, Tables};
 use tenter_objects::{Library, Setback};
 use tenter_source::{Diagnostic, SourceFile, Sources, read_limited};
 
 use crate::arrays::LearnedKinds;
 use crate::audit::Audit;
+use crate::cells::Cells;
 use crate::code::Code;
 use crate::globals::Globals;
 use crate::language::Languages;
@@ -20,7 +21,7 @@ use crate::primitive::HELPERS;
 use crate::reclaim::{Census, Ledger, Schedule};
 use crate::stack::Stack;
 use crate::unwritten::Unwritten;
-use crate::{Fault, Input, Output, Primitive, PrimitiveClosure, PrimitiveId};
+use crate::{Fault, Input, Output, Primitive, PrimitiveClosure, PrimitiveId, ProcId};
 
 /// Why a file cannot be used, when the program may not use the system.
 pub const NO_FILES: &str = "the host does not allow the use of files";
@@ -56,6 +57,10 @@ pub(crate) enum Stop {
     Exclusive,
     /// The instruction must run again once the code that it contradicts has been retired.
     Retry,
+    /// The instruction must run again once this procedure has its body.
+    Deferred(ProcId),
+    /// The instruction is done, but the stack's limit has changed.
+    GoOn(Position),
 }
 
 pub struct Runtime {
@@ -70,6 +75,7 @@ pub struct Runtime {
     pub interrupt: Interrupt,
     pub(crate) code: Code,
     pub(crate) globals: Globals,
+    pub(crate) cells: Cells,
     pub(crate) languages: Languages,
     pub(crate) ledger: Ledger,
     pub(crate) schedule: Schedule,
@@ -88,6 +94,8 @@ pub struct Runtime {
     pub(crate) tables: Tables,
     pub(crate) stack: Stack,
     pub(crate) stop: Option<Stop>,
+    /// Where the machine is, while an exclusive primitive runs.
+    pub(crate) halted_at: Option<Position>,
     /// Whether the heap has been collected in full since a primitive last succeeded.
     pub(crate) has_retried: bool,
     pub(crate) dumps_core: bool,
@@ -114,6 +122,7 @@ impl Runtime {
             interrupt,
             code: Code::default(),
             globals: Globals::default(),
+            cells: Cells::default(),
             languages: Languages::new(),
             ledger: Ledger::default(),
             unwritten: Unwritten::new(&tables),
@@ -128,6 +137,7 @@ impl Runtime {
             tables,
             stack,
             stop: None,
+            halted_at: None,
             has_retried: false,
             dumps_core,
             states: Vec::new(),

@@ -12,19 +12,23 @@ use crate::code::Code;
 
 /// Above the last frame there is room for any one frame, and for a handler's frame above that.
 const HEADROOM_SLOTS: usize = 2 << 16;
+/// What a handler of a stack overflow may use, beside the frame that has overflowed.
+const RESERVE_SLOTS: usize = 1 << 16;
+const _: () = assert!(RESERVE_SLOTS <= NATIVE_MARGIN_SLOTS);
 
 #[derive(Debug)]
 pub(crate) struct Stack {
     mapping: Mapping,
     slots: usize,
+    is_in_reserve: bool,
 }
 
 impl Stack {
     pub fn new(max_bytes: usize) -> io::Result<Stack> {
         let slots = (max_bytes / 8).max(2 * NATIVE_MARGIN_SLOTS);
-        let mapping = Mapping::reserve((slots + HEADROOM_SLOTS).saturating_mul(8))?;
+        let mapping = Mapping::reserve((slots + RESERVE_SLOTS + HEADROOM_SLOTS).saturating_mul(8))?;
         mapping.prefer_large_pages(mapping.start() + (1 << 21)..mapping.end());
-        Ok(Stack { mapping, slots })
+        Ok(Stack { mapping, slots, is_in_reserve: false })
     }
 
     pub fn slots(&self) -> usize {
@@ -42,7 +46,19 @@ impl Stack {
     }
 
     pub fn last_frame(&self) -> Frame {
-        self.stub().above(self.slots)
+        self.stub().above(self.slots + if self.is_in_reserve { RESERVE_SLOTS } else { 0 })
+    }
+
+    /// Raises the limit, unless that has been done.
+    pub fn enter_reserve(&mut self) -> bool {
+        !std::mem::replace(&mut self.is_in_reserve, true)
+    }
+
+    /// Lowers it again, if it was raised and the current frame is within the usual one.
+    pub fn leave_reserve(&mut self, current: Frame) -> bool {
+        let leaves = self.is_in_reserve && self.depth(current) <= self.slots;
+        self.is_in_reserve &= !leaves;
+        leaves
     }
 
     #[inline(always)]

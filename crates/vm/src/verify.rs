@@ -5,6 +5,7 @@
 //! 3. No register above a call's base is live after the call.
 //! 4. Every id exists, and counts and indices agree with signatures and shapes.
 //! 5. A closure's body never overwrites register 1, and only closures are called as values.
+//! 6. A handler starts with `Caught`, and a call has the same one as its return point.
 
 use tenter_heap::{Class, Shape};
 use tenter_jit::MAX_HELPER_ARGUMENTS;
@@ -54,6 +55,7 @@ pub(crate) fn verify(
                 "its label is not bound to an instruction",
             ))
             .and_then(|()| check_operands(runtime, signature, line))
+            .and_then(|()| check_handler(lines, index))
             .map_err(|problem| (index, problem))?;
     }
     if lines.last().is_none_or(|last| last.instr.continues()) {
@@ -80,6 +82,16 @@ pub(crate) fn verify(
 
 fn require(condition: bool, problem: Problem) -> Result<(), Problem> {
     condition.then_some(()).ok_or(problem)
+}
+
+fn check_handler(lines: &[Line], index: usize) -> Result<(), Problem> {
+    let Line { instr, handler, .. } = lines[index];
+    require(
+        handler.is_none_or(|it| matches!(lines[it.0 as usize].instr, Instr::Caught { .. })),
+        "its handler does not start with `Caught`",
+    )?;
+    let return_point = lines.get(index + 1).filter(|_| instr.call_base().is_some());
+    require(return_point.is_none_or(|it| it.handler == handler), "it returns to another handler")
 }
 
 fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(), Problem> {
@@ -132,9 +144,13 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
             require(usize::from(index) < fields(shape)?.len(), "its field does not exist")
         }
         Instr::SetField { shape, index, .. } => require(
-            fields(shape)?.get(usize::from(index)).is_some_and(|field| field.mutable),
+            fields(shape)?.get(usize::from(index)).is_some_and(|field| field.mutable)
+                && !runtime.cells.has(shape),
             "its field is not a mutable one",
         ),
+        Instr::SetCell { shape, .. } => {
+            fields(shape).and(require(runtime.cells.has(shape), "its shape is no cell's"))
+        }
         Instr::Length { shape, .. }
         | Instr::GetElement { shape, .. }
         | Instr::SetElement { shape, .. } => require(

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use tenter_heap::{Extent, Heap, HeapConfig, HeapFull, Mapping, Value};
 use tenter_jit::profile::Profile;
 use tenter_jit::{Cause, Jit, Machine, Pc, Position};
-use tenter_source::{Diagnostic, TraceLine};
+use tenter_source::{Diagnostic, Span, TraceLine};
 
 use crate::builder::Line;
 use crate::code::{Procedure, UNDEFINED, UNDERFLOW};
@@ -16,7 +16,7 @@ use crate::reclaim::{Effort, Tenure};
 use crate::runtime::Stop;
 use crate::stack::Stack;
 use crate::{
-    Fallback, Fault, GuestError, Instr, JitConfig, JitStats, Output, ProcId, Reg, Runtime,
+    ErrorKind, Fault, FaultHandler, GuestError, Instr, JitConfig, JitStats, Output, ProcId, Reg, Runtime,
 };
 
 /// A long stack trace keeps this many calls at each end.
@@ -119,6 +119,7 @@ impl Vm {
 
     /// Runs a procedure that is no closure and has no rest parameter.
     pub fn run_with(&mut self, procedure: ProcId, arguments: &[Value]) -> Result<Value, RunError> {
+        self.runtime.require_body(procedure).map_err(|fault| self.refuse(fault))?;
         let Procedure { signature, entry, .. } = &self.runtime.code.procedures[procedure.index()];
         assert!(signature.captures.is_none() && !signature.rest, "the procedure is a plain one");
         let (wanted, given) = (usize::from(signature.parameters), arguments.len());
@@ -199,6 +200,7 @@ impl Vm {
         let outcome = outcome.map_err(|fault| self.report(fault, at));
         *self.runtime.stack_link_mut() = Value::NIL;
         self.runtime.has_retried = false;
+        self.runtime.stack.leave_reserve(self.runtime.stack.bottom());
         outcome
     }
 
@@ -222,6 +224,8 @@ impl Vm {
                 Stop::Finished(result) => return Ok(result),
                 Stop::Exclusive => self.run_exclusively(*at),
                 Stop::Retry => Ok(*at),
+                Stop::Deferred(procedure) => self.runtime.require_body(procedure).map(|()| *at),
+                Stop::GoOn(next) => Ok(next),
                 Stop::Fault(fault) => Err(fault),
             };
             *at = resumed.or_else(|fault| self.recover(fault, *at))?;
@@ -244,7 +248,10 @@ impl Vm {
             }
             other => unreachable!("{other:?} is never exclusive"),
         };
-        match (runtime.call(helper, &arguments), runtime.stop.take()) {
+        runtime.halted_at = Some(at);
+        let result = runtime.call(helper, &arguments);
+        runtime.halted_at = None;
+        match (result, runtime.stop.take()) {
             (Some(result), _) => runtime.stack.frame(at.frame.above(to.0.into()), 1)[0] = result,
             (None, Some(Stop::Fault(fault))) => return Err(fault),
             (None, Some(Stop::Retry)) => return Ok(at),
@@ -262,6 +269,13 @@ impl Vm {
                 Ok(at)
             }
             Fault::Error(error) => self.call_handler(*error, at),
+            Fault::StackOverflow
+                if self.handler_at(at.pc).is_some_and(|handler| handler.sees_overflow)
+                    && self.runtime.stack.enter_reserve() =>
+            {
+                let (kind, message) = (ErrorKind::StackOverflow, "stack overflow".to_owned());
+                self.call_handler(GuestError { kind, message, values: Vec::new() }, at)
+            }
             other => Err(other),
         }
     }
@@ -274,29 +288,30 @@ impl Vm {
         has_room.then_some(()).ok_or(HeapFull)
     }
 
+    fn handler_at(&self, pc: Pc) -> Option<FaultHandler> {
+        let handler = self.runtime.languages.fault_handler(self.runtime.language_at(pc));
+        handler.filter(|handler| ProcId::of_closure(self.runtime.global(handler.closure)).is_some())
+    }
+
     fn call_handler(&mut self, error: GuestError, at: Position) -> Result<Position, Fault> {
+        let Some(handler) = self.handler_at(at.pc) else {
+            return Err(Fault::Error(Box::new(error)));
+        };
         let runtime = &mut self.runtime;
         let language = runtime.language_at(at.pc);
-        let installed = runtime
-            .languages
-            .fault_handler(language)
-            .filter(|handler| ProcId::of_closure(runtime.global(handler.closure)).is_some());
-        let Some(handler) = installed else { return Err(Fault::Error(Box::new(error))) };
         let procedure = runtime.code.procedure_at(at.pc);
         let frame = at.frame.above(procedure.registers);
         if frame > runtime.stack.last_frame() {
             return Err(Fault::StackOverflow);
         }
         if let Entry::Vacant(vacant) = self.handler_returns.entry(at.pc) {
-            let line = Line {
-                instr: Instr::Unreachable,
-                fallback: Fallback::Fault,
-                span: runtime.code.lines[at.pc.index()].span,
-            };
+            let Line { handler, span, .. } = runtime.code.lines[at.pc.index()];
+            let line = Line::plain(Instr::Unreachable, span);
             let (signature, offset) =
                 (procedure.signature.clone(), Reg(procedure.registers as u16));
             let add = |runtime: &mut Runtime| runtime.add_stub(signature, language, line, offset);
-            vacant.insert(runtime.with_tenure(Tenure::Collectable, add)?);
+            let stub = *vacant.insert(runtime.with_tenure(Tenure::Collectable, add)?);
+            handler.into_iter().for_each(|handler| runtime.code.protect_stub(stub, handler));
         }
         let condition = (handler.reify)(runtime, error)?;
         runtime.stack.frame(frame, 1)[0] = self.handler_returns[&at.pc].to_value();
@@ -336,16 +351,10 @@ impl Vm {
     }
 
     fn stack_trace(&self, at: Position) -> Vec<TraceLine> {
-        let code = &self.runtime.code;
-        let calls = || {
-            let positions = self.runtime.positions(at).enumerate();
-            let places = positions
-                .map(|(depth, pc)| if depth > 0 { self.runtime.call_before(pc) } else { pc });
-            places.filter(|&pc| !code.procedure_at(pc).signature.hidden)
-        };
-        let line = |pc: Pc| TraceLine::Call {
-            procedure: code.procedure_at(pc).signature.name.clone(),
-            span: code.lines[pc.index()].span,
+        let calls = || self.runtime.visible_calls(at);
+        let line = |(procedure, span): (&str, Option<Span>)| TraceLine::Call {
+            procedure: procedure.to_owned(),
+            span,
         };
         match calls().count().saturating_sub(2 * TRACE_ENDS) {
             0 | 1 => calls().map(line).collect(),

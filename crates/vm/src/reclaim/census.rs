@@ -4,7 +4,7 @@
 //! |---|---|
 //! | a closure, a frame, a segment of a continuation | its procedures |
 //! | a record | its type, and so its methods |
-//! | a procedure | its other body, its source, and all that its instructions name |
+//! | a procedure | its other body, its source, and all that its instructions name or will name |
 //! | a constant, a global | its value |
 //! | a ticket | whatever its language says |
 
@@ -105,7 +105,7 @@ impl Census {
             | PatchClosure { procedure, .. }
             | Call { procedure, .. }
             | TailCall { procedure, .. } => self.keep_procedure(procedure),
-            New { shape, .. } | GetField { shape, .. } | SetField { shape, .. } => {
+            New { shape, .. } | GetField { shape, .. } | SetCell { shape, .. } | SetField { shape, .. } => {
                 self.keep_shape(shape)
             }
             Flag { condition, .. } | Branch { condition, .. } => {
@@ -123,6 +123,7 @@ impl Census {
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
             ApplyPrimitive { .. } | Advise { .. } | Elide { .. } | Capture { .. } => {}
+            Throw { .. } | Caught { .. } => {}
             Operate { .. } | Resume { .. } | Reinstate { .. } | Unreachable | Underflow => {}
         }
     }
@@ -223,9 +224,11 @@ impl Runtime {
                 census.count(cost::PROCEDURE + cost::INSTRUCTION * procedure.length);
                 procedure.signature.otherwise.into_iter().for_each(|it| census.keep_procedure(it));
                 keep_methods(id.closure_shape(), census);
+                procedure.deferred.iter().for_each(|body| body.keep_code(census));
                 let mut last_file = None;
                 for line in &self.code.lines[procedure.positions()] {
                     census.keep_operands(line.instr);
+                    line.handler.into_iter().for_each(|it| self.keep_position(Pc(it.0), census));
                     if let Some(Span { file, .. }) = line.span
                         && last_file.replace(file) != Some(file)
                         && census.sources.insert(file)

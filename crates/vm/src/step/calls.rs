@@ -7,7 +7,7 @@ use super::{Cx, data};
 use crate::code::{ARITY_TABLE, ENTRY_TABLE, Found, UNDEFINED};
 use crate::primitive::Helper;
 use crate::runtime::Stop;
-use crate::{Fault, Name, Owner, ProcId, Reg, Side};
+use crate::{Fault, Name, Owner, ProcId, Reg, Side, Signature};
 
 /// A trace tries this many procedures at one call before it jumps through a table.
 const MAX_CALLEES: u8 = 3;
@@ -23,6 +23,12 @@ const MAX_SPREAD: usize = 8;
 #[inline(always)]
 fn entry<C: Cx>(cx: &mut C, procedure: ProcId) -> Pc {
     cx.machine().code.procedures[procedure.index()].entry
+}
+
+/// If so, the machine must stop for it.
+#[inline(always)]
+fn awaits_body<C: Cx>(cx: &mut C, entry: Pc, procedure: ProcId) -> bool {
+    entry == UNDEFINED && cx.machine().stop_if_deferred(procedure)
 }
 
 #[inline(always)]
@@ -41,22 +47,29 @@ fn move_down<C: Cx>(cx: &mut C, base: Reg, count: u16) {
 
 #[inline(always)]
 pub(super) fn call<C: Cx>(cx: &mut C, pc: Pc, base: Reg, procedure: ProcId) -> Flow {
-    if !cx.has_room(base) {
+    let entry = entry(cx, procedure);
+    if awaits_body(cx, entry, procedure) {
+        return Flow::Stop;
+    } else if !cx.has_room(base) {
         return overflow(cx);
     }
     cx.enter(base, pc.next());
-    Flow::Anchor(entry(cx, procedure))
+    Flow::Anchor(entry)
 }
 
 #[inline(always)]
 pub(super) fn tail_call<C: Cx>(cx: &mut C, base: Reg, count: u16, procedure: ProcId) -> Flow {
+    let entry = entry(cx, procedure);
+    if awaits_body(cx, entry, procedure) {
+        return Flow::Stop;
+    }
     move_down(cx, base, count);
-    Flow::TailCall(entry(cx, procedure))
+    Flow::TailCall(entry)
 }
 
 enum Callee<W> {
-    /// With the number of parameters before its rest parameter, if it has one.
-    Known(Pc, Option<u16>),
+    /// Unless the arguments fit as they are: how many parameters it has, and whether a rest one too.
+    Known(Pc, Option<(u16, bool)>),
     Unknown(W),
 }
 
@@ -81,17 +94,17 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
     let actual = cx.actual(closure);
     let found = ProcId::of_closure(actual).and_then(|id| {
         let body = cx.machine().code.body_for(id, arguments.into())?;
-        Some((
-            id,
-            Callee::Known(body.entry, body.signature.rest.then_some(body.signature.parameters)),
-        ))
+        let Signature { parameters, rest, .. } = body.signature;
+        Some((id, body.entry, (rest || arguments < parameters).then_some((parameters, rest))))
     });
-    let Some((id, known)) = found else {
+    let Some((id, entry, formals)) = found else {
         let fault = cx.machine().call_fault(actual, arguments.into());
         cx.stop(Stop::Fault(fault));
         return None;
     };
-    if is_polymorphic(cx, closure)
+    if awaits_body(cx, entry, id) {
+        return None;
+    } else if is_polymorphic(cx, closure)
         && cx.machine().tables.statics()[ARITY_TABLE + id.index()] == Value::index(arguments.into())
         && cx.is(closure, Kinds::OBJECT)
         && cx.holds(Test::HasClass(closure, Class::Closure))
@@ -102,7 +115,7 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
         return Some(Callee::Unknown(table_entry(cx, ENTRY_TABLE, procedure)));
     }
     data::has_shape(cx, closure, id.closure_shape());
-    Some(known)
+    Some(Callee::Known(entry, formals))
 }
 
 /// Goes to the callee, whose `count` arguments are at the start of the current frame.
@@ -110,8 +123,12 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
 fn start<C: Cx>(cx: &mut C, callee: Callee<C::Word>, count: u16) -> Pc {
     match callee {
         Callee::Known(entry, None) => entry,
-        Callee::Known(entry, Some(parameters)) => {
+        Callee::Known(entry, Some((parameters, has_rest))) => {
             let mut rest = cx.value(Value::NIL);
+            (count + 1..parameters + 2).for_each(|missing| cx.set(Reg(missing), rest));
+            if !has_rest {
+                return entry;
+            }
             for index in (parameters + 2..count + 1).rev() {
                 let argument = cx.get(Reg(index));
                 rest = data::pair(cx, argument, rest);

@@ -3,6 +3,7 @@
 
 mod arrays;
 mod calls;
+mod closures;
 mod continuations;
 mod data;
 mod hints;
@@ -17,7 +18,7 @@ use tenter_jit::{Access, Cell, Cmp, Context, Flow, Pc, Place, Region, Test};
 use crate::primitive::Helper;
 use crate::runtime::Stop;
 use crate::{
-    Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, Reg, Runtime,
+    Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, ProcId, Reg, Runtime,
 };
 
 trait Cx: Context<Machine = Runtime> {
@@ -66,6 +67,11 @@ impl Runtime {
     #[cold]
     fn stop_with(&mut self, stop: Stop) {
         self.stop = Some(stop);
+    }
+
+    #[cold]
+    fn stop_if_deferred(&mut self, procedure: ProcId) -> bool {
+        self.is_deferred(procedure).then(|| self.stop_with(Stop::Deferred(procedure))).is_some()
     }
 
     #[cold]
@@ -236,6 +242,9 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
         Instr::GetField { to, record, shape, index } => {
             let record = cx.get(record);
+            if let Some(value) = closures::folded_cell(cx, record, shape) {
+                return put(cx, to, value, next);
+            }
             or_fall_back!(
                 to,
                 [record],
@@ -249,6 +258,9 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
                 [record, from],
                 data::field(cx, record, shape, index).map(|place| (place, from))
             )
+        }
+        Instr::SetCell { cell, from, shape } => {
+            cx.apart(move |cx| closures::set_cell(cx, pc, cell, from, shape))
         }
         Instr::GetMember { to, record, name } => {
             let record = cx.get(record);
@@ -316,11 +328,13 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         }
 
         Instr::Closure { to, procedure, first, count } => {
+            let made = &mut cx.machine().code.procedures[procedure.index()].closures;
+            *made = made.saturating_add(1);
             let closure = data::object(cx, procedure.closure_shape(), first, count);
             put(cx, to, closure, allocated)
         }
         Instr::Captured { to, index } => {
-            let closure = cx.get(Reg(1));
+            let closure = closures::own(cx, pc);
             let place = data::captured(cx, closure, index);
             let value = cx.load(place);
             put(cx, to, value, next)
@@ -375,7 +389,14 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::Reinstate { continuation } => {
             continuations::reinstate(cx, pc, continuation).unwrap_or_else(|| cx.transfer(pc))
         }
-        Instr::Capture { .. } | Instr::Resume { .. } | Instr::Underflow => cx.transfer(pc),
+        Instr::Capture { .. } | Instr::Resume { .. } | Instr::Throw { .. } | Instr::Underflow => {
+            cx.transfer(pc)
+        }
+        // A throw goes on after it.
+        Instr::Caught { to } => {
+            let nothing = cx.value(Value::NIL);
+            put(cx, to, nothing, next)
+        }
         Instr::Unreachable => {
             cx.stop(Stop::Fault(Fault::error("the program cannot go on from here")))
         }
@@ -476,6 +497,10 @@ fn decide<C: Cx>(
         Condition::EqualTexts(sort, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));
             (a, b, text::equality(cx, a, b, sort))
+        }
+        Condition::SameOrEqualTexts(sort, a, b) => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            (a, b, cx.apart(move |cx| text::likeness(cx, a, b, sort)))
         }
         Condition::Char(op, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));

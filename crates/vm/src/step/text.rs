@@ -2,7 +2,7 @@
 //! its storage, which a write may replace.
 
 use tenter_heap::Kinds;
-use tenter_jit::{Pc, Place, Test, Unary};
+use tenter_jit::{Cmp, Pc, Place, Test, Unary};
 use tenter_objects::text::Sort;
 use tenter_objects::text::traced::{Position, TextWord};
 
@@ -94,4 +94,21 @@ pub(super) fn equality<C: Cx>(
 ) -> Option<Test<C::Word>> {
     let (a, b) = (TextWord::of(cx, a, sort)?, TextWord::of(cx, b, sort)?);
     a.equality(cx, b)
+}
+
+#[inline(always)]
+pub(super) fn likeness<C: Cx>(
+    cx: &mut C,
+    a: C::Word,
+    b: C::Word,
+    sort: Sort,
+) -> Option<Test<C::Word>> {
+    let same = Test::Int(Cmp::Equal, a, b);
+    // A constant comes first, since it may decide with no guard.
+    let (a, b) = if cx.known(b).is_some() { (b, a) } else { (a, b) };
+    let Some(first) = TextWord::of(cx, a, sort) else { return Some(same) };
+    if cx.holds(same) {
+        return Some(same);
+    }
+    TextWord::of(cx, b, sort).map_or(Some(same), |second| first.equality(cx, second))
 }
