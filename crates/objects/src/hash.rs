@@ -12,8 +12,8 @@ use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
 use tenter_jit::{Binary, Context};
 
-/// So many fit a positive fixnum beside a text's two flags.
-pub(crate) const SEEDED_BITS: u32 = 58;
+/// So many fit a text's state.
+const SEEDED_BITS: u32 = 57;
 const GOLDEN_RATIO: i64 = 0x9E37_79B9_7F4A_7C15_u64 as i64;
 
 struct Secret {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use hashbrown::HashTable;
 use tenter_heap::{Extent, Heap, HeapFull, Object, Survivor, Value, WeakTable};
 
+use crate::hash::scramble;
 use crate::text::Text;
 
 /// The contents stay in the heap, and the index takes 17 bytes a slot outside it.
@@ -35,7 +36,8 @@ impl Interner {
     #[inline]
     pub fn intern_text(&mut self, heap: &mut Heap, text: Text) -> Result<Value, HeapFull> {
         let is_equal = |object: Object| Text::of_any_sort(object.value()) == Some(text);
-        self.intern(text.hash(heap), is_equal, || Ok(text.value()))
+        let hash = u64::from(scramble(text.digest(heap).get() as i64)) << 1;
+        self.intern(NonZeroU64::MIN | hash, is_equal, || Ok(text.value()))
     }
 
     /// The object with some content, which must never change, and whose

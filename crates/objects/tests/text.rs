@@ -120,9 +120,9 @@ fn check_pair(random: &mut Rng, heap: &mut Heap, sort: Sort, texts: [(Text, &[ch
     assert_eq!((a == b, a.chars().cmp(&b.chars())), (model == other_model, model.cmp(other_model)));
 
     let fresh = Text::new(heap, sort, Chars::Wide(model)).unwrap();
-    assert!(a == fresh && a.hash(heap) == fresh.hash(heap));
-    assert_eq!(a.cached_hash(), Some(a.hash(heap)));
-    assert_eq!(a.hash(heap) == b.hash(heap), model == other_model);
+    assert!(a == fresh && a.digest(heap) == fresh.digest(heap));
+    assert_eq!(a.cached_digest(), Some(a.digest(heap)));
+    assert_eq!(a.digest(heap) == b.digest(heap), model == other_model);
 
     let part = range(random, b.len());
     let part = part.start..part.end.min(part.start + [1, 3, 12, 200][random.usize(..4)]);

@@ -185,7 +185,7 @@ pub enum Condition {
     IsNumber64(Reg),
     /// Partial: characters.
     Char(Comparison, Reg, Reg),
-    /// Partial: two texts of this sort, where the lengths or the first characters decide.
+    /// Partial: two texts of this sort, where the lengths, first characters or digests decide.
     EqualTexts(Sort, Reg, Reg),
     /// Partial: as `EqualTexts` for two different texts of this sort, and otherwise as `Same`.
     SameOrEqualTexts(Sort, Reg, Reg),
@@ -413,7 +413,7 @@ pub enum Instr {
         sort: Sort,
         kind: IndexKind,
     },
-    /// Partial: a mutable text that has no cached hash, and storage of its own that is wide enough.
+    /// Partial: a mutable text that has no cached digest, and storage of its own that is wide enough.
     SetCharacter {
         text: Reg,
         index: Reg,

@@ -80,6 +80,21 @@ impl Index {
         cells.filter(move |&cell| cell as u32 == hash).map(place_in)
     }
 
+    /// As a search of the candidates, but as one plain loop.
+    #[inline(always)]
+    pub fn find(self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
+        let (cells, mut at) = (self.0.words(), hash as usize);
+        loop {
+            match cells[at & (cells.len() - 1)] {
+                0 => return None,
+                cell if cell as u32 == hash && is_wanted(place_in(cell)) => {
+                    return Some(place_in(cell));
+                }
+                _ => at += 1,
+            }
+        }
+    }
+
     #[inline]
     pub fn insert(self, heap: &mut Heap, hash: u32, place: usize) {
         heap.set_word(self.0, vacancy(self.0.words(), hash), cell(hash, place));

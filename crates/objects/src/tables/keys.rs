@@ -104,8 +104,8 @@ impl Key {
         if let Some(symbol) = value.with_shape(Symbol::SHAPE) {
             return Some(Key { value, hash: Symbol::hash_in(&symbol), is_same: |_, _| false });
         }
-        let hash = Text::of_any_sort(value).filter(|_| texts_count)?.hash(heap).get() as u32;
-        Some(Key { value, hash, is_same: is_same_text })
+        let digest = Text::of_any_sort(value).filter(|_| texts_count)?.digest(heap);
+        Some(Key { value, hash: scramble(digest.get() as i64), is_same: is_same_text })
     }
 
     #[inline(always)]

@@ -148,7 +148,7 @@ impl Table {
     #[inline(always)]
     pub(crate) fn find_hashed(self, key: Key) -> Option<usize> {
         let entries = self.part(ENTRIES)?;
-        self.index()?.candidates(key.hash).find(|&at| key.matches(entries.get(at - 1)))
+        self.index()?.find(key.hash, |at| key.matches(entries.get(at - 1)))
     }
 
     #[inline(always)]

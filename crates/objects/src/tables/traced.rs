@@ -1,6 +1,6 @@
 //! The hot paths, written against a [`Context`] so that traces see through them.
 //!
-//! Integers, characters, symbols and texts with a cached hash are looked up in the trace, and added
+//! Integers, characters, symbols and texts with a cached digest are looked up in the trace, and added
 //! there while the table has room. Anything else takes a [`Routine`].
 
 use tenter_heap::Kinds;
@@ -77,6 +77,23 @@ impl<W: Copy> KeyWord<W> {
             }
         }
         KeySort::Compound
+    }
+
+    /// If not, the two may still be the same key.
+    #[inline(always)]
+    fn is_surely<C: Context<Word = W>>(self, cx: &mut C, other: W) -> bool {
+        let KeySort::Text(text) = self.sort else { return cx.are_same(other, self.word) };
+        // A name from the program is likely to be the very object. Other texts are so only by chance.
+        let is_name = !C::RECORDS || cx.known(self.word).is_some();
+        if is_name && cx.are_same(other, self.word) {
+            return true;
+        }
+        let equality = TextWord::of(cx, other, text.sort())
+            .and_then(|other| text.equality_by_digest(cx, other));
+        match equality {
+            Some(equality) => cx.holds(equality),
+            None => !is_name && cx.are_same(other, self.word),
+        }
     }
 
     /// Whether it is a symbol or a text.
@@ -188,21 +205,18 @@ impl<W: Copy> TableWord<W> {
     /// The key's hash in the low half of a raw integer, if the trace can get at it.
     #[inline(always)]
     fn hash<C: Context<Word = W>>(self, cx: &mut C, key: KeyWord<W>) -> Option<W> {
-        let untag = match key.sort {
-            KeySort::Fixnum => Unary::Untag,
-            KeySort::Immediate(untag) => untag,
+        let number = match key.sort {
+            KeySort::Fixnum => cx.unary(Unary::Untag, key.word),
+            KeySort::Immediate(untag) => cx.unary(untag, key.word),
             KeySort::Symbol => {
                 let region = region_of(Symbol::SHAPE);
                 let access = Access { cell: Cell::Int32, region, mutable: false };
                 let place = Place { object: key.word, index: cx.int(0), access };
                 return Some(cx.load(place));
             }
-            KeySort::Text(text) if self.reaches(cx, Sameness::Content) => {
-                return text.cached_hash(cx);
-            }
+            KeySort::Text(text) if self.reaches(cx, Sameness::Content) => text.cached_digest(cx)?,
             _ => return None,
         };
-        let number = cx.unary(untag, key.word);
         Some(scramble_word(cx, number))
     }
 
@@ -247,7 +261,7 @@ impl<W: Copy> TableWord<W> {
             let before = cx.with(Binary::Add, place, -1);
             let candidate = self.element(cx, ENTRIES, before);
             let candidate = cx.load(candidate);
-            if cx.are_same(candidate, key.word) {
+            if key.is_surely(cx, candidate) {
                 return Ok(Search::Found(self.element(cx, ENTRIES, place)));
             }
         }

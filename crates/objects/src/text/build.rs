@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use tenter_heap::{Heap, HeapFull, Shape, Value};
 
+use super::digest::{MAX_EXACT_LENGTH, exact_digest, packed};
 use super::{Chars, Sort, State, Storage, Text, Width};
 
 /// A shorter result of joining gets no room to grow, other than the rest of its last word.
@@ -36,8 +37,24 @@ impl Text {
     #[inline(always)]
     pub fn new(heap: &mut Heap, sort: Sort, chars: Chars) -> Result<Text, HeapFull> {
         let Chars::Narrow(bytes) = chars else { return Text::copied_from_wide(heap, sort, chars) };
+        if bytes.len() <= MAX_EXACT_LENGTH {
+            return Text::short(heap, sort, packed(bytes), bytes.len());
+        }
         let storage = (Storage::narrow(heap, bytes, &[])?, Width::Narrow);
         Text::create(heap, sort, storage, 0..bytes.len(), first_code(chars), State::NEW)
+    }
+
+    /// Its digest costs next to nothing, and spares a table's lookup a call.
+    #[inline(always)]
+    fn short(
+        heap: &mut Heap,
+        sort: Sort,
+        packed: u64,
+        length: usize,
+    ) -> Result<Text, HeapFull> {
+        let storage = (Storage::narrow(heap, &packed.to_le_bytes(), &[])?, Width::Narrow);
+        let state = State::NEW.with_digest(Some(exact_digest(packed, length)));
+        Text::create(heap, sort, storage, 0..length, usize::from(packed as u8), state)
     }
 
     #[inline(never)]

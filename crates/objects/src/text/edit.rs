@@ -35,12 +35,12 @@ impl Text {
         Ok(())
     }
 
-    /// Leaves the text with no hash, and with storage of its own that is at least this wide.
+    /// Leaves the text with no digest, and with storage of its own that is at least this wide.
     #[inline]
     fn prepare_write(&mut self, heap: &mut Heap, width: Width) -> Result<(), HeapFull> {
         assert!(self.sort == Sort::Mutable, "only a mutable text is changed");
         if !self.state().is_shared() && width <= self.width() {
-            self.set_state(heap, self.state().with_hash(None));
+            self.set_state(heap, self.state().with_digest(None));
             return Ok(());
         }
         let storage = Storage::blank(heap, width.max(self.chars().needed_width()), self.length)?;

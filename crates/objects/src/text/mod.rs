@@ -21,14 +21,14 @@
 //! u = s + "e"      [a b c e]        a copy
 //! ```
 //!
-//! The state holds the cached hash and two flags for this. It is the only field that an operation
+//! The state holds the cached [digest](digest) and two flags for this. It is the only field that an operation
 //! changes without changing a text's content, so [`traced`] loads it afresh each time, and a helper
 //! that hashes, slices or joins may be declared as one that only reads.
 
 mod build;
 mod chars;
 mod edit;
-mod hash;
+mod digest;
 mod search;
 mod state;
 mod storage;

@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use tenter_heap::{Value, tag};
 
-/// From the top: the hash or zero, whether the storage is shared, and whether the text ends at its
+/// From the top: the digest or zero, whether the storage is shared, and whether the text ends at its
 /// storage's fill mark. In this order, one comparison tells whether a write needs no preparing.
 #[derive(Clone, Copy)]
 pub(super) struct State(u64);
@@ -14,11 +14,11 @@ const SHARED: u64 = 2;
 
 impl State {
     pub const NEW: State = State(0);
-    /// The states below this one are those of a text with no hash and storage of its own.
+    /// The states below this one are those of a text with no digest and storage of its own.
     pub const FIRST_UNWRITABLE: State = State(SHARED);
-    pub const HASH_SHIFT: u32 = 2;
+    pub const DIGEST_SHIFT: u32 = 2;
     /// So many keep the fixnum positive.
-    pub const HASH_BITS: u32 = u64::BITS - tag::BITS - 1 - State::HASH_SHIFT;
+    pub const DIGEST_BITS: u32 = u64::BITS - tag::BITS - 1 - State::DIGEST_SHIFT;
 
     #[inline(always)]
     pub fn of(value: Value) -> State {
@@ -58,13 +58,13 @@ impl State {
     }
 
     #[inline(always)]
-    pub fn hash(self) -> Option<NonZeroU64> {
-        NonZeroU64::new(self.0 >> State::HASH_SHIFT)
+    pub fn digest(self) -> Option<NonZeroU64> {
+        NonZeroU64::new(self.0 >> State::DIGEST_SHIFT)
     }
 
     #[inline(always)]
-    pub fn with_hash(self, hash: Option<NonZeroU64>) -> State {
+    pub fn with_digest(self, digest: Option<NonZeroU64>) -> State {
         let flags = self.0 & (SHARED | AT_FILL_MARK);
-        State(hash.map_or(0, NonZeroU64::get) << State::HASH_SHIFT | flags)
+        State(digest.map_or(0, NonZeroU64::get) << State::DIGEST_SHIFT | flags)
     }
 }

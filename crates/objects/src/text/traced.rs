@@ -8,6 +8,7 @@
 use tenter_heap::Kinds;
 use tenter_jit::{Access, Binary, Cell, Cmp, Context, Place, Region, Test, Unary};
 
+use super::digest::FIRST_INEXACT;
 use super::{LENGTH, LENGTH_BITS, LENGTH_MASK, START, STATE, STORAGE, Sort, State, Text, Width};
 
 /// A word that has been tested to be a text of this sort.
@@ -78,18 +79,35 @@ impl<W: Copy> TextWord<W> {
         cx.holds(Test::Int(Cmp::Below, index, length)).then_some(Position { text: self, index })
     }
 
-    /// What [`Text::hash`] has given, unless the text has changed since.
+    /// What [`Text::digest`] has given, unless the text has changed since.
     #[inline(always)]
-    pub fn cached_hash<C: Context<Word = W>>(self, cx: &mut C) -> Option<W> {
-        if let Some(hash) =
-            self.constant(cx).filter(|_| !self.may_change).and_then(Text::cached_hash)
+    pub fn cached_digest<C: Context<Word = W>>(self, cx: &mut C) -> Option<W> {
+        if let Some(digest) =
+            self.constant(cx).filter(|_| !self.may_change).and_then(Text::cached_digest)
         {
-            return Some(cx.int(hash.get() as i64));
+            return Some(cx.int(digest.get() as i64));
         }
         let state = self.field(cx, STATE, true);
-        let (state, shift) = (cx.unary(Unary::Untag, state), cx.int(State::HASH_SHIFT.into()));
-        let (hash, none) = (cx.binary(Binary::ShiftRight, state, shift), cx.int(0));
-        (!cx.holds(Test::Int(Cmp::Equal, hash, none))).then_some(hash)
+        let (state, shift) = (cx.unary(Unary::Untag, state), cx.int(State::DIGEST_SHIFT.into()));
+        let (digest, none) = (cx.binary(Binary::ShiftRight, state, shift), cx.int(0));
+        (!cx.holds(Test::Int(Cmp::Equal, digest, none))).then_some(digest)
+    }
+
+    /// A test of their equality, if the digests are at hand and this one's is exact.
+    #[inline(always)]
+    pub fn equality_by_digest<C: Context<Word = W>>(
+        self,
+        cx: &mut C,
+        other: Self,
+    ) -> Option<Test<W>> {
+        let (own, bound) = (self.cached_digest(cx)?, cx.int(FIRST_INEXACT as i64));
+        cx.holds(Test::Int(Cmp::Below, own, bound)).then_some(())?;
+        Some(Test::Int(Cmp::Equal, own, other.cached_digest(cx)?))
+    }
+
+    #[inline(always)]
+    pub fn sort(self) -> Sort {
+        self.sort
     }
 
     /// The text must not be empty.
@@ -128,7 +146,8 @@ impl<W: Copy> TextWord<W> {
         cx.holds(Test::Int(Cmp::Less, length, two))
     }
 
-    /// A test that holds exactly if they are equal, where the lengths or the first characters decide.
+    /// A test that holds exactly if they are equal, where the lengths, the first characters or the
+    /// digests decide.
     #[inline(always)]
     pub fn equality<C: Context<Word = W>>(self, cx: &mut C, other: Self) -> Option<Test<W>> {
         let (length, zero, one) = (self.len(cx), cx.int(0), cx.int(1));
@@ -139,6 +158,7 @@ impl<W: Copy> TextWord<W> {
         let same_first = Test::Int(Cmp::Equal, self.first_code(cx), other.first_code(cx));
         (cx.holds(Test::Int(Cmp::Equal, length, one)) || !cx.holds(same_first))
             .then_some(same_first)
+            .or_else(|| self.equality_by_digest(cx, other))
     }
 }
 
@@ -197,7 +217,7 @@ impl<W: Copy> Position<W> {
         )
     }
 
-    /// Where to store the code, if that is all it takes: the text is mutable, has no hash, and has
+    /// Where to store the code, if that is all it takes: the text is mutable, has no digest, and has
     /// storage of its own that is wide enough.
     #[inline(always)]
     pub fn place_for<C: Context<Word = W>>(self, cx: &mut C, code: W) -> Option<Place<W>> {
