@@ -9,6 +9,7 @@ pub mod ast;
 mod emit;
 mod fast;
 mod general;
+pub mod open;
 mod operator;
 mod primitives;
 mod print;

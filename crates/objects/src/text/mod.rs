@@ -138,6 +138,11 @@ impl Text {
         self.record.object().value()
     }
 
+    #[inline(always)]
+    pub fn sort(self) -> Sort {
+        self.sort
+    }
+
     /// In characters.
     #[inline(always)]
     pub fn len(self) -> usize {
