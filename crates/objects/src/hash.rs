@@ -4,12 +4,13 @@
 //! collide. It must therefore decide nothing that a program can see. A *lasting* hash is the same in
 //! every run.
 
-use std::hash::{BuildHasher, DefaultHasher, Hasher, RandomState};
+use std::hash::{BuildHasher, Hasher, RandomState};
 use std::num::NonZeroU64;
 use std::sync::LazyLock;
 
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
+use rustc_hash::FxHasher;
 use tenter_jit::{Binary, Context};
 
 /// So many fit a text's state.
@@ -37,9 +38,30 @@ pub fn seeded_hasher() -> impl Hasher {
     FoldHasher::with_seed(SECRET.seed, &SECRET.shared)
 }
 
-/// SipHash with a fixed key.
 pub fn lasting_hasher() -> impl Hasher {
-    DefaultHasher::new()
+    Lasting(FxHasher::default())
+}
+
+/// Programs can print what it gives, so it must stay as it is.
+struct Lasting(FxHasher);
+
+impl Hasher for Lasting {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.write(bytes);
+    }
+
+    fn write_u32(&mut self, number: u32) {
+        self.0.write_u32(number);
+    }
+
+    fn write_usize(&mut self, number: usize) {
+        self.0.write_usize(number);
+    }
+
+    fn finish(&self) -> u64 {
+        let product = u128::from(self.0.finish()) * u128::from(GOLDEN_RATIO as u64);
+        ((product >> 64) as u64 ^ product as u64) >> 4
+    }
 }
 
 /// It is a positive fixnum's number.

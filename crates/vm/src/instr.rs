@@ -387,6 +387,12 @@ pub enum Instr {
         shape: Shape,
         kind: IndexKind,
     },
+    /// A growable array of the `count` registers from `first`.
+    NewGrowable {
+        to: Reg,
+        first: Reg,
+        count: u16,
+    },
     /// Partial: a growable array.
     Push {
         array: Reg,
@@ -636,6 +642,7 @@ impl Instr {
             Unary64 { from, .. } => all(&[from]),
             Flag { condition, .. } | Branch { condition, .. } => condition.reads(read),
             New { first, count, .. }
+            | NewGrowable { first, count, .. }
             | Closure { first, count, .. }
             | Primitive { first, count, .. } => {
                 (usize::from(first.0)..).take(count.into()).for_each(read);
@@ -678,6 +685,7 @@ impl Instr {
             Pair { to, .. }
             | GetPart { to, .. }
             | New { to, .. }
+            | NewGrowable { to, .. }
             | GetField { to, .. }
             | GetMember { to, .. } => Some(to),
             NewArray { to, .. }

@@ -142,6 +142,7 @@ impl Runtime {
             Instr::Length { array, .. } | Instr::TextLength { text: array, .. } => {
                 format!("length {}", r(array))
             }
+            Instr::NewGrowable { first, count, .. } => format!("growable({})", run(first.0, count)),
             Instr::Push { array, from } => format!("push {} onto {}", r(from), r(array)),
             Instr::Pop { array, .. } => format!("pop {}", r(array)),
             Instr::CompareTexts { a, b, .. } => format!("compare {}, {}", r(a), r(b)),

@@ -13,6 +13,9 @@ use super::kind::{BLANKS, for_each_kind};
 use super::storage::Storage;
 use super::{Array, LENGTH, STORAGE};
 
+/// The shape of storage that takes any values, for an array that is made with its elements.
+pub const VALUE_STORAGE: Shape = Values.shape();
+
 /// A word that has been tested to be an adaptive array.
 #[derive(Clone, Copy)]
 pub struct ArrayWord<W> {

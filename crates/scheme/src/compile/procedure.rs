@@ -49,6 +49,7 @@ impl Generator<'_> {
                 captures,
                 otherwise: procedures.last().copied(),
                 hidden: lambda.hidden,
+                ..Signature::default()
             };
             procedures.push(self.runtime.declare(signature)?);
         }

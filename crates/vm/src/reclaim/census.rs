@@ -123,7 +123,7 @@ impl Census {
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
             ApplyPrimitive { .. } | Advise { .. } | Elide { .. } | Capture { .. } => {}
-            Throw { .. } | Caught { .. } => {}
+            NewGrowable { .. } | Throw { .. } | Caught { .. } => {}
             Operate { .. } | Resume { .. } | Reinstate { .. } | Unreachable | Underflow => {}
         }
     }

@@ -137,6 +137,12 @@ apart!(run_new, Instr::NewArray { to, length, fill, shape, kind, may_adapt }, |c
     finish(cx, pc, Some(to), [length, fill], array)
 });
 
+apart!(run_new_growable, Instr::NewGrowable { to, first, count }, |cx, pc| {
+    let fields = [data::object(cx, traced::VALUE_STORAGE, first, count), cx.number(count.into())];
+    let array = allocate(cx, Form::Object(GROWABLE, fields.len() as u16), |index| fields[index]);
+    put(cx, to, array, Flow::Allocated(pc.next()))
+});
+
 apart!(run_length, Instr::Length { to, array, shape, kind }, |cx, pc| {
     let array = cx.get(array);
     let length = adaptive(cx, array, shape).map(|found| found.len(cx));

@@ -295,6 +295,7 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             }
         }
         Instr::NewArray { .. } => arrays::run_new(cx, pc),
+        Instr::NewGrowable { .. } => arrays::run_new_growable(cx, pc),
         Instr::Push { .. } => arrays::run_push(cx, pc),
         Instr::Pop { .. } => arrays::run_pop(cx, pc),
 
