@@ -97,7 +97,8 @@ fn on_fault(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         Ok(data::list(&mut runtime.heap, &[&head[..], &error.values].concat())?)
     }
     let closure = runtime.add_global("the fault handler", arguments[0])?;
-    runtime.set_fault_handler(&data::LANGUAGE, FaultHandler { closure, reify, sees_overflow: false });
+    runtime
+        .set_fault_handler(&data::LANGUAGE, FaultHandler { closure, reify, sees_overflow: false });
     Ok(Value::VOID)
 }
 

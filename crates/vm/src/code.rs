@@ -13,7 +13,8 @@ use crate::language::LanguageId;
 use crate::liveness::LiveTable;
 use crate::reclaim::{cost, put};
 use crate::{
-    Advice, Builder, CodeError, DeferredBody, Instr, Label, Primitive, PrimitiveId, Reg, Runtime, verify,
+    Advice, Builder, CodeError, DeferredBody, Instr, Label, Primitive, PrimitiveId, Reg, Runtime,
+    verify,
 };
 
 pub(crate) const MAX_PROCEDURES: usize = 1 << 20;
@@ -204,7 +205,8 @@ impl Code {
         loop {
             let procedure = &self.procedures[id.index()];
             let Signature { parameters, rest, otherwise, is_lenient, .. } = procedure.signature;
-            if arguments == parameters.into() || rest && arguments > parameters.into() || is_lenient {
+            if arguments == parameters.into() || rest && arguments > parameters.into() || is_lenient
+            {
                 return Some(procedure);
             }
             id = otherwise?;

@@ -575,9 +575,10 @@ impl Condition {
                 read(a.0.into())
             }
             Condition::Number64(_, a, b) | Condition::UnsignedLess(a, b) => operands(a, b, read),
-            Condition::Same(a, b) | Condition::Char(_, a, b) | Condition::EqualTexts(_, a, b) | Condition::SameOrEqualTexts(_, a, b) => {
-                operands(a, Operand::Reg(b), read)
-            }
+            Condition::Same(a, b)
+            | Condition::Char(_, a, b)
+            | Condition::EqualTexts(_, a, b)
+            | Condition::SameOrEqualTexts(_, a, b) => operands(a, Operand::Reg(b), read),
             Condition::SameUnlessObject(a, b)
             | Condition::Int32(_, a, b)
             | Condition::Number(_, a, b) => operands(a, b, read),
@@ -605,9 +606,11 @@ impl Instr {
         use Instr::*;
         let mut all = |regs: &[Reg]| regs.iter().for_each(|reg| read(reg.0.into()));
         match self {
-            Move { from, .. } | SetGlobal { from, .. } | Convert { from, .. } | Return { from } | Throw { from } => {
-                all(&[from])
-            }
+            Move { from, .. }
+            | SetGlobal { from, .. }
+            | Convert { from, .. }
+            | Return { from }
+            | Throw { from } => all(&[from]),
             GetPart { pair: a, .. } | GetField { record: a, .. } | GetMember { record: a, .. } => {
                 all(&[a])
             }

@@ -74,7 +74,11 @@ impl Runtime {
         let handler = line.handler.map_or(String::new(), |it| format!(" catch {}", label(it)));
         let place =
             line.span.map_or(String::new(), |span| format!("  [{}]", self.sources.locate(span)));
-        format!("{}: {result}{}{fallback}{handler}{place}", label(Label(pc.0)), self.show(line.instr, label))
+        format!(
+            "{}: {result}{}{fallback}{handler}{place}",
+            label(Label(pc.0)),
+            self.show(line.instr, label)
+        )
     }
 
     fn show(&self, instr: Instr, label: impl Fn(Label) -> String) -> String {
@@ -129,7 +133,9 @@ impl Runtime {
             Instr::SetField { record, from, shape, index } => {
                 format!("{}.{index} of {shape:?} <- {}", r(record), r(from))
             }
-            Instr::SetCell { cell, from, shape } => format!("{} of {shape:?} <- {}", r(cell), r(from)),
+            Instr::SetCell { cell, from, shape } => {
+                format!("{} of {shape:?} <- {}", r(cell), r(from))
+            }
             Instr::GetMember { record, name, .. } => {
                 format!("{}.{}", r(record), self.name_text(name))
             }

@@ -16,7 +16,8 @@ use crate::reclaim::{Effort, Tenure};
 use crate::runtime::Stop;
 use crate::stack::Stack;
 use crate::{
-    ErrorKind, Fault, FaultHandler, GuestError, Instr, JitConfig, JitStats, Output, ProcId, Reg, Runtime,
+    ErrorKind, Fault, FaultHandler, GuestError, Instr, JitConfig, JitStats, Output, ProcId, Reg,
+    Runtime,
 };
 
 /// A long stack trace keeps this many calls at each end.

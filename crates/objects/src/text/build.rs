@@ -46,12 +46,7 @@ impl Text {
 
     /// Its digest costs next to nothing, and spares a table's lookup a call.
     #[inline(always)]
-    fn short(
-        heap: &mut Heap,
-        sort: Sort,
-        packed: u64,
-        length: usize,
-    ) -> Result<Text, HeapFull> {
+    fn short(heap: &mut Heap, sort: Sort, packed: u64, length: usize) -> Result<Text, HeapFull> {
         let storage = (Storage::narrow(heap, &packed.to_le_bytes(), &[])?, Width::Narrow);
         let state = State::NEW.with_digest(Some(exact_digest(packed, length)));
         Text::create(heap, sort, storage, 0..length, usize::from(packed as u8), state)

@@ -27,8 +27,8 @@
 
 mod build;
 mod chars;
-mod edit;
 mod digest;
+mod edit;
 mod search;
 mod state;
 mod storage;

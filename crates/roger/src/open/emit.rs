@@ -4,7 +4,8 @@ use tenter_heap::{Kinds, Value};
 use tenter_objects::numbers::Integer;
 use tenter_objects::text::Sort;
 use tenter_vm::{
-    self as vm, Builder, CodeError, Condition, Fallback, Fault, Instr, Label, Primitive, Reg, Runtime,
+    self as vm, Builder, CodeError, Condition, Fallback, Fault, Instr, Label, Primitive, Reg,
+    Runtime,
 };
 
 use super::operators::{General, How, Site};
@@ -74,7 +75,9 @@ impl Emitter<'_> {
                 End::TailCall if at + 1 == block.lines.len() => {
                     let (base, count) = self.row(line)?;
                     self.out.emit(match line.action {
-                        Action::CallRoutine(procedure) => Instr::TailCall { base, count, procedure },
+                        Action::CallRoutine(procedure) => {
+                            Instr::TailCall { base, count, procedure }
+                        }
                         _ => Instr::TailCallValue { base, count },
                     });
                 }
@@ -115,7 +118,8 @@ impl Emitter<'_> {
     ) {
         let (expected, taken, other) =
             if Some(yes) == next { (!truth, no, yes) } else { (truth, yes, no) };
-        self.out.emit_or(Instr::Branch { expected, target: self.label(taken), condition }, fallback);
+        self.out
+            .emit_or(Instr::Branch { expected, target: self.label(taken), condition }, fallback);
         self.jump(other, next);
     }
 
@@ -222,7 +226,9 @@ impl Emitter<'_> {
         let mut general = None;
         let instr = match line.action {
             Action::Copy => return self.copy(to, line.operands[0]),
-            Action::Apply(operator) if !operator.is_test() => return self.apply(line, operator, to),
+            Action::Apply(operator) if !operator.is_test() => {
+                return self.apply(line, operator, to);
+            }
             Action::Apply(_) | Action::IsRecord(_) => {
                 let (condition, expected, fallback) = self.condition(line)?;
                 self.out.emit_or(Instr::Flag { to, expected, condition }, fallback);
@@ -305,7 +311,8 @@ impl Emitter<'_> {
             How::TextMaker(primitive) => {
                 let (primitive, (base, count)) =
                     (self.runtime.add_primitive(primitive), self.row(line)?);
-                self.out.emit(Instr::Immediate { to: base, value: primitives::sort_value(self.sort) });
+                self.out
+                    .emit(Instr::Immediate { to: base, value: primitives::sort_value(self.sort) });
                 self.out.emit(Instr::Primitive { to, primitive, first: base, count: count + 1 });
             }
             How::Test(..) => unreachable!("a test has a condition"),

@@ -9,8 +9,8 @@ use tenter_objects::shaped::{Origin, Shaped};
 use tenter_objects::tables::{Sameness, Table};
 use tenter_objects::text::Sort;
 use tenter_vm::{
-    Advice, Arith64, Bitwise64, Comparison, Condition, Convert, IndexKind, Instr, Operand, Primitive,
-    Reg, Side, Unary64,
+    Advice, Arith64, Bitwise64, Comparison, Condition, Convert, IndexKind, Instr, Operand,
+    Primitive, Reg, Side, Unary64,
 };
 
 use super::emit::FALSY;
@@ -96,7 +96,9 @@ impl Operator {
     pub fn is_partial(&self) -> bool {
         matches!(
             self.how,
-            How::Instr(_, Complaint(_)) | How::Converted(_, Complaint(_), _) | How::Test(_, Complaint(_))
+            How::Instr(_, Complaint(_))
+                | How::Converted(_, Complaint(_), _)
+                | How::Test(_, Complaint(_))
         )
     }
 
@@ -118,7 +120,12 @@ impl Operator {
     }
 }
 
-const fn instr(name: &'static str, operands: usize, make: fn(Site) -> Instr, general: General) -> Operator {
+const fn instr(
+    name: &'static str,
+    operands: usize,
+    make: fn(Site) -> Instr,
+    general: General,
+) -> Operator {
     Operator::new(name, operands, How::Instr(make, general))
 }
 
@@ -245,7 +252,10 @@ static NUMBERS: &[Operator] = &[
     Operator::new(
         "unsigned-less",
         2,
-        How::Test(|it| Condition::UnsignedLess(it.regs[0], it.second), Complaint(complaints::INTEGERS)),
+        How::Test(
+            |it| Condition::UnsignedLess(it.regs[0], it.second),
+            Complaint(complaints::INTEGERS),
+        ),
     )
     .with_small(),
     instr(
@@ -329,7 +339,11 @@ static COLLECTIONS: &[Operator] = &[
     ),
     Operator {
         operands: None,
-        ..Operator::new("array", 0, How::Row(|to, first, count| Instr::NewGrowable { to, first, count }))
+        ..Operator::new(
+            "array",
+            0,
+            How::Row(|to, first, count| Instr::NewGrowable { to, first, count }),
+        )
     },
     instr(
         "new-array",

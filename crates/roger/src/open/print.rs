@@ -85,7 +85,9 @@ impl Printer<'_> {
         let targets: Vec<String> = end.targets().iter().map(|&it| self.label(it)).collect();
         match end {
             End::Jump(_) => format!("jump({})", targets[0]),
-            End::Branch(value, _) => format!("branch({}, {})", self.operand(value), targets.join(", ")),
+            End::Branch(value, _) => {
+                format!("branch({}, {})", self.operand(value), targets.join(", "))
+            }
             End::Test(_) => format!("branch({})", targets.join(", ")),
             End::Return(value) => format!("return({})", self.operand(value)),
             End::TailCall => "as a tail call".to_owned(),

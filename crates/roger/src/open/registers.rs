@@ -43,7 +43,9 @@ fn share_slots(procedure: &Procedure, liveness: &mut Liveness) -> Vec<usize> {
     let mut owners: Vec<usize> = (0..procedure.register_count()).collect();
     for line in procedure.ordered().flat_map(|(_, block)| &block.lines) {
         let (Action::Copy, Some(copy)) = (&line.action, line.to) else { continue };
-        let Some(owner) = line.operands[0].register().map(|it| owners[it.index()]) else { continue };
+        let Some(owner) = line.operands[0].register().map(|it| owners[it.index()]) else {
+            continue;
+        };
         let (life, writes) = (liveness.intervals[copy.index()], &liveness.writes[owner]);
         let later = &writes[writes.partition_point(|&write| write < life.first)..];
         let mut within = later.iter().take_while(|&&write| write <= life.last);

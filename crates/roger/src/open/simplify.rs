@@ -87,7 +87,8 @@ impl Simplifier<'_> {
     fn absorb(&mut self, id: BlockId, value: Operand) -> Option<End> {
         let is_passing = self.is_passing(value);
         let block = &mut self.procedure[id];
-        let last = block.lines.last_mut().filter(|last| is_passing && last.to == value.register())?;
+        let last =
+            block.lines.last_mut().filter(|last| is_passing && last.to == value.register())?;
         let end = match (&last.action, block.end) {
             (Action::Copy, End::Return(_)) => End::Return(last.operands[0]),
             (Action::Copy, End::Branch(_, targets)) => End::Branch(last.operands[0], targets),
@@ -138,7 +139,11 @@ impl Simplifier<'_> {
             if !sources.is_empty() && !block.is_label && sources.iter().all(ends_with_it) {
                 self.procedure[id].lines.remove(0);
                 for &source in sources {
-                    self.procedure[source].lines.last_mut().into_iter().for_each(|it| it.to = Some(to));
+                    self.procedure[source]
+                        .lines
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|it| it.to = Some(to));
                 }
             }
         }

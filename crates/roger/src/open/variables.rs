@@ -86,8 +86,17 @@ pub(super) fn place(
     let outer = outer_cells.map(Variable::key).zip(function.signature.captures.unwrap_or(0)..);
     let (outer, own, cells, functions, lines) =
         (outer.collect(), FxHashMap::default(), Vec::new(), Vec::new(), Vec::new());
-    let mut placer =
-        Placer { procedure, runtime, settings, outer, own, cells, bound_in_loops, functions, lines };
+    let mut placer = Placer {
+        procedure,
+        runtime,
+        settings,
+        outer,
+        own,
+        cells,
+        bound_in_loops,
+        functions,
+        lines,
+    };
     for rank in 0..placer.procedure.order.len() {
         let id = placer.procedure.order[rank];
         if placer.procedure[id].lines.iter().any(uses_variables) {
@@ -175,7 +184,8 @@ impl Placer<'_> {
             Action::Closure(function) => {
                 for variable in &function.free {
                     if let Storage::Cell(shape) = self.storage(variable)? {
-                        line.operands.push(Operand::Register(self.cell(variable, shape, line.span)));
+                        line.operands
+                            .push(Operand::Register(self.cell(variable, shape, line.span)));
                     }
                 }
                 let id = function.declare(self.runtime, self.settings)?;

@@ -105,9 +105,10 @@ impl Census {
             | PatchClosure { procedure, .. }
             | Call { procedure, .. }
             | TailCall { procedure, .. } => self.keep_procedure(procedure),
-            New { shape, .. } | GetField { shape, .. } | SetCell { shape, .. } | SetField { shape, .. } => {
-                self.keep_shape(shape)
-            }
+            New { shape, .. }
+            | GetField { shape, .. }
+            | SetCell { shape, .. }
+            | SetField { shape, .. } => self.keep_shape(shape),
             Flag { condition, .. } | Branch { condition, .. } => {
                 if let Condition::HasShape(_, shape) = condition {
                     self.keep_shape(shape);

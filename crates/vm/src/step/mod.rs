@@ -18,7 +18,8 @@ use tenter_jit::{Access, Cell, Cmp, Context, Flow, Pc, Place, Region, Test};
 use crate::primitive::Helper;
 use crate::runtime::Stop;
 use crate::{
-    Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, ProcId, Reg, Runtime,
+    Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, ProcId, Reg,
+    Runtime,
 };
 
 trait Cx: Context<Machine = Runtime> {

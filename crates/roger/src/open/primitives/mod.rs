@@ -16,8 +16,8 @@ use tenter_objects::text::{Sort, Text};
 use tenter_objects::{Interner, describe_shape};
 use tenter_source::SourceFile;
 use tenter_vm::{
-    ErrorKind, Fault, FaultHandler, GlobalId, GuestError, LanguageState, Primitive, PrimitiveEffect,
-    PrimitiveFn, ProcId, Runtime,
+    ErrorKind, Fault, FaultHandler, GlobalId, GuestError, LanguageState, Primitive,
+    PrimitiveEffect, PrimitiveFn, ProcId, Runtime,
 };
 
 use super::LANGUAGE;
@@ -94,7 +94,11 @@ fn intern(runtime: &mut Runtime, text: Text) -> Result<Value, HeapFull> {
     state.interners[usize::from(text.sort() == Sort::Bytes)].intern_text(heap, text)
 }
 
-pub(super) fn interned(runtime: &mut Runtime, sort: Sort, content: &str) -> Result<Value, HeapFull> {
+pub(super) fn interned(
+    runtime: &mut Runtime,
+    sort: Sort,
+    content: &str,
+) -> Result<Value, HeapFull> {
     let text = Text::from_utf8(&mut runtime.heap, sort, content.as_bytes())?;
     intern(runtime, text)
 }

@@ -68,7 +68,9 @@ fn next_line(runtime: &mut Runtime) -> Result<Vec<u8>, Fault> {
     match runtime.input.with(|input| input.take(most).read_until(b'\n', &mut line)) {
         Ok(_) => Ok(line),
         Err(error) if error.kind() == io::ErrorKind::Interrupted => Err(Fault::Interrupted),
-        Err(error) => Err(Fault::new(ErrorKind::File, format!("cannot read the input: {error}"), &[])),
+        Err(error) => {
+            Err(Fault::new(ErrorKind::File, format!("cannot read the input: {error}"), &[]))
+        }
     }
 }
 
@@ -103,7 +105,9 @@ fn with_file<T>(
 
 pub const READ_FILE: Primitive = reading("read-file", 2, |runtime, all| {
     let (mut bytes, sort, most) = (Vec::new(), sort_of(all[0]), runtime.heap.max_bytes() as u64);
-    with_file(runtime, all[1], "read", |path| File::open(path)?.take(most).read_to_end(&mut bytes))?;
+    with_file(runtime, all[1], "read", |path| {
+        File::open(path)?.take(most).read_to_end(&mut bytes)
+    })?;
     let unmarked = bytes.strip_prefix("\u{FEFF}".as_bytes()).filter(|_| sort != Sort::Bytes);
     Ok(Text::from_utf8(&mut runtime.heap, sort, unmarked.unwrap_or(&bytes))?.value())
 });
@@ -115,7 +119,8 @@ pub const WRITE_FILE: Primitive = reading("write-file", 2, |runtime, all| {
 
 pub const APPEND_TO_FILE: Primitive = reading("append-to-file", 2, |runtime, all| {
     let bytes = bytes_of(all[1])?;
-    let append = |path: &Path| File::options().append(true).create(true).open(path)?.write_all(&bytes);
+    let append =
+        |path: &Path| File::options().append(true).create(true).open(path)?.write_all(&bytes);
     with_file(runtime, all[0], "write", append).map(|()| Value::NIL)
 });
 
@@ -148,7 +153,8 @@ pub const TIME: Primitive = reading("time", 0, |runtime, _| {
     Ok(runtime.heap.checked_float(seconds)?)
 });
 
-pub const FAIL: Primitive = reading("fail", 1, |_, all| Err(Diagnostic::new(string(all[0])?).into()));
+pub const FAIL: Primitive =
+    reading("fail", 1, |_, all| Err(Diagnostic::new(string(all[0])?).into()));
 
 pub const EXIT: Primitive = reading("exit", 1, |_, all| {
     let status = all[0].as_fixnum().and_then(|status| u8::try_from(status).ok());

@@ -47,7 +47,8 @@ pub const FIND: Primitive = reading("find-text", 3, |_, all| {
     Ok(found.map_or(Value::NIL, |offset| Value::index(start + offset)))
 });
 
-pub const INTERN: Primitive = reading("intern", 1, |runtime, all| Ok(intern(runtime, text(all[0])?)?));
+pub const INTERN: Primitive =
+    reading("intern", 1, |runtime, all| Ok(intern(runtime, text(all[0])?)?));
 
 pub const OF_CHARACTER: Primitive = reading("char-text", 2, |runtime, all| {
     let (sort, code, heap) = (sort_of(all[0]), integer(all[1])?, &mut runtime.heap);
