@@ -1,5 +1,7 @@
 //! The language folders and the rule library that are built into the binary.
 
+use crate::Format;
+
 /// Each file's path in its folder, and its text.
 type Files = &'static [(&'static str, &'static str)];
 
@@ -84,6 +86,11 @@ const LIBRARY: Files = files!("library":
     "closures.dnx" "records.dnx" "arrays.dnx" "strings.dnx" "exceptions.dnx" "generators.dnx"
     "routines.dnx");
 
-pub fn library_file(path: &str) -> Option<&'static str> {
-    LIBRARY.iter().find(|file| file.0 == path).map(|file| file.1)
+const LIBRARY_2: Files = files!("library/2":
+    "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "texts.dnx" "hints.dnx");
+
+pub fn library_file(path: &str, format: Format) -> Option<&'static str> {
+    let has_own = format == Format::Two && path.ends_with(".dnx");
+    let files = if has_own { LIBRARY_2 } else { LIBRARY };
+    files.iter().find(|file| file.0 == path).map(|file| file.1)
 }

@@ -7,6 +7,7 @@ pub trait Key: Copy {
     fn index(self) -> usize;
 }
 
+#[derive(Clone)]
 pub struct DenseMap<K, V> {
     values: Vec<Option<V>>,
     key: PhantomData<K>,
@@ -28,6 +29,15 @@ impl<K: Key, V> DenseMap<K, V> {
             self.values.resize_with(key.index() + 1, || None);
         }
         &mut self.values[key.index()]
+    }
+
+    pub fn clear(&mut self) {
+        self.values.clear();
+    }
+
+    /// With the indices of their keys.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &V)> {
+        self.values.iter().enumerate().filter_map(|(index, value)| Some((index, value.as_ref()?)))
     }
 
     pub fn remove(&mut self, key: K) -> Option<V> {

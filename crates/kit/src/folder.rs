@@ -12,7 +12,6 @@ use crate::{Bundled, Result};
 /// The subfolder with a language's own tests.
 pub const EXAMPLES: &str = "examples";
 const MANIFEST: &str = "language.kit";
-const FORMAT: u32 = 1;
 const MAX_FOLDER_DEPTH: usize = 4;
 const MAX_ENTRIES: usize = 10_000;
 
@@ -23,11 +22,23 @@ pub enum Definition {
     Folder(PathBuf),
 }
 
+/// The two differ in their Dynamix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Its rules handle frames and control frames, and a program is compiled as a whole.
+    One,
+    /// Its rules have functions, variables and handlers, and each function is compiled by itself.
+    Two,
+}
+
 pub struct Manifest {
+    pub format: Format,
     /// In lower case, without the dot.
     pub extension: String,
     /// A file in the language itself that comes before every program.
     pub(crate) prelude: Option<Rc<SourceFile>>,
+    /// Whether texts are byte strings.
+    pub has_byte_texts: bool,
 }
 
 impl Definition {
@@ -51,22 +62,27 @@ impl Definition {
         let mut cursor = Cursor::new(&file)?;
         cursor.expect("format")?;
         let span = cursor.peek().span;
-        if cursor.number::<u32>()? != FORMAT {
-            return Err(Diagnostic::at(span, format!("this tenter reads only format {FORMAT}")));
-        }
+        let format = match cursor.number::<u32>()? {
+            1 => Format::One,
+            2 => Format::Two,
+            _ => return Err(Diagnostic::at(span, "this tenter reads only formats 1 and 2")),
+        };
         cursor.expect("extension")?;
         let extension = cursor.string()?.trim_start_matches('.').to_lowercase();
         let mut prelude = None;
         if cursor.eat("prelude") {
             let (span, path) = (cursor.peek().span, PathBuf::from(cursor.string()?));
-            if !path.components().all(|part| matches!(part, std::path::Component::Normal(_))) {
+            if !stays_inside(&path) {
                 return Err(Diagnostic::at(span, "a prelude must be inside the language's folder"));
             }
             let read = self.read(&path, sources);
             prelude = Some(read.map_err(|fault| Diagnostic { span: Some(span), ..fault })?);
         }
-        cursor.take(Kind::End, "`prelude` or the end of the file")?;
-        Ok(Manifest { extension, prelude })
+        let has_byte_texts = format == Format::Two && cursor.eat("text");
+        has_byte_texts.then(|| cursor.expect("bytes")).transpose()?;
+        let lines = if format == Format::Two { "`prelude`, `text`" } else { "`prelude`" };
+        cursor.take(Kind::End, &format!("{lines} or the end of the file"))?;
+        Ok(Manifest { format, extension, prelude, has_byte_texts })
     }
 
     /// The paths of all files that may be part of the definition, in order.
@@ -77,6 +93,13 @@ impl Definition {
         };
         paths.sort();
         Ok(paths)
+    }
+
+    pub(crate) fn has(&self, path: &Path) -> bool {
+        match self {
+            Definition::Bundled(bundled) => bundled.files.iter().any(|it| Path::new(it.0) == path),
+            Definition::Folder(folder) => stays_inside(path) && folder.join(path).is_file(),
+        }
     }
 
     pub(crate) fn read(&self, path: &Path, sources: &mut Sources) -> Result<Rc<SourceFile>> {
@@ -90,6 +113,17 @@ impl Definition {
             Definition::Folder(folder) => read_file(&folder.join(path), sources),
         }
     }
+}
+
+fn stays_inside(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, std::path::Component::Normal(_)))
+}
+
+/// That of the folder which holds a file of rules, if there is one.
+pub(crate) fn format_around(file: &Path, sources: &mut Sources) -> Option<Format> {
+    let mut folders = file.ancestors().skip(1).take(MAX_FOLDER_DEPTH + 1);
+    let manifest = |folder: &Path| Definition::Folder(folder.into()).manifest(sources).ok();
+    Some(folders.find_map(manifest)?.format)
 }
 
 pub(crate) fn read_file(path: &Path, sources: &mut Sources) -> Result<Rc<SourceFile>> {

@@ -8,12 +8,12 @@ use tenter_source::{Diagnostic, SourceFile, Sources, Span};
 use tenter_vm::{ProcId, Runtime};
 
 use crate::dynamix::{self, Layout};
-use crate::folder::{has_extension, read_file};
+use crate::folder::{format_around, has_extension, read_file};
 use crate::grammar::Parser;
 use crate::rules::{self, Author, RuleId, Rules, Stage};
 use crate::scopes::{self, Graph};
 use crate::term::{Symbol, Term, Terms};
-use crate::{Definition, Manifest, Result};
+use crate::{Definition, Format, Manifest, Result, open};
 
 const GRAMMAR_EXTENSION: &str = "grammar";
 
@@ -36,19 +36,20 @@ impl From<Diagnostic> for Faults {
     }
 }
 
-struct Semantics {
-    rules: Rules,
-    entry: RuleId,
+pub(crate) struct Semantics {
+    pub rules: Rules,
+    pub entry: RuleId,
 }
 
 /// It points into the [`Sources`] that it was opened with, and can compile any number of them.
 pub struct Language {
-    manifest: Manifest,
+    pub(crate) definition: Definition,
+    pub(crate) manifest: Manifest,
     /// The definition's names. Each program starts from a copy.
-    terms: Terms,
-    parser: Parser,
-    statics: Option<Semantics>,
-    dynamics: Semantics,
+    pub(crate) terms: Terms,
+    pub(crate) parser: Parser,
+    pub(crate) statics: Option<Semantics>,
+    pub(crate) dynamics: Semantics,
     layout: Layout,
 }
 
@@ -69,12 +70,14 @@ impl Language {
         let parser = Parser::load(&grammar, &mut terms, sources)?;
         let mut link = |stage: &Stage, files: &[Rc<SourceFile>]| -> Result<Semantics> {
             let entry = RuleId { name: terms.symbol(stage.entry), caller: Author::Language };
-            Ok(Semantics { rules: rules::link(stage, files, &mut terms, sources)?, entry })
+            let rules = rules::link(stage, manifest.format, files, &mut terms, sources)?;
+            Ok(Semantics { rules, entry })
         };
         let statics = (!statics.is_empty()).then(|| link(&scopes::STAGE, &statics)).transpose()?;
         let dynamics = link(&dynamix::STAGE, &dynamics)?;
         let layout = Layout::new(&dynamics.rules, &mut terms)?;
-        let language = Language { manifest, terms, parser, statics, dynamics, layout };
+        let definition = definition.clone();
+        let language = Language { definition, manifest, terms, parser, statics, dynamics, layout };
         let mut faults = language.faults().into_iter();
         match faults.next() {
             Some(first) => Err(Faults { first, others: faults.collect() }),
@@ -90,7 +93,10 @@ impl Language {
             faults.extend(scopes::check(rules, *entry, parser, terms));
             faults.extend(rules::namespaces::check(rules, &dynamics.rules, terms));
         }
-        faults.extend(dynamix::check(&dynamics.rules, layout, dynamics.entry, parser, terms));
+        faults.extend(match self.manifest.format {
+            Format::One => dynamix::check(&dynamics.rules, layout, dynamics.entry, parser, terms),
+            Format::Two => open::check(&dynamics.rules, dynamics.entry, parser, terms),
+        });
         faults
     }
 
@@ -128,6 +134,9 @@ impl Language {
         options: &Options,
         sources: &Sources,
     ) -> Result<Program> {
+        if self.manifest.format == Format::Two {
+            return Err(Diagnostic::new("a language in format 2 gives no whole program of Roger"));
+        }
         self.parse(file)?.check(sources)?.expand(options, sources)
     }
 
@@ -162,10 +171,10 @@ impl<'a> Tree<'a> {
         self.terms.show(self.own, usize::MAX) + "\n"
     }
 
-    pub fn check(mut self, sources: &Sources) -> Result<Checked<'a>> {
+    pub fn check(mut self, mut sources: &Sources) -> Result<Checked<'a>> {
         let mut graph = match &self.language.statics {
             Some(Semantics { rules, entry }) => {
-                scopes::solve(rules, *entry, (self.root, self.span), &mut self.terms, sources)?
+                scopes::solve(rules, *entry, (self.root, self.span), &mut self.terms, &mut sources)?
             }
             None => Graph::default(),
         };
@@ -200,5 +209,10 @@ pub fn check_syntax(path: &Path, sources: &mut Sources) -> Result<()> {
         return Err(Diagnostic::new(message));
     }
     let file = read_file(path, sources)?;
-    rules::parse::module(&file, Author::Language, &mut Terms::default()).map(drop)
+    let parse =
+        |format| rules::parse::module(&file, Author::Language, format, &mut Terms::default());
+    match format_around(path, sources) {
+        Some(format) => parse(format).map(drop),
+        None => parse(Format::One).or_else(|fault| parse(Format::Two).or(Err(fault))).map(drop),
+    }
 }

@@ -11,8 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tenter_source::Span;
 
-use crate::dense::Key;
+use crate::dense::{DenseMap, Key};
 use crate::dynamix::Operand;
+use crate::open::{BlockIndex, Value};
 use crate::rules::RuleId;
 use crate::scopes::ScopeId;
 
@@ -33,7 +34,10 @@ impl Symbol {
     pub const TRUE: Symbol = Symbol(4);
     pub const PRELUDE: Symbol = Symbol(5);
     pub const TYPE: Symbol = Symbol(6);
-    const PREDEFINED: [&str; 7] = ["", "None", "Some", "False", "True", "Prelude", "type"];
+    /// The key under which an import's name has its file's term.
+    pub const IMPORTED: Symbol = Symbol(7);
+    const PREDEFINED: [&str; 8] =
+        ["", "None", "Some", "False", "True", "Prelude", "type", "imported file"];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,13 +91,27 @@ pub enum Shape {
     Rule(RuleId),
     /// Something that only Roger code can use.
     Operand(Operand),
+    /// The rest are format 2's. This holds a float's bits.
+    Float(u64),
+    Null,
+    Value(Value),
+    /// What `<-` sets. Reading it gives a `Value`.
+    Mutable(Value),
+    Block(BlockIndex),
+}
+
+/// How many terms there were at some time.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    nodes: usize,
+    children: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Node {
     shape: Shape,
     origin: Option<Origin>,
-    /// Held no unknown when it was made.
+    /// Held no unknown, run-time value or block when it was made.
     ground: bool,
 }
 
@@ -105,6 +123,8 @@ pub struct Terms {
     names: Vec<Rc<str>>,
     symbols: FxHashMap<Rc<str>, Symbol>,
     work_left: usize,
+    /// How often each rule has been applied since work was last allowed.
+    applications: DenseMap<Symbol, u32>,
 }
 
 impl Default for Terms {
@@ -116,6 +136,7 @@ impl Default for Terms {
             names: Vec::new(),
             symbols: FxHashMap::default(),
             work_left: usize::MAX,
+            applications: DenseMap::default(),
         };
         for name in Symbol::PREDEFINED {
             terms.symbol(name);
@@ -136,12 +157,56 @@ impl Terms {
         })
     }
 
+    pub fn known_symbol(&self, name: &str) -> Option<Symbol> {
+        self.symbols.get(name).copied()
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = (Symbol, &str)> {
+        (0..).map(Symbol).zip(self.names.iter().map(|name| &**name))
+    }
+
+    pub fn shared_name(&self, symbol: Symbol) -> Rc<str> {
+        self.names[symbol.0 as usize].clone()
+    }
+
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.0 as usize]
     }
 
     pub fn allow_work(&mut self, steps: usize) {
         self.work_left = steps;
+        self.applications.clear();
+    }
+
+    #[inline]
+    pub fn count_application(&mut self, rule: Symbol) {
+        *self.applications.entry(rule).get_or_insert(0) += 1;
+    }
+
+    /// The rule that has been applied most often, and how often.
+    pub fn busiest_rule(&self) -> Option<(&str, u32)> {
+        let (index, &count) = self.applications.iter().max_by_key(|&(_, &count)| count)?;
+        Some((&self.names[index], count))
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { nodes: self.nodes.len(), children: self.children.len() }
+    }
+
+    /// Forgets the terms that are newer than the mark.
+    pub fn release(&mut self, mark: Mark) {
+        self.nodes.truncate(mark.nodes);
+        self.children.truncate(mark.children);
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..])
+            + size_of_val(&self.children[..])
+            + size_of_val(&self.spans[..])
+    }
+
+    pub fn is_ground(&self, term: Term) -> bool {
+        self.nodes[self.follow(term).0 as usize].ground
     }
 
     pub fn charge(&mut self, steps: usize) {
@@ -154,9 +219,9 @@ impl Terms {
     }
 
     pub fn add(&mut self, shape: Shape) -> Term {
-        let ground = |term: &Term| self.nodes[self.follow(*term).0 as usize].ground;
+        let ground = |term: &Term| self.is_ground(*term);
         let ground = match shape {
-            Shape::Unknown => false,
+            Shape::Unknown | Shape::Value(_) | Shape::Mutable(_) | Shape::Block(_) => false,
             Shape::Cons(head, tail) => ground(&head) && ground(&tail),
             Shape::Apply(_, children) => self.children(children).iter().all(ground),
             _ => true,
@@ -414,8 +479,12 @@ impl Terms {
                 Shape::Link(name) => write!(text, "&{}", self.name(name)),
                 Shape::Continuation(name) => write!(text, "${}", self.name(name)),
                 Shape::Rule(_) => write!(text, "<rule>"),
-                Shape::Operand(Operand::Label(_)) => write!(text, "<block>"),
-                Shape::Operand(_) => write!(text, "<run-time value>"),
+                Shape::Float(bits) => write!(text, "{:?}", f64::from_bits(bits)),
+                Shape::Null => write!(text, "null()"),
+                Shape::Operand(Operand::Label(_)) | Shape::Block(_) => write!(text, "<block>"),
+                Shape::Operand(_) | Shape::Value(_) | Shape::Mutable(_) => {
+                    write!(text, "<run-time value>")
+                }
             };
         }
         text

@@ -16,6 +16,8 @@ pub struct Diagnostic {
     pub span: Option<Span>,
     /// Innermost call first.
     pub trace: Vec<TraceLine>,
+    /// Further errors that the same run has found.
+    pub others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,20 +28,26 @@ pub enum TraceLine {
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic { message: message.into(), span: None, trace: Vec::new() }
+        Diagnostic { message: message.into(), span: None, trace: Vec::new(), others: Vec::new() }
     }
 
     pub fn at(span: Span, message: impl Into<String>) -> Self {
         Diagnostic { span: Some(span), ..Diagnostic::new(message) }
     }
 
-    /// Its own, and those of its stack trace.
+    /// The first, with the rest as its others.
+    pub fn of_all(all: impl IntoIterator<Item = Diagnostic>) -> Option<Diagnostic> {
+        let mut all = all.into_iter();
+        all.next().map(|first| Diagnostic { others: all.collect(), ..first })
+    }
+
+    /// Its own, those of its stack trace, and those of the others.
     pub fn spans(&self) -> impl Iterator<Item = Span> {
         let calls = self.trace.iter().filter_map(|line| match line {
             TraceLine::Call { span, .. } => *span,
             TraceLine::Omitted { .. } => None,
         });
-        self.span.into_iter().chain(calls)
+        self.span.into_iter().chain(calls).chain(self.others.iter().filter_map(|it| it.span))
     }
 
     pub fn render(&self, sources: &Sources) -> String {
@@ -59,7 +67,7 @@ impl Diagnostic {
                 TraceLine::Omitted { calls } => writeln!(text, "  ... {calls} more calls ..."),
             };
         }
-        text
+        self.others.iter().fold(text, |text, other| text + &other.render(sources))
     }
 }
 

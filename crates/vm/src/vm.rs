@@ -348,7 +348,7 @@ impl Vm {
         let span = trace
             .iter()
             .find_map(|line| if let TraceLine::Call { span, .. } = line { *span } else { None });
-        RunError::Fault(Diagnostic { message, span, trace })
+        RunError::Fault(Diagnostic { span, trace, ..Diagnostic::new(message) })
     }
 
     fn stack_trace(&self, at: Position) -> Vec<TraceLine> {

@@ -11,7 +11,7 @@ use super::Layout;
 use super::code::{Code, Label, Line, Operand, Operation, Register};
 use super::primitives::{Meaning, Primitive};
 use crate::rules::functions::Function;
-use crate::rules::matching::{Matcher, Place, TOO_MUCH_WORK, limit_work, no_case};
+use crate::rules::matching::{Matcher, Place, limit_work, no_case, taken_apart, too_much_work};
 use crate::rules::{
     Action, Author, Call, Callee, Case, Expr, Form, RuleId, Rules, Slot, Statement,
 };
@@ -194,7 +194,11 @@ impl<'a> Expander<'a> {
     }
 
     fn require_work_left(&self, place: Place) -> Result<()> {
-        if self.terms.exhausted() { Err(self.fault(place, TOO_MUCH_WORK)) } else { Ok(()) }
+        if self.terms.exhausted() {
+            Err(self.fault(place, &too_much_work(self.terms)))
+        } else {
+            Ok(())
+        }
     }
 
     fn tail_call(&self, last: &'a Statement) -> Option<(&'a Call, Span)> {
@@ -217,21 +221,9 @@ impl<'a> Expander<'a> {
         };
         let base = self.variables.len();
         self.variables.extend_from_slice(&self.matched);
-        let mut examined = case.patterns.iter().zip(arguments);
-        let program = examined.find_map(|(pattern, &term)| self.taken_apart(pattern, term));
+        let program = taken_apart(case, arguments, self.terms);
         let called_at = Place { program: program.unwrap_or(place.program), ..place };
         Ok(Environment { case, base, called_at })
-    }
-
-    /// The piece of the program that a pattern looks into. The case's code is located there.
-    fn taken_apart(&self, pattern: &Expr, term: Term) -> Option<Span> {
-        match (&pattern.form, self.terms.shape(term)) {
-            (Form::Apply(..), _) => self.terms.span(term),
-            (Form::At(pair), _) => self.taken_apart(&pair[1], term),
-            (Form::Typed(pair), _) => self.taken_apart(&pair[0], term),
-            (Form::List(items, _), Shape::Cons(head, _)) => self.taken_apart(items.first()?, head),
-            _ => None,
-        }
     }
 
     fn with_continuation(

@@ -109,13 +109,7 @@ impl Expander<'_> {
     fn resolution(&self, all: &[Term], place: Place) -> Result<&Resolution> {
         let name =
             Name { text: self.string(all[0], place)?, namespace: self.string(all[1], place)? };
-        let origin = self.terms.origin(all[0]);
-        origin.and_then(|origin| self.graph.resolution(origin, name)).ok_or_else(|| {
-            let (text, namespace) = (self.terms.brief(all[0]), self.terms.brief(all[1]));
-            let message =
-                format!("the scope rules neither declare nor look up this {text} in {namespace}");
-            self.fault(place, &message)
-        })
+        self.graph.resolution(all[0], name, self.terms).map_err(|it| self.fault(place, &it))
     }
 
     fn declaration(&self, all: &[Term], place: Place) -> Result<DeclarationId> {

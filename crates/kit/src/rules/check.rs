@@ -72,7 +72,13 @@ impl Checker<'_> {
                 self.fault(inner.span, format!("`{name}` is bound twice; compare with `same`"));
             }
             Form::Variable(slot) => bound.push(slot),
-            Form::Add(_) | Form::Subtract(_) | Form::Call(_) | Form::Quote(_) => {
+            Form::Add(_)
+            | Form::Subtract(_)
+            | Form::Call(_)
+            | Form::Quote(_)
+            | Form::Group(_)
+            | Form::Control(..)
+            | Form::Block(_) => {
                 self.fault(inner.span, "a pattern cannot compute; is a `;` missing before it?");
             }
             _ => {}

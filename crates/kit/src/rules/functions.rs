@@ -23,6 +23,12 @@ pub enum Function {
     Group,
     Add,
     Subtract,
+    Multiply,
+    Unequal,
+    Not,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
 }
 
 /// An argument that is not of the kind that a primitive needs.
@@ -48,6 +54,13 @@ pub fn number(term: Term, terms: &Terms) -> Result<i64, Misuse> {
         return Err(Misuse { wanted: "a compile-time number", found: term });
     };
     Ok(value)
+}
+
+pub fn truth(term: Term, terms: &Terms) -> Result<bool, Misuse> {
+    match terms.shape(term) {
+        Shape::Apply(name @ (Symbol::TRUE | Symbol::FALSE), _) => Ok(name == Symbol::TRUE),
+        _ => Err(Misuse { wanted: "True() or False()", found: term }),
+    }
 }
 
 pub fn string(term: Term, terms: &Terms) -> Result<Symbol, Misuse> {
@@ -134,13 +147,29 @@ impl Function {
         })
     }
 
+    /// Those behind format 2's operators.
+    pub fn of_operator(name: &str) -> Option<Function> {
+        Some(match name {
+            "add" => Function::Add,
+            "subtract" => Function::Subtract,
+            "multiply" => Function::Multiply,
+            "equal" => Function::Same,
+            "unequal" => Function::Unequal,
+            "not" => Function::Not,
+            "less" => Function::Less,
+            "less-or-equal" => Function::LessOrEqual,
+            "greater" => Function::Greater,
+            "greater-or-equal" => Function::GreaterOrEqual,
+            _ => return None,
+        })
+    }
+
     pub fn arity(self) -> Arity {
         match self {
             Function::Concat => 0..=usize::MAX,
-            Function::Same | Function::Less | Function::Add | Function::Subtract => 2..=2,
-            Function::Contains | Function::Find => 2..=2,
-            Function::Group => 1..=1,
             Function::Length | Function::Number | Function::Explode | Function::Implode => 1..=1,
+            Function::Group | Function::Not => 1..=1,
+            _ => 2..=2,
         }
     }
 
@@ -152,11 +181,17 @@ impl Function {
                 terms.count(length.ok_or_else(|| wrong("a list, a tuple or a string"))?)
             }
             Function::Concat => terms.concat(all),
-            Function::Same => {
+            Function::Same | Function::Unequal => {
                 let is_same = terms.equal(all[0], all[1]);
-                terms.truth(is_same)
+                terms.truth(is_same == (self == Function::Same))
             }
+            Function::Not => terms.truth(!truth(all[0], terms)?),
             Function::Less => terms.truth(number(all[0], terms)? < number(all[1], terms)?),
+            Function::LessOrEqual => terms.truth(number(all[0], terms)? <= number(all[1], terms)?),
+            Function::Greater => terms.truth(number(all[0], terms)? > number(all[1], terms)?),
+            Function::GreaterOrEqual => {
+                terms.truth(number(all[0], terms)? >= number(all[1], terms)?)
+            }
             Function::Number => {
                 let value = decimal(terms.name(string(all[0], terms)?)).parse();
                 terms.add(Shape::Int(value.map_err(|_| wrong("the digits of a 64-bit number"))?))
@@ -182,9 +217,12 @@ impl Function {
             }
             Function::Find => find(string(all[0], terms)?, all[1], terms)?,
             Function::Group => group(all[0], terms)?,
-            Function::Add | Function::Subtract => {
-                let operate =
-                    if self == Function::Add { i64::checked_add } else { i64::checked_sub };
+            Function::Add | Function::Subtract | Function::Multiply => {
+                let operate = match self {
+                    Function::Add => i64::checked_add,
+                    Function::Subtract => i64::checked_sub,
+                    _ => i64::checked_mul,
+                };
                 let value = operate(number(all[0], terms)?, number(all[1], terms)?);
                 terms
                     .add(Shape::Int(value.ok_or_else(|| wrong("a number that does not overflow"))?))

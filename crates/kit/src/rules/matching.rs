@@ -30,6 +30,7 @@ impl Matcher<'_> {
         parameters: &[Term],
         arguments: &[Term],
     ) -> Result<&'r Case, Mismatch> {
+        self.terms.count_application(rule.name);
         for case in rules.cases_of(rule) {
             if case.patterns.len() != arguments.len() || case.parameters.len() != parameters.len() {
                 break;
@@ -165,8 +166,29 @@ pub fn no_case(rule: RuleId, arguments: &[Term], terms: &Terms) -> String {
     format!("no case matches `{}({})`", terms.name(rule.name), arguments.join(", "))
 }
 
-pub const TOO_MUCH_WORK: &str =
-    "the rules ran past their limit of work: one never ends, or the program is nested too deeply";
+pub fn too_much_work(terms: &Terms) -> String {
+    let culprit =
+        terms.busiest_rule().map(|(rule, count)| format!("; `{rule}` was applied {count} times"));
+    let lead = "the rules ran past their limit of work";
+    format!(
+        "{lead}: one never ends, or the program is nested too deeply{}",
+        culprit.unwrap_or_default()
+    )
+}
+
+/// The piece of the program that a case's patterns look into. Its code is located there.
+pub fn taken_apart(case: &Case, arguments: &[Term], terms: &Terms) -> Option<Span> {
+    fn by(pattern: &Expr, term: Term, terms: &Terms) -> Option<Span> {
+        match (&pattern.form, terms.shape(term)) {
+            (Form::Apply(..), _) => terms.span(term),
+            (Form::At(pair), _) => by(&pair[1], term, terms),
+            (Form::Typed(pair), _) => by(&pair[0], term, terms),
+            (Form::List(items, _), Shape::Cons(head, _)) => by(items.first()?, head, terms),
+            _ => None,
+        }
+    }
+    case.patterns.iter().zip(arguments).find_map(|(pattern, &term)| by(pattern, term, terms))
+}
 
 /// Lets a stage do work in proportion to the program.
 pub fn limit_work(terms: &mut Terms) {

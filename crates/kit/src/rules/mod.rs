@@ -10,8 +10,11 @@ mod modules;
 pub mod namespaces;
 pub mod parse;
 
+use std::rc::Rc;
+
 use tenter_source::Span;
 
+use crate::Format;
 use crate::dense::DenseMap;
 use crate::term::{Shape, Symbol, Term, Terms};
 
@@ -82,6 +85,32 @@ pub enum Form {
     Subtract(Box<[Expr; 2]>),
     Call(Call),
     Quote(Vec<Statement>),
+    /// The rest are format 2's. This is `(a; b)`.
+    Group(Vec<Statement>),
+    Control(Control, Vec<Expr>),
+    Block(Rc<Block>),
+}
+
+/// A form that does not simply evaluate its parts in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    /// With two parts, or three if it has an `else`.
+    If,
+    While,
+    And,
+    Or,
+    Otherwise,
+}
+
+/// `{ patterns -> body }`
+pub struct Block {
+    pub author: Author,
+    pub patterns: Vec<Expr>,
+    pub body: Vec<Statement>,
+    /// The variables in it that its case has named before.
+    pub outer: Vec<Slot>,
+    /// More than any of its slots.
+    pub slots: usize,
 }
 
 pub struct Statement {
@@ -114,6 +143,8 @@ pub struct Variable {
 pub struct Case {
     pub name: Symbol,
     pub author: Author,
+    /// Whether it is compiled once and called at run time, rather than expanded where it is used.
+    pub is_routine: bool,
     /// The head's.
     pub span: Span,
     pub parameters: Vec<Slot>,
@@ -146,6 +177,7 @@ pub struct Module {
 
 /// The linked modules of one stage.
 pub struct Rules {
+    pub format: Format,
     /// A module's cases come before those of the modules that it imports.
     pub cases: Vec<Case>,
     /// The cases of each name, for each [`Author`].
@@ -167,10 +199,11 @@ impl Rules {
 }
 
 impl Expr {
-    /// The expressions directly inside this one, those in a quoted block aside.
+    /// The expressions directly inside this one, those in a block or a group aside.
     pub fn children(&self) -> impl Iterator<Item = &Expr> {
         let (items, tail): (&[Expr], _) = match &self.form {
             Form::Apply(_, items) | Form::Call(Call { arguments: items, .. }) => (items, None),
+            Form::Control(_, items) => (items, None),
             Form::List(items, tail) => (items, tail.as_deref()),
             Form::Last(pair) | Form::At(pair) | Form::Typed(pair) => (&pair[..], None),
             Form::Add(pair) | Form::Subtract(pair) => (&pair[..], None),
@@ -192,9 +225,13 @@ impl Expr {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         self.children().for_each(|child| child.walk(visit));
-        if let Form::Quote(body) = &self.form {
-            body.iter().flat_map(Statement::expressions).for_each(|inner| inner.walk(visit));
-        }
+        let (patterns, body): (&[Expr], _) = match &self.form {
+            Form::Quote(body) | Form::Group(body) => (&[], body),
+            Form::Block(block) => (&block.patterns, &block.body),
+            _ => return,
+        };
+        let inner = patterns.iter().chain(body.iter().flat_map(Statement::expressions));
+        inner.for_each(|inner| inner.walk(visit));
     }
 }
 

@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_source::{Diagnostic, SourceFile, Sources};
 
 use super::{Author, Module, Rules, parse};
-use crate::Result;
+use crate::bundled::library_file;
 use crate::term::Terms;
+use crate::{Format, Result};
 
 pub struct Stage {
     pub extension: &'static str,
@@ -20,13 +21,14 @@ const LIBRARY_PREFIX: &str = "kit/";
 
 pub fn link(
     stage: &Stage,
+    format: Format,
     files: &[Rc<SourceFile>],
     terms: &mut Terms,
     sources: &mut Sources,
 ) -> Result<Rules> {
     let mut unused = FxHashMap::default();
     for file in files {
-        let module = parse::module(file, Author::Language, terms)?;
+        let module = parse::module(file, Author::Language, format, terms)?;
         let (name, span) = module.name;
         if terms.name(name).starts_with(LIBRARY_PREFIX) {
             let message = format!("names that start with `{LIBRARY_PREFIX}` are the library's");
@@ -41,7 +43,7 @@ pub fn link(
         Diagnostic::new(format!("the folder has no .{extension} file with `module {root_module}`"))
     })?;
     let (by_name, signature) = Default::default();
-    let mut rules = Rules { cases: Vec::new(), by_name, signature, root: root.name.1 };
+    let mut rules = Rules { format, cases: Vec::new(), by_name, signature, root: root.name.1 };
 
     // Imports are taken last first, so that the reversed result has them in the order written.
     let mut seen = FxHashSet::from_iter([root.name.0]);
@@ -55,11 +57,12 @@ pub fn link(
             continue;
         }
         let path = format!("{}.{extension}", terms.name(name));
-        let in_library = path.strip_prefix(LIBRARY_PREFIX).and_then(crate::bundled::library_file);
+        let in_library = path.strip_prefix(LIBRARY_PREFIX).and_then(|it| library_file(it, format));
         open.push(match (unused.remove(&name), in_library) {
             (Some(module), _) => module,
             (None, Some(text)) => {
-                parse::module(&sources.add_text(&path, text.to_owned()), Author::Library, terms)?
+                let file = sources.add_text(&path, text.to_owned());
+                parse::module(&file, Author::Library, format, terms)?
             }
             _ => {
                 let message = format!("no .{extension} file has `module {}`", terms.name(name));

@@ -20,22 +20,30 @@ const USERS: &[(&str, usize)] = &[
     ("entry", 1),
     ("define", 1),
 ];
+/// Format 2's, besides those.
+const VARIABLE_USERS: &[(&str, usize)] = &[("load", 1), ("store", 1), ("bind", 1)];
+const LABEL_USERS: &[(&str, usize)] = &[("place", 1), ("goto", 1)];
 const DECLARERS: &[(&str, usize)] = &[("declare", 1)];
 
+fn text(argument: &Expr, terms: &Terms) -> Option<Symbol> {
+    let Form::Constant(term) = argument.form else { return None };
+    if let Shape::Text(text) = terms.shape(term) { Some(text) } else { None }
+}
+
+/// The namespaces whose names are variables in format 2, or `None` if one is computed.
+pub fn of_variables(dynamics: &Rules, terms: &Terms) -> Option<FxHashSet<Symbol>> {
+    sources(dynamics, VARIABLE_USERS, terms).into_iter().map(|it| text(it, terms)).collect()
+}
+
 pub fn check(statics: &Rules, dynamics: &Rules, terms: &Terms) -> Vec<Diagnostic> {
-    let text = |argument: &Expr| match argument.form {
-        Form::Constant(term) => match terms.shape(term) {
-            Shape::Text(text) => Some(text),
-            _ => None,
-        },
-        _ => None,
-    };
+    let text = |argument: &Expr| text(argument, terms);
     let declared = sources(statics, DECLARERS, terms);
     // Where a namespace is computed, any may be declared.
     let Some(declared) = declared.into_iter().map(text).collect::<Option<FxHashSet<_>>>() else {
         return Vec::new();
     };
-    let used = [statics, dynamics].into_iter().flat_map(|rules| sources(rules, USERS, terms));
+    let users = [USERS, VARIABLE_USERS, LABEL_USERS].concat();
+    let used = [statics, dynamics].into_iter().flat_map(|rules| sources(rules, &users, terms));
     let fault = |argument: &Expr| {
         let name = terms.name(text(argument).filter(|name| !declared.contains(name))?);
         let message = format!("no scope rule declares a name in the namespace `{name}`");

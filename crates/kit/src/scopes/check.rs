@@ -3,14 +3,18 @@
 use tenter_source::Diagnostic;
 
 use super::primitives::Primitive;
+use crate::Format;
 use crate::grammar::Parser;
-use crate::rules::check::Checker;
-use crate::rules::{Action, Case, Form, RuleId, Rules};
+use crate::rules::check::{Arity, Checker};
+use crate::rules::{Action, Case, Control, Form, RuleId, Rules, Statement};
 use crate::term::Terms;
 
 pub fn check(rules: &Rules, entry: RuleId, parser: &Parser, terms: &Terms) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
-    let primitive = |name: &str| Primitive::named(name).map(|(_, arity)| arity);
+    let primitive: fn(&str) -> Option<Arity> = match rules.format {
+        Format::One => |name| Some(Primitive::named(name)?.1),
+        Format::Two => |name| Some(Primitive::named_in_format_2(name)?.1),
+    };
     let mut checker = Checker { rules, terms, primitive, faults: &mut faults };
     checker.check(&super::STAGE, entry, parser);
     for case in &rules.cases {
@@ -19,15 +23,22 @@ pub fn check(rules: &Rules, entry: RuleId, parser: &Parser, terms: &Terms) -> Ve
     faults
 }
 
-fn check_case(checker: &mut Checker, case: &Case) {
-    if case.continuation.is_some() {
-        checker.fault(case.span, "a rule continuation belongs in Dynamix, not in scope rules");
-    }
-    for statement in &case.body {
+fn check_statements(checker: &mut Checker, statements: &[Statement]) {
+    for statement in statements {
         if matches!(statement.action, Action::Declare(_) | Action::Assign(..)) {
             checker.fault(statement.span, "scope rules have no run-time values; use `=`");
         }
     }
+}
+
+fn check_case(checker: &mut Checker, case: &Case) {
+    if case.continuation.is_some() {
+        checker.fault(case.span, "a rule continuation belongs in Dynamix, not in scope rules");
+    }
+    if case.is_routine {
+        checker.fault(case.span, "a routine belongs in Dynamix, not in scope rules");
+    }
+    check_statements(checker, &case.body);
     let mut uses = vec![0; case.variables.len()];
     for pattern in &case.patterns {
         pattern.walk(&mut |inner| match inner.form {
@@ -44,6 +55,10 @@ fn check_case(checker: &mut Checker, case: &Case) {
                 variables.push((slot, inner.span));
             }
             Form::Quote(_) => checker.fault(inner.span, "a quoted block belongs in Dynamix"),
+            Form::Block(_) | Form::Control(Control::While | Control::Otherwise, _) => {
+                checker.fault(inner.span, "this belongs in Dynamix, not in scope rules")
+            }
+            Form::Group(ref statements) => check_statements(checker, statements),
             Form::Last(_) => checker.fault(inner.span, "`||` is only for the head of a rule"),
             _ => {}
         });

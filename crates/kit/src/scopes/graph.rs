@@ -6,11 +6,11 @@
 
 use std::fmt::{self, Write};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use tenter_source::Sources;
 
-use crate::dense::DenseMap;
+use crate::dense::{DenseMap, Key};
 use crate::term::{Origin, Symbol, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,8 +22,30 @@ impl fmt::Display for ScopeId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeclarationId(u32);
+
+impl Key for DeclarationId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// From where a declaration is used, besides its own frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// From frames inside that one. A frame is inside the target of its first link.
+    Captured,
+    /// From elsewhere too.
+    Exported,
+}
+
+#[derive(Default)]
+pub struct Captures {
+    pub sharing: DenseMap<DeclarationId, Sharing>,
+    /// For each frame, the declarations around it that it or the frames inside it use.
+    pub free: FxHashMap<ScopeId, Vec<DeclarationId>>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Name {
@@ -69,6 +91,8 @@ pub struct Graph {
     latest_resolution: DenseMap<Origin, u32>,
     frames: FxHashMap<Origin, ScopeId>,
     attachments: FxHashMap<(Origin, Symbol), Term>,
+    /// The lookups that have left their frame, each with that. `None` for one from another file.
+    distant_uses: Vec<(Option<ScopeId>, DeclarationId)>,
 }
 
 impl Graph {
@@ -154,7 +178,44 @@ impl Graph {
         }
     }
 
-    pub fn resolution(&self, origin: Origin, name: Name) -> Option<&Resolution> {
+    pub fn note_use(&mut self, from: ScopeId, occurrence: Term, id: DeclarationId, terms: &Terms) {
+        let (declaration, frame) = (self.declaration(id), self.scope(from).frame);
+        let files = terms.span(occurrence).zip(terms.span(declaration.occurrences[0]));
+        if frame != self.scope(declaration.scope).frame {
+            self.distant_uses.push((Some(frame), id));
+        } else if files.is_some_and(|(one, other)| one.file != other.file) {
+            self.distant_uses.push((None, id));
+        }
+    }
+
+    /// Of the declarations in the chosen namespaces. It can be asked only once.
+    pub fn take_captures(&mut self, is_chosen: impl Fn(Symbol) -> bool) -> Captures {
+        let (mut captures, mut seen) = (Captures::default(), FxHashSet::default());
+        for (mut next, id) in std::mem::take(&mut self.distant_uses) {
+            let Declaration { name, scope, .. } = *self.declaration(id);
+            if !is_chosen(name.namespace) {
+                continue;
+            }
+            let home = self.scope(scope).frame;
+            while let Some(frame) = next.filter(|&it| it != home && seen.insert((it, id))) {
+                captures.free.entry(frame).or_default().push(id);
+                next = self.scope(frame).edges.first().map(|&(_, outer)| self.scope(outer).frame);
+            }
+            let sharing = captures.sharing.entry(id).get_or_insert(Sharing::Captured);
+            *sharing = if next.is_some() { *sharing } else { Sharing::Exported };
+        }
+        captures
+    }
+
+    /// The error is a message for the definition's author.
+    pub fn resolution(&self, node: Term, name: Name, terms: &Terms) -> Result<&Resolution, String> {
+        terms.origin(node).and_then(|origin| self.resolution_at(origin, name)).ok_or_else(|| {
+            let (text, namespace) = (terms.brief(node), terms.name(name.namespace));
+            format!("the scope rules neither declare nor look up this {text} in {namespace:?}")
+        })
+    }
+
+    fn resolution_at(&self, origin: Origin, name: Name) -> Option<&Resolution> {
         let at = |index: u32| &self.resolutions[index as usize];
         let latest = self.latest_resolution.get(origin).copied().map(at);
         let all = std::iter::successors(latest, |(_, earlier)| earlier.map(at));

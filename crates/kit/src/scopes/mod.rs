@@ -12,8 +12,8 @@ mod waiting;
 use crate::rules::Stage;
 
 pub use check::check;
-pub use graph::{DeclarationId, Graph, Name, Resolution, ScopeId};
-pub use solve::solve;
+pub use graph::{Captures, DeclarationId, Graph, Name, Resolution, ScopeId, Sharing};
+pub use solve::{Files, ImportError, solve};
 
 pub const STAGE: Stage =
     Stage { extension: "scopes", root_module: "static-semantics", entry: "check" };

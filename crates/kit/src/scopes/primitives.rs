@@ -1,9 +1,11 @@
 //! The primitives of scope rules.
 
+use tenter_source::Diagnostic;
+
 use super::solve::{Goal, Solver};
 use super::{Name, ScopeId};
 use crate::rules::check::Arity;
-use crate::rules::functions::{Function, Misuse};
+use crate::rules::functions::{Function, Misuse, truth};
 use crate::term::{Shape, Symbol, Term};
 
 #[derive(Clone, Copy)]
@@ -15,6 +17,9 @@ pub(super) enum Primitive {
     Attach,
     Error,
     Default,
+    Import,
+    /// Goes on with its goal's `otherwise` if its argument has this truth.
+    When(bool),
     Function(Function),
     /// `a = b`
     Equate,
@@ -35,6 +40,14 @@ impl Primitive {
             _ => Function::named(name).map(|it| (Primitive::Function(it), it.arity()))?,
         })
     }
+
+    pub fn named_in_format_2(name: &str) -> Option<(Primitive, Arity)> {
+        match Function::of_operator(name) {
+            Some(function) => Some((Primitive::Function(function), function.arity())),
+            None if name == "import" => Some((Primitive::Import, 1..=1)),
+            None => Primitive::named(name),
+        }
+    }
 }
 
 /// Why a goal is not done.
@@ -46,6 +59,8 @@ pub(super) enum Halt {
     Mismatch(Term, Term),
     /// The definition is at fault.
     Misuse(String),
+    /// A file that the program imports cannot be parsed.
+    Abort(Box<Diagnostic>),
 }
 
 impl<'a> Solver<'a> {
@@ -68,6 +83,20 @@ impl<'a> Solver<'a> {
                 arguments[3]
             }
             Primitive::Lookup => return self.lookup(goal),
+            Primitive::Import => {
+                let (name, node) = (self.text(arguments[0])?, self.terms.origin(arguments[0]));
+                let node =
+                    node.ok_or_else(|| self.misuse("a piece of the program", arguments[0]))?;
+                let (file, result) = self.import(name, goal.place)?;
+                self.graph.attach(node, Symbol::IMPORTED, file);
+                result
+            }
+            Primitive::When(wanted) => {
+                self.known(arguments[0])?;
+                let found = truth(arguments[0], self.terms);
+                let found = found.map_err(|it| Halt::Misuse(it.message(self.terms)))?;
+                return if found == wanted { Err(Halt::Fail(Vec::new())) } else { Ok(()) };
+            }
             Primitive::Attach => {
                 let node = self.known(arguments[0]).map(|_| self.terms.origin(arguments[0]))?;
                 let node =
@@ -121,6 +150,7 @@ impl<'a> Solver<'a> {
         let resolution = self.graph.find(scope, name, self.terms).ok_or(Halt::Missing(name))?;
         let value = self.graph.declaration(resolution.declaration).value;
         self.answers.push((scope, name, resolution.declaration, goal.place));
+        self.graph.note_use(scope, goal.arguments[2], resolution.declaration, self.terms);
         self.graph.record(goal.arguments[2], resolution, self.terms);
         // The name was found, so a clash here is not for the statement's `else`.
         if self.unify(goal.result, value).is_err() {

@@ -14,11 +14,37 @@ use tenter_source::{Diagnostic, Sources, Span};
 use super::primitives::{Halt, Primitive};
 use super::waiting::Waiting;
 use super::{DeclarationId, Graph, Name, ScopeId};
-use crate::Result;
 use crate::rules::functions::Function;
-use crate::rules::matching::{Matcher, Mismatch, Place, TOO_MUCH_WORK, limit_work, no_case};
-use crate::rules::{Action, Author, Callee, Expr, Form, RuleId, Rules};
+use crate::rules::matching::{Matcher, Mismatch, Place, limit_work, no_case, too_much_work};
+use crate::rules::{Action, Author, Callee, Control, Expr, Form, RuleId, Rules, Statement};
 use crate::term::{Few, Shape, Symbol, Term, Terms};
+use crate::{Format, Result};
+
+const MAX_ERRORS: usize = 20;
+
+pub enum ImportError {
+    /// With the reason.
+    Missing(String),
+    Faulty(Diagnostic),
+}
+
+/// The files of a program.
+pub trait Files {
+    fn sources(&self) -> &Sources;
+
+    /// The term of the file that `name` means at `from`. It is the same for the same file.
+    fn import(&mut self, name: Symbol, from: Span, terms: &mut Terms) -> Result<Term, ImportError>;
+}
+
+impl Files for &Sources {
+    fn sources(&self) -> &Sources {
+        self
+    }
+
+    fn import(&mut self, _: Symbol, _: Span, _: &mut Terms) -> Result<Term, ImportError> {
+        Err(ImportError::Missing("this program cannot import".to_owned()))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Task {
@@ -47,7 +73,10 @@ pub(super) struct Goal<'a> {
 pub(super) struct Solver<'a> {
     rules: &'a Rules,
     pub terms: &'a mut Terms,
-    sources: &'a Sources,
+    files: &'a mut dyn Files,
+    entry: RuleId,
+    /// For each file's term, what the entry rule gives.
+    imported: FxHashMap<Term, Term>,
     pub graph: Graph,
     variables: Vec<Term>,
     /// Where a case's variables are put while it is being chosen.
@@ -75,13 +104,15 @@ pub fn solve(
     entry: RuleId,
     (program, span): (Term, Span),
     terms: &mut Terms,
-    sources: &Sources,
+    files: &mut dyn Files,
 ) -> Result<Graph> {
     limit_work(terms);
     let mut solver = Solver {
         rules,
         terms,
-        sources,
+        files,
+        entry,
+        imported: FxHashMap::default(),
         graph: Graph::default(),
         variables: Vec::new(),
         matched: Vec::new(),
@@ -97,26 +128,60 @@ pub fn solve(
         errors: Vec::new(),
         shown: FxHashMap::default(),
     };
-    solver.spawn(
-        Task::Rule(entry),
-        smallvec![program],
-        Place { program: span, definition: rules.root },
-    );
+    solver.check_file(program, span);
     let outcome = solver.run();
-    // A cause ends before its consequences do, and before anything that contains it.
-    if let Some((span, parts)) = solver.errors.iter().min_by_key(|(span, _)| span.end) {
-        let spelt = |part: &Term| match (solver.terms.shape(*part), solver.shown.get(part)) {
-            (Shape::Unknown, Some(&original)) => original,
-            _ => *part,
-        };
-        let parts: Vec<_> = parts.iter().map(spelt).collect();
-        return Err(Diagnostic::at(*span, solver.terms.message(&parts)));
+    if let Some(errors) = solver.take_errors() {
+        return Err(errors);
     }
     outcome.and_then(|()| solver.verify())?;
     Ok(solver.graph)
 }
 
 impl<'a> Solver<'a> {
+    fn check_file(&mut self, file: Term, span: Span) -> Term {
+        let place = Place { program: span, definition: self.rules.root };
+        let result = self.spawn(Task::Rule(self.entry), smallvec![file], place);
+        self.imported.insert(file, result);
+        result
+    }
+
+    /// The file's term, and what the entry rule gives for it.
+    pub fn import(&mut self, name: Symbol, place: Place) -> Result<(Term, Term), Halt> {
+        let file =
+            self.files.import(name, place.program, self.terms).map_err(|error| match error {
+                ImportError::Missing(why) => Halt::Fail(vec![self.terms.text(&why)]),
+                ImportError::Faulty(fault) => Halt::Abort(Box::new(fault)),
+            })?;
+        if let Some(&result) = self.imported.get(&file) {
+            return Ok((file, result));
+        }
+        limit_work(self.terms);
+        Ok((file, self.check_file(file, self.terms.span(file).unwrap_or(place.program))))
+    }
+
+    /// Leaves out those that contain another, as they may only follow from it.
+    fn take_errors(&mut self) -> Option<Diagnostic> {
+        let mut errors = std::mem::take(&mut self.errors);
+        errors.sort_by_key(|(span, _)| span.end);
+        let most = if self.rules.format == Format::One { 1 } else { MAX_ERRORS };
+        let mut reported: Vec<(Span, String)> = Vec::new();
+        for (span, parts) in errors {
+            let is_inside =
+                |(cause, _): &(Span, _)| cause.file == span.file && cause.start >= span.start;
+            if reported.len() < most && !reported.iter().any(is_inside) {
+                let spelt = |part: &Term| match (self.terms.shape(*part), self.shown.get(part)) {
+                    (Shape::Unknown, Some(&original)) => original,
+                    _ => *part,
+                };
+                reported
+                    .push((span, self.terms.message(&parts.iter().map(spelt).collect::<Few>())));
+            }
+        }
+        Diagnostic::of_all(
+            reported.into_iter().map(|(span, message)| Diagnostic::at(span, message)),
+        )
+    }
+
     fn run(&mut self) -> Result<()> {
         let mut given_up = 0;
         loop {
@@ -147,14 +212,14 @@ impl<'a> Solver<'a> {
     fn verify(&mut self) -> Result<()> {
         let stuck = self.waiting.all().min_by_key(|goal| goal.place.program.end);
         if let Some(Goal { place, .. }) = stuck {
-            let rule = self.sources.locate(place.definition);
+            let rule = self.files.sources().locate(place.definition);
             let message = format!("too little is known to check this (the rule at {rule} waits)");
             return Err(Diagnostic::at(place.program, message));
         }
         for &(scope, name, answer, place) in self.answers.iter().filter(|_| self.declared_late) {
             if self.graph.find(scope, name, self.terms).is_some_and(|it| it.declaration != answer) {
                 let message = "this lookup was answered before a nearer declaration was made";
-                return Err(place.fault(message, self.sources));
+                return Err(place.fault(message, self.files.sources()));
             }
         }
         Ok(())
@@ -167,7 +232,7 @@ impl<'a> Solver<'a> {
         };
         self.terms.charge(4);
         if self.terms.exhausted() {
-            return Err(goal.place.fault(TOO_MUCH_WORK, self.sources));
+            return Err(goal.place.fault(&too_much_work(self.terms), self.files.sources()));
         }
         match outcome {
             Ok(()) => {}
@@ -181,11 +246,17 @@ impl<'a> Solver<'a> {
                 self.missing.push(Some(goal));
             }
             Err(Halt::Fail(message)) => self.fail(&goal, message),
-            Err(Halt::Mismatch(..) | Halt::Misuse(_)) if goal.otherwise.is_some() => {
+            Err(Halt::Abort(fault)) => return Err(*fault),
+            Err(Halt::Mismatch(..) | Halt::Misuse(_))
+                if goal.otherwise.is_some()
+                    && !matches!(goal.task, Task::Primitive(Primitive::When(_))) =>
+            {
                 self.fail(&goal, Vec::new());
             }
             Err(Halt::Mismatch(expected, found)) => self.mismatch(expected, found, goal.place),
-            Err(Halt::Misuse(message)) => return Err(goal.place.fault(&message, self.sources)),
+            Err(Halt::Misuse(message)) => {
+                return Err(goal.place.fault(&message, self.files.sources()));
+            }
         }
         Ok(())
     }
@@ -262,8 +333,19 @@ impl<'a> Solver<'a> {
         self.variables.extend(self.matched.drain(..).map(fill));
 
         let first = self.ready.len();
+        let value = self.statements(&case.body, environment);
+        self.ready[first..].reverse();
+        // The goals that this wakes go under the case's own, whose order they must not disturb.
+        let own = self.ready.len() - first;
+        let outcome = self.unify(goal.result, value);
+        self.ready[first..].rotate_left(own);
+        outcome
+    }
+
+    /// Gives the last one's value.
+    fn statements(&mut self, all: &'a [Statement], environment: Environment) -> Term {
         let mut value = None;
-        for statement in &case.body {
+        for statement in all {
             let place = Place { program: environment.program, definition: statement.span };
             let otherwise = statement.otherwise.as_ref().map(|it| (it, environment));
             match &statement.action {
@@ -284,13 +366,27 @@ impl<'a> Solver<'a> {
                 Action::Declare(_) | Action::Assign(..) => unreachable!("the checker refuses it"),
             }
         }
-        let value = value.unwrap_or_else(|| self.terms.apply(Symbol::TUPLE, &[]));
-        self.ready[first..].reverse();
-        // The goals that this wakes go under the case's own, whose order they must not disturb.
-        let own = self.ready.len() - first;
-        let outcome = self.unify(goal.result, value);
-        self.ready[first..].rotate_left(own);
-        outcome
+        value.unwrap_or_else(|| self.terms.apply(Symbol::TUPLE, &[]))
+    }
+
+    /// A goal for each truth of the condition, of which one gives the result.
+    fn choice(&mut self, control: Control, parts: &'a [Expr], environment: Environment) -> Term {
+        let (condition, result) =
+            (self.evaluate(&parts[0], environment), self.terms.add(Shape::Unknown));
+        let place = Place { program: environment.program, definition: parts[0].span };
+        let branches = match control {
+            Control::If => [parts.get(1), parts.get(2)],
+            Control::And => [parts.get(1), parts.first()],
+            _ => [parts.first(), parts.get(1)],
+        };
+        for (truth, branch) in [true, false].into_iter().zip(branches) {
+            let Some(branch) = branch else { continue };
+            let (task, otherwise) =
+                (Task::Primitive(Primitive::When(truth)), Some((branch, environment)));
+            let (parameters, arguments) = (Few::new(), smallvec![condition]);
+            self.ready.push(Goal { task, parameters, arguments, result, place, otherwise });
+        }
+        result
     }
 
     fn goal(&mut self, task: Task, arguments: Few, place: Place) -> Goal<'a> {
@@ -327,6 +423,9 @@ impl<'a> Solver<'a> {
 
     /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result.
     fn evaluate(&mut self, expression: &'a Expr, environment: Environment) -> Term {
+        if let Form::Control(control, parts) = &expression.form {
+            return self.choice(*control, parts, environment);
+        }
         let mut parts: Few =
             expression.children().map(|child| self.evaluate(child, environment)).collect();
         let place = Place { program: environment.program, definition: expression.span };
@@ -334,6 +433,7 @@ impl<'a> Solver<'a> {
             Form::Wildcard => return self.terms.add(Shape::Unknown),
             Form::Variable(slot) => return self.variables[environment.base + slot.0],
             &Form::Constant(term) => return term,
+            Form::Group(statements) => return self.statements(statements, environment),
             &Form::Apply(name, _) => return self.terms.apply(name, &parts),
             Form::List(_, tail) => {
                 let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);
@@ -342,7 +442,8 @@ impl<'a> Solver<'a> {
             Form::Call(call) => {
                 let rule = self.rule(call.callee, environment);
                 let is_rule = self.rules.cases_of(rule).next().is_some();
-                let primitive = (!is_rule).then(|| Primitive::named(self.terms.name(rule.name)));
+                let primitive =
+                    (!is_rule).then(|| Primitive::named_in_format_2(self.terms.name(rule.name)));
                 let task = match primitive.flatten() {
                     Some((primitive, arity)) if arity.contains(&parts.len()) => {
                         Task::Primitive(primitive)
@@ -364,7 +465,9 @@ impl<'a> Solver<'a> {
             Form::At(_) => Primitive::Lend,
             Form::Add(_) => Primitive::Function(Function::Add),
             Form::Subtract(_) => Primitive::Function(Function::Subtract),
-            Form::Last(_) | Form::Quote(_) => unreachable!("the checker refuses it"),
+            Form::Last(_) | Form::Quote(_) | Form::Control(..) | Form::Block(_) => {
+                unreachable!("the checker refuses it")
+            }
         };
         self.spawn(Task::Primitive(primitive), parts, place)
     }

@@ -432,6 +432,7 @@ static CONTROL: &[Operator] = &[
         .giving(Gives::Never),
     instr("reinstate", 1, |it| Instr::Reinstate { continuation: it.regs[0] }, Total)
         .giving(Gives::Nothing),
+    helper(system::FAULT).giving(Gives::Never),
     helper(system::FAIL).giving(Gives::Never),
     helper(system::EXIT).giving(Gives::Never),
     text_maker(system::STACK_TRACE),

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use tenter_vm::{CodeError, Reg, Signature};
 
 use super::liveness::{Liveness, Moment};
-use super::{Action, BlockId, End, Procedure, Register, Role};
+use super::{Action, BlockId, End, Procedure, Register};
 
 /// It leaves room for the operands of one line.
 const MAX_SLOTS: usize = 40_000;
@@ -49,8 +49,7 @@ fn share_slots(procedure: &Procedure, liveness: &mut Liveness) -> Vec<usize> {
         let (life, writes) = (liveness.intervals[copy.index()], &liveness.writes[owner]);
         let later = &writes[writes.partition_point(|&write| write < life.first)..];
         let mut within = later.iter().take_while(|&&write| write <= life.last);
-        if procedure.role(copy) != Role::Mutable
-            && liveness.writes[copy.index()][..] == [life.first]
+        if liveness.writes[copy.index()][..] == [life.first]
             && within.all(|&write| effective[write as usize] > life.last)
         {
             owners[copy.index()] = owner;

@@ -55,17 +55,20 @@ pub fn set_fault_handler(runtime: &mut Runtime, closure: GlobalId) {
     runtime.set_fault_handler(&LANGUAGE, FaultHandler { closure, reify, sees_overflow: true });
 }
 
+/// What programs call each kind of fault.
+const KINDS: [(ErrorKind, &str); 8] = [
+    (ErrorKind::General, "other"),
+    (ErrorKind::File, "file"),
+    (ErrorKind::Syntax, "syntax"),
+    (ErrorKind::Operand, "operand"),
+    (ErrorKind::Index, "index"),
+    (ErrorKind::ZeroDivisor, "zero-divisor"),
+    (ErrorKind::Arguments, "arguments"),
+    (ErrorKind::StackOverflow, "stack-overflow"),
+];
+
 fn reify(runtime: &mut Runtime, error: GuestError) -> Outcome {
-    let kind = match error.kind {
-        ErrorKind::General => "other",
-        ErrorKind::File => "file",
-        ErrorKind::Syntax => "syntax",
-        ErrorKind::Operand => "operand",
-        ErrorKind::Index => "index",
-        ErrorKind::ZeroDivisor => "zero-divisor",
-        ErrorKind::Arguments => "arguments",
-        ErrorKind::StackOverflow => "stack-overflow",
-    };
+    let (_, kind) = KINDS.into_iter().find(|it| it.0 == error.kind).unwrap_or(KINDS[0]);
     let values = error.values.iter().map(|&value| describe(runtime, value));
     let message = values.fold(error.message, |message, value| message + " " + &value);
     let sort = runtime.state::<State>().sort;

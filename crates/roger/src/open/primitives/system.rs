@@ -16,7 +16,7 @@ use tenter_vm::{
 
 use super::data::new_array;
 use super::text::text;
-use super::{Outcome, State, expected, new_text, reading, sort_of};
+use super::{KINDS, Outcome, State, expected, new_text, reading, sort_of};
 
 /// A line that has been read, but for which the heap had no room.
 #[derive(Default)]
@@ -155,6 +155,12 @@ pub const TIME: Primitive = reading("time", 0, |runtime, _| {
 
 pub const FAIL: Primitive =
     reading("fail", 1, |_, all| Err(Diagnostic::new(string(all[0])?).into()));
+
+pub const FAULT: Primitive = reading("fault", 2, |_, all| {
+    let name = string(all[0])?;
+    let (kind, _) = KINDS.into_iter().find(|it| it.1 == name).unwrap_or(KINDS[0]);
+    Err(Fault::new(kind, string(all[1])?, &[]))
+});
 
 pub const EXIT: Primitive = reading("exit", 1, |_, all| {
     let status = all[0].as_fixnum().and_then(|status| u8::try_from(status).ok());

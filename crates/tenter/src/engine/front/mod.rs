@@ -3,6 +3,8 @@
 pub(super) mod core;
 #[cfg(feature = "fml")]
 pub(super) mod fml;
+#[cfg(feature = "kit")]
+mod folder;
 #[cfg(feature = "roger")]
 pub(super) mod roger;
 #[cfg(feature = "scheme")]

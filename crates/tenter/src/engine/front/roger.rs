@@ -42,8 +42,12 @@ pub fn for_folder(
     definition: &tenter_kit::Definition,
 ) -> Result<Box<dyn Front>, Diagnostic> {
     let language = tenter_kit::Language::open(definition, &mut vm.runtime.sources);
+    let language = language.map_err(|faults| faults.first)?;
+    if language.manifest().format == tenter_kit::Format::Two {
+        return Ok(super::folder::start(vm, setup, language));
+    }
     let options = tenter_kit::Options { print_result: setup.print_result };
-    let compiler = Compiler::Kit(Box::new(language.map_err(|faults| faults.first)?), options);
+    let compiler = Compiler::Kit(Box::new(language), options);
     Ok(Box::new(Roger::new(vm, compiler, Ending::Value, setup.dumps)))
 }
 

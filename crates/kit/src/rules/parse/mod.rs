@@ -1,5 +1,8 @@
 //! Parses a module of rules.
 
+mod control;
+mod records;
+
 use rustc_hash::FxHashMap;
 use tenter_source::{Diagnostic, SourceFile};
 
@@ -7,9 +10,11 @@ use super::{
     Action, Author, Call, Callee, Case, Expr, Form, Module, Positions, RuleId, Signature, Slot,
     Statement, Variable,
 };
-use crate::Result;
 use crate::term::{Shape, Symbol, Terms};
 use crate::tokens::{Cursor, Kind};
+use crate::{Format, Result};
+
+pub use records::RecordOperation;
 
 const MAX_NESTING: usize = 100;
 const SECTIONS: [&str; 3] = ["imports", "signature", "rules"];
@@ -19,17 +24,26 @@ struct Parser<'a> {
     cursor: Cursor<'a>,
     terms: &'a mut Terms,
     author: Author,
+    format: Format,
     depth: usize,
     /// The variables of the case, then those of each quoted block that is open.
     levels: Vec<FxHashMap<Symbol, Slot>>,
     variables: Vec<Variable>,
     parameters: Vec<Slot>,
+    /// Each use of a variable in the case so far.
+    mentions: Vec<Slot>,
 }
 
-pub fn module(file: &SourceFile, author: Author, terms: &mut Terms) -> Result<Module> {
+pub fn module(
+    file: &SourceFile,
+    author: Author,
+    format: Format,
+    terms: &mut Terms,
+) -> Result<Module> {
     let cursor = Cursor::new(file)?;
-    let (levels, variables, parameters) = Default::default();
-    Parser { cursor, terms, author, depth: 0, levels, variables, parameters }.module()
+    let (levels, variables, parameters, mentions) = Default::default();
+    Parser { cursor, terms, author, format, depth: 0, levels, variables, parameters, mentions }
+        .module()
 }
 
 impl Parser<'_> {
@@ -45,16 +59,22 @@ impl Parser<'_> {
                     let span = self.cursor.peek().span;
                     module.imports.push((self.name("a module's name")?, span));
                 }
-            } else if self.cursor.eat("signature") {
+            } else if self.format == Format::One && self.cursor.eat("signature") {
                 self.signature(
                     &mut module.signature.get_or_insert((Signature::default(), span)).0,
                 )?;
             } else if self.cursor.eat("rules") {
                 while self.in_section() {
-                    module.cases.push(self.case()?);
+                    match self.eat_qualifier("record") {
+                        true => module.cases.extend(self.record()?),
+                        false => module.cases.push(self.case()?),
+                    }
                 }
             } else {
-                return Err(self.cursor.expected("`imports`, `signature` or `rules`"));
+                return Err(self.cursor.expected(match self.format {
+                    Format::One => "`imports`, `signature` or `rules`",
+                    Format::Two => "`imports` or `rules`",
+                }));
             }
         }
         Ok(module)
@@ -63,6 +83,13 @@ impl Parser<'_> {
     fn in_section(&self) -> bool {
         let next = self.cursor.peek();
         next.kind != Kind::End && !SECTIONS.contains(&next.text)
+    }
+
+    /// Takes a word of format 2 that stands before a name.
+    fn eat_qualifier(&mut self, word: &str) -> bool {
+        self.format == Format::Two
+            && self.cursor.ahead(1).kind == Kind::Lower
+            && self.cursor.eat(word)
     }
 
     fn name(&mut self, what: &str) -> Result<Symbol> {
@@ -104,6 +131,8 @@ impl Parser<'_> {
     fn case(&mut self) -> Result<Case> {
         self.levels = vec![FxHashMap::default()];
         self.parameters.clear();
+        self.mentions.clear();
+        let is_routine = self.eat_qualifier("routine");
         let name = self.cursor.take(Kind::Lower, "`;` or the name of a rule")?;
         if self.cursor.eat("[") {
             self.parameters = self.separated("]", Self::variable)?;
@@ -117,7 +146,7 @@ impl Parser<'_> {
         let patterns = self.separated(")", Self::expression)?;
         let span = self.cursor.since(name.span);
         let mut continuation = None;
-        if self.cursor.eat(";") {
+        if self.format == Format::One && self.cursor.eat(";") {
             let label = self.variable().map_err(after_statement)?;
             let result = self.cursor.at("(").then(|| self.atom()).transpose();
             continuation = Some((label, result.map_err(after_statement)?));
@@ -126,6 +155,7 @@ impl Parser<'_> {
         Ok(Case {
             name: self.terms.symbol(name.text),
             author: self.author,
+            is_routine,
             span,
             constructor: patterns
                 .iter()
@@ -161,7 +191,13 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Result<Statement> {
         let start = self.cursor.peek().span;
-        let action = if self.cursor.eat("!") {
+        let action = self.action()?;
+        let otherwise = self.cursor.eat("else").then(|| self.expression()).transpose()?;
+        Ok(Statement { action, otherwise, span: self.cursor.since(start) })
+    }
+
+    fn action(&mut self) -> Result<Action> {
+        Ok(if self.format == Format::One && self.cursor.eat("!") {
             let slot = self.variable()?;
             self.variables[slot.0].reassigned = true;
             Action::Declare(slot)
@@ -180,9 +216,7 @@ impl Parser<'_> {
             } else {
                 Action::Evaluate(left)
             }
-        };
-        let otherwise = self.cursor.eat("else").then(|| self.expression()).transpose()?;
-        Ok(Statement { action, otherwise, span: self.cursor.since(start) })
+        })
     }
 
     /// A name, and the level that its tildes reach.
@@ -197,19 +231,24 @@ impl Parser<'_> {
     }
 
     fn slot(&mut self, (name, level): (Symbol, usize)) -> Slot {
-        *self.levels[level].entry(name).or_insert_with(|| {
+        let slot = *self.levels[level].entry(name).or_insert_with(|| {
             self.variables.push(Variable { name, level, assigned: false, reassigned: false });
             Slot(self.variables.len() - 1)
-        })
+        });
+        self.mentions.push(slot);
+        slot
     }
 
     fn variable(&mut self) -> Result<Slot> {
         self.spliced_name().map(|name| self.slot(name))
     }
 
-    fn callee(&self, (name, level): (Symbol, usize)) -> Callee {
+    fn callee(&mut self, (name, level): (Symbol, usize)) -> Callee {
         match self.levels[level].get(&name).filter(|slot| self.parameters.contains(slot)) {
-            Some(&slot) => Callee::Parameter(slot),
+            Some(&slot) => {
+                self.mentions.push(slot);
+                Callee::Parameter(slot)
+            }
             None => Callee::Named(RuleId { name, caller: self.author }),
         }
     }
@@ -224,6 +263,9 @@ impl Parser<'_> {
     }
 
     fn expression(&mut self) -> Result<Expr> {
+        if self.format == Format::Two {
+            return self.infix(0);
+        }
         let depth = self.depth;
         let mut left = self.annotated()?;
         while self.cursor.at("+") || self.cursor.at("-") {
@@ -250,6 +292,11 @@ impl Parser<'_> {
 
     fn atom(&mut self) -> Result<Expr> {
         let first = self.cursor.peek();
+        if self.format == Format::Two
+            && let Some(expression) = self.control_atom()?
+        {
+            return Ok(expression);
+        }
         let form = match first.kind {
             Kind::Int | Kind::Text => self.constant()?,
             Kind::Upper => {
@@ -271,7 +318,7 @@ impl Parser<'_> {
                 }
                 Form::Apply(Symbol::TUPLE, items)
             }
-            _ if self.cursor.eat("<") => {
+            _ if self.format == Format::One && self.cursor.eat("<") => {
                 self.levels.push(FxHashMap::default());
                 let body = self.statements()?;
                 self.levels.pop();

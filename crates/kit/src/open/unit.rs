@@ -1,0 +1,170 @@
+//! A checked program. It is kept for as long as one of its procedures has yet to be expanded.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tenter_roger::open::{Body, Function, Procedure, Variable};
+use tenter_source::Span;
+use tenter_vm::{Census, Runtime, Signature};
+
+use super::expand::Expander;
+use super::imports::ProgramFile;
+use super::{BlockIndex, Guest, Result, Serial};
+use crate::dense::DenseMap;
+use crate::rules::matching::{Place, limit_work};
+use crate::rules::{Block, RuleId};
+use crate::scopes::{Captures, DeclarationId, Graph};
+use crate::term::{Few, Origin, Term, Terms};
+
+/// What stack traces call the code outside any function.
+const TOP_LEVEL: &str = "top level";
+
+/// A block of a rule, with the values that its variables had.
+#[derive(Clone)]
+pub struct BoundBlock {
+    pub block: Rc<Block>,
+    /// Where those start in [`State::outer_values`].
+    pub first: usize,
+    pub called_at: Place,
+}
+
+/// Tells apart a program's functions, whichever rule has made them and however often.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Owner {
+    pub node: Option<Origin>,
+    /// How many functions are around it.
+    pub depth: u32,
+}
+
+pub struct State {
+    pub terms: Terms,
+    pub graph: Graph,
+    pub captures: Captures,
+    /// Those that functions share.
+    pub variables: FxHashMap<DeclarationId, Variable>,
+    /// The function that has used a variable as its own.
+    pub owners: DenseMap<DeclarationId, Owner>,
+    pub blocks: Vec<BoundBlock>,
+    pub outer_values: Vec<Option<Term>>,
+    pub serial: Serial,
+}
+
+impl State {
+    pub fn block(&self, BlockIndex(index): BlockIndex) -> (&BoundBlock, &[Option<Term>]) {
+        let bound = &self.blocks[index as usize];
+        (bound, &self.outer_values[bound.first..][..bound.block.outer.len()])
+    }
+}
+
+pub struct Unit {
+    pub guest: Rc<Guest>,
+    /// Each with the variable that says whether it has been run.
+    files: Vec<(ProgramFile, Variable)>,
+    state: RefCell<State>,
+    last_census: Cell<u64>,
+}
+
+/// What a procedure does.
+pub enum Start {
+    File { term: Term, runs_once: bool },
+    Function { block: Term, held: Few, owner: Owner, free: Vec<DeclarationId> },
+    Routine(RuleId),
+    FaultHandler(RuleId),
+    StaticErrors(RuleId, Term),
+}
+
+pub struct Pending {
+    pub unit: Rc<Unit>,
+    pub start: Start,
+    pub parameters: usize,
+    pub place: Place,
+}
+
+impl Unit {
+    pub fn new(
+        guest: &Rc<Guest>,
+        terms: Terms,
+        graph: Graph,
+        captures: Captures,
+        files: Vec<ProgramFile>,
+    ) -> Rc<Unit> {
+        let (variables, owners, blocks, outer_values, serial) = Default::default();
+        let state =
+            State { terms, graph, captures, variables, owners, blocks, outer_values, serial };
+        let with_flag = |file| (file, Variable::new("whether a file has run".into(), true));
+        Rc::new(Unit {
+            guest: guest.clone(),
+            files: files.into_iter().map(with_flag).collect(),
+            state: RefCell::new(state),
+            last_census: Cell::new(0),
+        })
+    }
+
+    pub fn without_program(guest: &Rc<Guest>, terms: Terms) -> Rc<Unit> {
+        Unit::new(guest, terms, Graph::default(), Captures::default(), Vec::new())
+    }
+
+    pub fn is_without_program(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    pub fn file(&self, term: Term) -> &(ProgramFile, Variable) {
+        self.files.iter().find(|(file, _)| file.term == term).expect("each file has been noted")
+    }
+
+    pub fn top_level(self: &Rc<Self>, term: Term, runs_once: bool) -> Function {
+        let name = TOP_LEVEL.to_owned();
+        let signature =
+            Signature { name, captures: Some(0), is_lenient: true, ..Signature::default() };
+        self.function_at(self.file(term).0.start, signature, Start::File { term, runs_once })
+    }
+
+    /// One that belongs to no program.
+    pub fn function(self: &Rc<Self>, signature: Signature, start: Start) -> Function {
+        self.function_at(self.guest.language.dynamics.rules.root, signature, start)
+    }
+
+    pub fn function_at(
+        self: &Rc<Self>,
+        program: Span,
+        signature: Signature,
+        start: Start,
+    ) -> Function {
+        let place = Place { program, definition: self.guest.language.dynamics.rules.root };
+        let parameters = usize::from(signature.parameters) + usize::from(signature.rest);
+        let body = Rc::new(Pending { unit: self.clone(), start, parameters, place });
+        Function { signature, free: Vec::new(), body }
+    }
+}
+
+impl Body for Pending {
+    fn expand(&self, runtime: &mut Runtime) -> Result<Procedure> {
+        let state = &mut *self.unit.state.borrow_mut();
+        let (mark, blocks, values) =
+            (state.terms.mark(), state.blocks.len(), state.outer_values.len());
+        state.serial.0 += 1;
+        limit_work(&mut state.terms);
+        let (procedure, has_functions) = Expander::new(self, state, runtime).procedure()?;
+        if !has_functions {
+            state.terms.release(mark);
+            state.blocks.truncate(blocks);
+            state.outer_values.truncate(values);
+        }
+        Ok(procedure)
+    }
+
+    fn keep_code(&self, census: &mut Census) {
+        let Unit { guest, files, state, last_census } = &*self.unit;
+        if last_census.replace(guest.censuses.get()) == guest.censuses.get() {
+            return;
+        }
+        for (file, has_run) in files {
+            census.keep_span(Some(file.start));
+            has_run.keep_code(census);
+        }
+        let state = state.borrow();
+        state.variables.values().for_each(|variable| variable.keep_code(census));
+        census.count(state.terms.bytes());
+    }
+}

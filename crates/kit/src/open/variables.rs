@@ -1,0 +1,95 @@
+//! The variables of a program. One that only its own function uses is a register.
+
+use tenter_roger::open::{Action, Operand, Register, Role, Variable};
+
+use super::Result;
+use super::expand::Expander;
+use super::unit::Start;
+use crate::rules::matching::Place;
+use crate::scopes::{DeclarationId, Name, Sharing};
+use crate::term::Term;
+
+enum Storage {
+    Register(Register),
+    Shared(Variable),
+}
+
+impl Expander<'_> {
+    /// Of the name and the namespace that `all` starts with.
+    pub(super) fn declaration(&self, all: &[Term], place: Place) -> Result<DeclarationId> {
+        let name =
+            Name { text: self.string(all[0], place)?, namespace: self.string(all[1], place)? };
+        let found = self.state.graph.resolution(all[0], name, &self.state.terms);
+        found.map(|it| it.declaration).map_err(|message| self.fault(place, &message))
+    }
+
+    pub(super) fn shared_variable(&mut self, id: DeclarationId) -> Variable {
+        let state = &mut *self.state;
+        let new = || {
+            let name = state.terms.shared_name(state.graph.declaration(id).name.text);
+            Variable::new(name, state.captures.sharing.get(id) == Some(&Sharing::Exported))
+        };
+        state.variables.entry(id).or_insert_with(new).clone()
+    }
+
+    /// A variable that the function does not get from outside must be no other function's.
+    pub(super) fn claim(&mut self, id: DeclarationId, place: Place) -> Result<()> {
+        let is_free = matches!(&self.pending.start, Start::Function { free, .. } if free.binary_search(&id).is_ok());
+        if is_free
+            || self.state.captures.sharing.get(id) == Some(&Sharing::Exported)
+            || *self.state.owners.entry(id).get_or_insert(self.owner) == self.owner
+        {
+            return Ok(());
+        }
+        let name = self.state.terms.name(self.state.graph.declaration(id).name.text);
+        let advice = "the scope rules must give each function's node a `frame`";
+        Err(self.fault(place, &format!("`{name}` belongs to another function; {advice}")))
+    }
+
+    fn storage(&mut self, all: &[Term], place: Place) -> Result<Storage> {
+        let id = self.declaration(all, place)?;
+        if let Some(&register) = self.locals.get(&id) {
+            return Ok(Storage::Register(register));
+        }
+        self.claim(id, place)?;
+        if self.state.captures.sharing.get(id).is_some() {
+            return Ok(Storage::Shared(self.shared_variable(id)));
+        }
+        let register = self.out.procedure.add_register(Role::Mutable);
+        self.locals.insert(id, register);
+        Ok(Storage::Register(register))
+    }
+
+    pub(super) fn load(&mut self, all: &[Term], place: Place) -> Result<Term> {
+        Ok(match self.storage(all, place)? {
+            Storage::Register(from) => {
+                self.compute(Action::Copy, &[Operand::Register(from)], place)
+            }
+            Storage::Shared(variable) => self.compute(Action::Load(variable), &[], place),
+        })
+    }
+
+    pub(super) fn store(
+        &mut self,
+        action: fn(Variable) -> Action,
+        all: &[Term],
+        place: Place,
+    ) -> Result<Term> {
+        let value = self.operand(all[2], place)?;
+        match self.storage(all, place)? {
+            Storage::Register(to) => self.out.copy(to, value, place.program),
+            Storage::Shared(variable) => _ = self.perform(action(variable), &[value], place),
+        }
+        Ok(self.nothing)
+    }
+
+    /// Reads the global that `all` names first, or sets it if a value follows.
+    pub(super) fn global(&mut self, all: &[Term], place: Place) -> Result<Term> {
+        let name = self.string(all[0], place)?;
+        let global = self.guest.global(self.runtime, self.state.terms.name(name))?;
+        Ok(match &self.operands(&all[1..], place)?[..] {
+            [] => self.compute(Action::GetGlobal(global), &[], place),
+            value => self.perform(Action::SetGlobal(global), value, place),
+        })
+    }
+}
