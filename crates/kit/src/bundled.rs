@@ -60,6 +60,13 @@ impl Bundled {
                 "loops.dnx" "patterns.dnx" "places.dnx" "rust.dnx" "examples/methods.rs"
                 "examples/methods.out" "examples/patterns.rs" "examples/patterns.out"),
         },
+        Bundled {
+            name: "sprig",
+            extension: "sprig",
+            files: files!("languages/sprig":
+                "language.kit" "syntax.grammar" "names.scopes" "meaning.dnx" "builtins.dnx"
+                "examples/shapes.sprig" "examples/shapes.out" "examples/tour.sprig" "examples/tour.out"),
+        },
     ];
 
     /// What `tenter new` writes.

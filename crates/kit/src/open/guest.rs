@@ -14,7 +14,7 @@ use tenter_vm::{
     Census, Field, GlobalId, LanguageState, PrimitiveId, ProcId, RecordType, Runtime, Signature,
 };
 
-use super::imports::Importer;
+use super::imports::{Importer, parse};
 use super::primitives::Primitive;
 use super::unit::{Start, Unit};
 use super::{Hook, Result};
@@ -149,7 +149,7 @@ impl Guest {
     ) -> crate::Result<(Rc<Unit>, Term)> {
         let Language { parser, statics, manifest, terms, .. } = &self.language;
         let (mut terms, mut graph) = (terms.clone(), Graph::default());
-        let mut root = parser.parse(&file, &mut terms)?;
+        let mut root = parse(parser, &file, &mut terms)?;
         if self.options.dumps_tree {
             dump(&(terms.show(root, usize::MAX) + "\n"));
         }

@@ -8,6 +8,7 @@ use tenter_vm::Runtime;
 
 use super::Guest;
 use crate::Language;
+use crate::grammar::Parser;
 use crate::scopes::{Files, ImportError};
 use crate::term::{Symbol, Term, Terms};
 
@@ -32,6 +33,11 @@ pub struct Importer<'a> {
     guest: &'a Guest,
     runtime: &'a mut Runtime,
     files: Vec<(Identity, ProgramFile)>,
+}
+
+pub fn parse(parser: &Parser, file: &SourceFile, terms: &mut Terms) -> Result<Term, Diagnostic> {
+    let all = |errors| Diagnostic::of_all(errors).expect("a parse fails with an error");
+    parser.parse_recovering(file, terms).map_err(all)
 }
 
 impl<'a> Importer<'a> {
@@ -98,7 +104,7 @@ impl Files for Importer<'_> {
             return Ok(known.term);
         }
         let file = self.read(&identity, &path).map_err(|it| ImportError::Missing(it.message))?;
-        let term = parser.parse(&file, terms).map_err(ImportError::Faulty)?;
+        let term = parse(parser, &file, terms).map_err(ImportError::Faulty)?;
         self.files
             .push((identity, ProgramFile { term, start: file.span(0..0), is_imported: true }));
         Ok(term)

@@ -192,5 +192,5 @@ pub fn taken_apart(case: &Case, arguments: &[Term], terms: &Terms) -> Option<Spa
 
 /// Lets a stage do work in proportion to the program.
 pub fn limit_work(terms: &mut Terms) {
-    terms.allow_work(3_000_000 + 1000 * terms.origins());
+    terms.allow_work(3_000_000 + 3000 * terms.origins());
 }
