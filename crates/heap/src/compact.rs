@@ -134,7 +134,7 @@ impl Marks {
             while index < words {
                 // SAFETY: this is a header or a value of a live object, as payloads are skipped.
                 let word = unsafe { *self.start.add(index) };
-                self.mark_from(Value::from_bits(word), reached);
+                self.mark_from(Value(word), reached);
                 index = self.next(index + 1 + untraced_words_after(word), true, words);
             }
         }
@@ -224,7 +224,7 @@ impl Plan {
         let index = self.marks.index(value);
         let earlier = self.marks.bits[index / BLOCK_WORDS] & ((1 << (index % BLOCK_WORDS)) - 1);
         let live = self.live_before_block[index / BLOCK_WORDS] + earlier.count_ones() as usize;
-        Value::from_bits(self.marks.start.wrapping_add(live) as u64 | value.bits() & tag::MASK)
+        Value(self.marks.start.wrapping_add(live) as u64 | value.bits() & tag::MASK)
     }
 
     /// Forwarding counts bits, and that is a third of the work without an instruction for it.
@@ -253,7 +253,7 @@ impl Plan {
                         }
                         to.write(word);
                     } else {
-                        to.write(self.forward(Value::from_bits(word)).bits());
+                        to.write(self.forward(Value(word)).bits());
                     }
                     to = to.add(count);
                     index += count;

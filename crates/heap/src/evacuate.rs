@@ -68,7 +68,7 @@ impl Evacuation {
     #[cold]
     #[inline(never)]
     fn note_weak_object(&mut self, header: *mut u64) {
-        self.weak_objects.push(Object(Value::from_bits(header as u64 | tag::OBJECT)));
+        self.weak_objects.push(Object(Value(header as u64 | tag::OBJECT)));
     }
 
     #[inline(always)]
@@ -93,7 +93,7 @@ impl Evacuation {
             let first = *from;
             if value.bits() & tag::MASK == tag::PAIR {
                 if first == tag::MOVED {
-                    return Value::from_bits(*from.add(1));
+                    return Value(*from.add(1));
                 }
                 self.top.write(first);
                 self.top.add(1).write(*from.add(1));
@@ -102,7 +102,7 @@ impl Evacuation {
                 from.add(1).write(moved);
             } else {
                 if !is_header(first) {
-                    return Value::from_bits(first);
+                    return Value(first);
                 }
                 let words = object_words(first);
                 // A copy of fixed size needs no call; both spaces have slack for the excess.
@@ -116,7 +116,7 @@ impl Evacuation {
             }
         }
         reached(value);
-        Value::from_bits(moved)
+        Value(moved)
     }
 }
 
@@ -129,9 +129,9 @@ impl Tracer for Evacuation {
         unsafe {
             let first = *value.address();
             if value.bits() & tag::MASK == tag::PAIR {
-                (first == tag::MOVED).then(|| Value::from_bits(*value.address().add(1)))
+                (first == tag::MOVED).then(|| Value(*value.address().add(1)))
             } else {
-                (!is_header(first)).then_some(Value::from_bits(first))
+                (!is_header(first)).then_some(Value(first))
             }
         }
     }

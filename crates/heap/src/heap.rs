@@ -11,12 +11,16 @@ use crate::remembered::RememberedSet;
 use crate::shape::{is_header, object_words};
 use crate::value::tag;
 use crate::weak::WeakRoots;
-use crate::{CollectorKind, Form, Layout, Object, Pair, Record, Shape, Value, WeakTable};
+use crate::{
+    CollectorKind, Form, Layout, Object, Pair, Record, Shape, Value, ValueCell, WeakTable,
+};
 
 /// The collector may place objects from this size up outside the area.
 const LARGE_OBJECT: usize = 256 << 10;
 /// A bulk store of up to this many values is remembered field by field.
 const SHORT_RUN: usize = 8;
+/// A fill or copy of fixed size may touch this many bytes after the last object.
+const OVERSHOOT: usize = 64;
 
 /// Copies a few bytes as two runs of fixed size that may overlap, which needs no call.
 ///
@@ -65,7 +69,7 @@ pub enum Extent {
 }
 
 pub trait Roots {
-    /// Shows each root to the visitor exactly once.
+    /// Shows each root to the visitor exactly once. Objects are on the move meanwhile.
     fn visit(&mut self, extent: Extent, visitor: &mut dyn FnMut(&mut Value));
 }
 
@@ -105,9 +109,11 @@ impl HeapStats {
 
 #[derive(Debug)]
 pub struct Heap {
-    pub(crate) top: usize,
+    top: usize,
     /// A collection is due once `top` reaches this.
     limit: usize,
+    /// Past this, the area or what a collection copies from it would overflow its space.
+    slack_end: usize,
     young_start: usize,
     area: Area,
     has_overrun: bool,
@@ -119,7 +125,10 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub fn new(config: HeapConfig) -> io::Result<Heap> {
+    /// # Safety
+    /// A value that points into this heap is used only on this thread, is given to no other heap,
+    /// and is not looked into once the heap has been dropped. Nor is any view of it.
+    pub unsafe fn new(config: HeapConfig) -> io::Result<Heap> {
         let collector = config.collector.start(config)?;
         let young_start = collector.young_start();
         let old =
@@ -127,6 +136,7 @@ impl Heap {
         let mut heap = Heap {
             top: 0,
             limit: 0,
+            slack_end: 0,
             young_start,
             area: collector.area(),
             has_overrun: false,
@@ -144,7 +154,10 @@ impl Heap {
         self.area = self.collector.area();
         self.top = self.area.start;
         self.has_overrun = false;
-        self.limit = self.top + if self.config.stress { 1 } else { self.area.budget.max(1) };
+        let room = (self.capacity() + SLACK - OVERSHOOT).saturating_sub(self.used_bytes());
+        self.slack_end = self.top + room;
+        let budget = if self.config.stress { 1 } else { self.area.budget.max(1) };
+        self.limit = self.top + budget.min(room);
     }
 
     pub fn max_bytes(&self) -> usize {
@@ -196,9 +209,9 @@ impl Heap {
             while !rest.is_empty() {
                 // SAFETY: the range holds well-formed objects, and payloads are skipped.
                 let (address, word) = (rest.start, unsafe { *(rest.start as *const u64) });
-                rest.start += 8 * if is_header(word) { object_words(word) } else { 2 };
+                rest.start += 8 * if is_header(word) { object_words(word) } else { 1 };
                 if is_header(word) && Shape::of_header(word) != Shape::FLOAT {
-                    return Some(Object(Value::from_bits(address as u64 | tag::OBJECT)));
+                    return Some(Object(Value(address as u64 | tag::OBJECT)));
                 }
             }
             None
@@ -226,28 +239,41 @@ impl Heap {
         value.is_pointer() && value.bits() as usize >= self.young_start
     }
 
-    /// Allocates without a check. The caller fills every field, and reaches a safe point soon.
+    /// Allocates without a check.
+    ///
+    /// # Safety
+    /// The form's shape has values. The caller fills every field before anything reads it, and
+    /// reaches a safe point soon after a collection is due.
     #[inline(always)]
-    pub fn allocate_unfilled(&mut self, form: Form) -> Value {
+    pub unsafe fn allocate_unfilled(&mut self, form: Form) -> Value {
         let address = self.top as u64;
         self.top += form.bytes();
         let Form::Object(shape, length) = form else {
-            return Value::from_bits(address | tag::PAIR);
+            return Value(address | tag::PAIR);
         };
         // SAFETY: the slack above the limit has room.
         unsafe { (address as *mut u64).write(shape.header(length.into())) };
-        Value::from_bits(address | tag::OBJECT)
+        Value(address | tag::OBJECT)
     }
 
-    /// Boxes the float if it must, without a check, as `allocate_unfilled` does.
+    /// Room for a number's box, which may lie past the limit.
+    #[inline(always)]
+    pub(crate) fn take_slack(&mut self, bytes: usize) -> usize {
+        let address = self.top;
+        assert!(address + bytes <= self.slack_end, "a safe point is long overdue");
+        self.top += bytes;
+        address
+    }
+
+    /// Boxes the float if it must, even in a full heap. Panics once the slack is used up, which
+    /// takes millions of boxes with no safe point.
     #[inline(always)]
     pub fn float(&mut self, number: f64) -> Value {
         Value::small_float(number).unwrap_or_else(|| {
-            let address = self.top;
-            self.top += 16;
-            // SAFETY: the slack above the limit has room.
+            let address = self.take_slack(16);
+            // SAFETY: just taken.
             unsafe { (address as *mut [u64; 2]).write([Shape::FLOAT.header(8), number.to_bits()]) };
-            Value::from_bits(address as u64 | tag::BOXED_FLOAT)
+            Value(address as u64 | tag::BOXED_FLOAT)
         })
     }
 
@@ -260,7 +286,7 @@ impl Heap {
         let address = self.reserve(16)?;
         // SAFETY: just reserved.
         unsafe { address.cast::<[u64; 2]>().write([Shape::FLOAT.header(8), number.to_bits()]) };
-        Ok(Value::from_bits(address as u64 | tag::BOXED_FLOAT))
+        Ok(Value(address as u64 | tag::BOXED_FLOAT))
     }
 
     #[inline(always)]
@@ -282,6 +308,7 @@ impl Heap {
             && let Some(address) = self.collector.reserve_large(bytes)
         {
             self.stats.allocated_bytes += bytes as u64;
+            self.slack_end = self.slack_end.saturating_sub(bytes);
             // Large objects count against the budget, so that they too bring on collections.
             self.hasten_collection(bytes);
             return Ok(address as *mut u64);
@@ -302,7 +329,7 @@ impl Heap {
         let address = self.reserve(8 * shape.words(length))?;
         // SAFETY: just reserved.
         unsafe { address.write(header) };
-        Ok(Object(Value::from_bits(address as u64 | tag::OBJECT)))
+        Ok(Object(Value(address as u64 | tag::OBJECT)))
     }
 
     #[inline(always)]
@@ -310,11 +337,12 @@ impl Heap {
         let address = self.reserve(16)?;
         // SAFETY: just reserved.
         unsafe { address.cast::<[Value; 2]>().write([first, second]) };
-        Ok(Value::from_bits(address as u64 | tag::PAIR))
+        Ok(Value(address as u64 | tag::PAIR))
     }
 
     #[inline]
     pub fn filled(&mut self, shape: Shape, length: usize, fill: Value) -> Result<Object, HeapFull> {
+        assert!(shape.layout() == Layout::Values);
         let object = self.object(shape, length)?;
         // SAFETY: the object is new and has `length` values.
         unsafe { std::slice::from_raw_parts_mut(object.elements(Layout::Values), length) }
@@ -324,11 +352,20 @@ impl Heap {
 
     #[inline]
     pub fn with_values(&mut self, shape: Shape, values: &[Value]) -> Result<Object, HeapFull> {
+        assert!(shape.layout() == Layout::Values);
         let object = self.object(shape, values.len())?;
         let elements: *mut Value = object.elements(Layout::Values);
         // SAFETY: the object is new and has room for the values.
         unsafe { elements.copy_from_nonoverlapping(values.as_ptr(), values.len()) };
         Ok(object)
+    }
+
+    /// As `with_values`, for values that are in another object.
+    #[inline]
+    pub fn with_cells(&mut self, shape: Shape, cells: &[ValueCell]) -> Result<Object, HeapFull> {
+        // SAFETY: a cell has the layout of a value, and allocating writes to no existing object.
+        let values = unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) };
+        self.with_values(shape, values)
     }
 
     #[inline(always)]
@@ -370,6 +407,7 @@ impl Heap {
     /// An object of bytes that holds these words.
     #[inline(always)]
     pub fn with_words(&mut self, shape: Shape, words: &[u64]) -> Result<Object, HeapFull> {
+        assert!(shape.layout() == Layout::Bytes);
         let object = self.object(shape, size_of_val(words))?;
         let elements: *mut u64 = object.elements(Layout::Bytes);
         // SAFETY: the object is new and has room for the words.
@@ -426,14 +464,6 @@ impl Heap {
         unsafe { self.write(record.field(index), value) }
     }
 
-    /// Writes one of the whole 64-bit words of an object of bytes.
-    #[inline(always)]
-    pub fn set_word(&mut self, object: Object, index: usize, word: u64) {
-        assert!(index < object.len() / 8);
-        // SAFETY: the layout and the index are checked.
-        unsafe { object.elements::<u64>(Layout::Bytes).add(index).write(word) }
-    }
-
     #[inline(always)]
     pub fn set_first(&mut self, pair: Pair, value: Value) {
         // SAFETY: a pair is two values.
@@ -449,14 +479,11 @@ impl Heap {
     /// Stores the value at each of the positions.
     #[inline]
     pub fn fill(&mut self, object: Object, positions: Range<usize>, value: Value) {
-        let count = object.values()[positions.clone()].len();
-        // SAFETY: the layout and the positions are checked.
-        unsafe {
-            let first = object.elements::<Value>(Layout::Values).add(positions.start);
-            std::slice::from_raw_parts_mut(first, count).fill(value);
-            if self.is_young(value) {
-                self.remember_run(first, count);
-            }
+        let cells = &object.values()[positions];
+        cells.iter().for_each(|cell| cell.0.set(value));
+        if self.is_young(value) {
+            // SAFETY: these are fields of the object.
+            unsafe { self.remember_run(cells.as_ptr().cast_mut().cast(), cells.len()) }
         }
     }
 
@@ -468,7 +495,7 @@ impl Heap {
         // SAFETY: the layouts and the positions are checked.
         unsafe {
             let first = to.elements::<Value>(Layout::Values).add(at);
-            first.copy_from(source, count);
+            first.copy_from(source.cast(), count);
             self.remember_run(first, count);
         }
     }
@@ -553,7 +580,9 @@ impl Heap {
     /// must scan.
     ///
     /// # Safety
-    /// `roots` covers every value that is used afterwards, and holds only valid values.
+    /// `roots` covers every value that is used afterwards, and holds only valid values. No view of an
+    /// object is held meanwhile. The roots and each [`WeakTable`] keep to the rules of their traits,
+    /// and the heap is not used again after a panic.
     pub unsafe fn collect(
         &mut self,
         extent: Extent,

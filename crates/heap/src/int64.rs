@@ -31,16 +31,15 @@ impl Value {
 }
 
 impl Heap {
-    /// Boxes the integer if it must, without a check, as `allocate_unfilled` does.
+    /// Boxes the integer if it must, as [`Heap::float`] does a float.
     #[inline(always)]
     pub fn int64(&mut self, number: i64) -> Value {
         Value::fixnum(number).unwrap_or_else(|| {
-            let address = self.top;
-            self.top += INT64_BYTES;
+            let address = self.take_slack(INT64_BYTES);
             let words = [INT64_HEADER, u64::from(number < 0), number.unsigned_abs()];
-            // SAFETY: the slack above the limit has room.
+            // SAFETY: just taken.
             unsafe { (address as *mut [u64; 3]).write(words) };
-            Value::from_bits(address as u64 | tag::OBJECT)
+            Value(address as u64 | tag::OBJECT)
         })
     }
 }

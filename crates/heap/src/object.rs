@@ -1,6 +1,6 @@
-//! Checked views of what a value points to. Writes of values go through [`Heap`](crate::Heap),
-//! which has the write barrier.
+//! Checked views of what a value points to. All writes go through [`Heap`](crate::Heap).
 
+use std::cell::Cell;
 use std::slice;
 
 use crate::{Kinds, Layout, Shape, Value};
@@ -15,9 +15,30 @@ pub struct Object(pub(crate) Value);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Record<const N: usize>(pub(crate) Object);
 
+/// A place in an object. The heap may write to it while it is borrowed.
+#[derive(Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct ValueCell(pub(crate) Cell<Value>);
+
+impl ValueCell {
+    #[inline(always)]
+    pub fn get(&self) -> Value {
+        self.0.get()
+    }
+
+    /// Panics unless the two are equally long.
+    #[inline(always)]
+    pub fn read_all(cells: &[ValueCell], values: &mut [Value]) {
+        assert!(cells.len() == values.len());
+        // SAFETY: a cell has the layout of a value, and `values` is borrowed exclusively.
+        unsafe { values.as_mut_ptr().copy_from_nonoverlapping(cells.as_ptr().cast(), cells.len()) }
+    }
+}
+
 impl<const N: usize> Record<N> {
     #[inline(always)]
     pub fn of(value: Value, shape: Shape) -> Option<Self> {
+        const { assert!(N <= Shape::MAX_LENGTH as usize) };
         let is_it = |object: &Object| object.header() == shape.header(N as u32);
         value.as_object().filter(|it| shape.layout() == Layout::Values && is_it(it)).map(Record)
     }
@@ -66,13 +87,13 @@ impl Pair {
     #[inline(always)]
     pub fn first(self) -> Value {
         // SAFETY: a pair is two values.
-        Value::from_bits(unsafe { *self.0.address() })
+        Value(unsafe { *self.0.address() })
     }
 
     #[inline(always)]
     pub fn second(self) -> Value {
         // SAFETY: a pair is two values.
-        Value::from_bits(unsafe { *self.0.address().add(1) })
+        Value(unsafe { *self.0.address().add(1) })
     }
 }
 
@@ -113,26 +134,20 @@ impl Object {
 
     #[inline(always)]
     pub fn get(self, index: usize) -> Value {
-        self.values()[index]
+        self.values()[index].get()
     }
 
     #[inline(always)]
-    pub fn values(&self) -> &[Value] {
+    pub fn values(&self) -> &[ValueCell] {
         // SAFETY: the layout is checked, and the header gives the length.
         unsafe { slice::from_raw_parts(self.elements(Layout::Values), self.len()) }
     }
 
+    /// This slice, like those of `words` and `chars`, must not be used after a write to it.
     #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: as for `values`.
         unsafe { slice::from_raw_parts(self.elements(Layout::Bytes), self.len()) }
-    }
-
-    /// No other view of this object may be held meanwhile.
-    #[inline(always)]
-    pub fn bytes_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as for `values`.
-        unsafe { slice::from_raw_parts_mut(self.elements(Layout::Bytes), self.len()) }
     }
 
     /// The whole 64-bit words of an object of bytes.
@@ -146,12 +161,5 @@ impl Object {
     pub fn chars(&self) -> &[char] {
         // SAFETY: as for `values`; only characters are ever stored here.
         unsafe { slice::from_raw_parts(self.elements(Layout::CodePoints), self.len()) }
-    }
-
-    /// No other view of this object may be held meanwhile.
-    #[inline(always)]
-    pub fn chars_mut(&mut self) -> &mut [char] {
-        // SAFETY: as for `chars`.
-        unsafe { slice::from_raw_parts_mut(self.elements(Layout::CodePoints), self.len()) }
     }
 }

@@ -65,7 +65,7 @@ impl Reach {
     fn scan(&mut self, object: Object) {
         self.bytes += 8 * object.shape().words(object.len());
         if object.shape().is_traced() {
-            object.values().iter().for_each(|&value| self.add(value));
+            object.values().iter().for_each(|cell| self.add(cell.get()));
         } else if object.shape().class() == Class::Weak
             && let Some((key, value)) = Ephemeron::of(object.value()).and_then(Ephemeron::entry)
         {

@@ -21,7 +21,7 @@ impl Transplant {
     pub fn forward(&self, value: Value) -> Value {
         let bits = value.bits() as usize;
         if value.is_pointer() && self.from.contains(&bits) {
-            Value::from_bits((bits - self.from.start + self.to) as u64)
+            Value((bits - self.from.start + self.to) as u64)
         } else {
             value
         }

@@ -31,11 +31,17 @@ pub mod tag {
     /// `SMALL_FLOAT` for zero, infinity, NaN and magnitudes from 2^-127 to 2^129.
     pub const FLOAT_BIAS: u64 = (1 << 59) + (SMALL_FLOAT << 60);
     pub const FLOAT_ROTATION: u32 = 4;
+
+    /// Whether a value with these bits would point into the heap.
+    #[inline(always)]
+    pub const fn is_pointer(bits: u64) -> bool {
+        bits & 1 == 1 && bits & MASK != IMMEDIATE
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Value(u64);
+pub struct Value(pub(crate) u64);
 
 impl Value {
     pub const FALSE: Value = Value(0x07);
@@ -54,10 +60,20 @@ impl Value {
         Value((number as u64) << tag::PAYLOAD_SHIFT | tag::SPECIAL)
     }
 
-    /// The bits must be those of a valid value before the result is inspected or stored.
+    /// # Safety
+    /// The bits are those of a valid value. Or else the result only carries them: it is never
+    /// looked into, stored in the heap or visited as a root.
     #[inline(always)]
-    pub const fn from_bits(bits: u64) -> Value {
+    pub const unsafe fn from_bits(bits: u64) -> Value {
         Value(bits)
+    }
+
+    /// The value with these bits, if there is one that does not point into the heap.
+    #[inline(always)]
+    pub const fn immediate(bits: u64) -> Option<Value> {
+        let is_reserved =
+            bits & tag::MASK == tag::IMMEDIATE && bits & tag::WIDE_MASK > tag::SPECIAL;
+        if tag::is_pointer(bits) || is_reserved { None } else { Some(Value(bits)) }
     }
 
     #[inline(always)]
@@ -104,11 +120,7 @@ impl Value {
 
     #[inline(always)]
     pub fn is(self, kinds: Kinds) -> bool {
-        // Where `kinds` is a constant, all but one of these tests fold away.
-        match kinds.test() {
-            Some((mask, expected)) => self.0 & mask == expected,
-            None => kinds.tag_set() >> (self.0 & tag::WIDE_MASK) & 1 != 0,
-        }
+        kinds.admits(self.0)
     }
 
     pub fn kind(self) -> Kind {
@@ -130,7 +142,7 @@ impl Value {
 
     #[inline(always)]
     pub const fn is_pointer(self) -> bool {
-        self.0 & 1 == 1 && self.0 & tag::MASK != tag::IMMEDIATE
+        tag::is_pointer(self.0)
     }
 
     #[inline(always)]
@@ -275,6 +287,16 @@ impl Kinds {
             Kinds::TRUE => Some(Value::TRUE),
             Kinds::NIL => Some(Value::NIL),
             _ => None,
+        }
+    }
+
+    /// Whether a value with these bits would have one of these kinds.
+    #[inline(always)]
+    pub fn admits(self, bits: u64) -> bool {
+        // Where the kinds are a constant, all but one of these tests fold away.
+        match self.test() {
+            Some((mask, expected)) => bits & mask == expected,
+            None => self.tag_set() >> (bits & tag::WIDE_MASK) & 1 != 0,
         }
     }
 

@@ -3,13 +3,18 @@ use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, HeapFull, Shap
 const ARRAY: Shape = Shape::new(Class::Array, 0);
 const BYTES: Shape = Shape::new(Class::Bytes, 0);
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) -> Result<(), HeapFull> {
     // SAFETY: these tests keep all their values in `roots`.
     unsafe { heap.collect(extent, roots, 0) }
 }
 
 fn heaps(config: HeapConfig) -> impl Iterator<Item = Heap> {
-    let start = move |(_, collector)| Heap::new(HeapConfig { collector, ..config }).unwrap();
+    let start = move |(_, collector)| new_heap(HeapConfig { collector, ..config });
     CollectorKind::NAMED.into_iter().map(start)
 }
 
@@ -39,8 +44,7 @@ fn a_random_graph_survives_collections() {
                 }
                 _ => {
                     let id = links.len();
-                    let mut bytes = heap.zeroed(BYTES, id % 40).unwrap();
-                    bytes.bytes_mut().fill(id as u8);
+                    let bytes = heap.with_bytes(BYTES, id % 40, |it| it.fill(id as u8)).unwrap();
                     let float = heap.float(1e100 * id as f64);
                     let [left, right] = [a, b].map(|link| heap.pair(link, Value::NIL).unwrap());
                     let fields = [Value::index(id), bytes.value(), float, left, right];
@@ -153,9 +157,9 @@ fn bulk_stores_agree_with_a_plain_vector() {
 }
 
 fn numbers_in(array: Value) -> Vec<usize> {
-    let bare = |value: &Value| value.as_pair().map_or(*value, |pair| pair.first());
+    let bare = |value: Value| value.as_pair().map_or(value, |pair| pair.first());
     let array = array.as_object().unwrap();
-    array.values().iter().map(|value| bare(value).as_fixnum().unwrap() as usize).collect()
+    array.values().iter().map(|cell| bare(cell.get()).as_fixnum().unwrap() as usize).collect()
 }
 
 #[test]
@@ -183,8 +187,7 @@ fn an_area_that_fills_most_of_the_heap_survives() {
         let mut list = Value::NIL;
         for number in 0..NODES {
             // These bytes look like a young pointer.
-            let mut bytes = heap.zeroed(BYTES, 8).unwrap();
-            bytes.bytes_mut().copy_from_slice(&list.bits().to_le_bytes());
+            let bytes = heap.with_words(BYTES, &[list.bits()]).unwrap();
             list = heap.pair(list, bytes.value()).unwrap();
             if number == 1 {
                 roots.push(Value::index(list.as_pair().unwrap().first().bits() as usize));

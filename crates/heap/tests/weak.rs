@@ -13,10 +13,15 @@ use tenter_heap::{
 const ARRAY: Shape = Shape::new(Class::Array, 0);
 const ROOTS: usize = 6;
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn heaps() -> impl Iterator<Item = Heap> {
     CollectorKind::NAMED.into_iter().flat_map(|(_, collector)| {
         let config = HeapConfig { collector, max_bytes: 256 << 20, stress: false };
-        [false, true].map(|stress| Heap::new(HeapConfig { stress, ..config }).unwrap())
+        [false, true].map(|stress| new_heap(HeapConfig { stress, ..config }))
     })
 }
 
@@ -280,7 +285,7 @@ fn a_long_chain_of_ephemerons_lives_and_dies_with_its_first_key() {
 #[test]
 fn minor_collections_pass_over_old_weak_objects() {
     const COUNT: usize = 100_000;
-    let mut heap = Heap::new(HeapConfig::default()).unwrap();
+    let mut heap = new_heap(HeapConfig::default());
     let (queue, all) = (FinaliserQueue::new(&mut heap), heap.filled(ARRAY, COUNT, Value::NIL));
     let all = all.unwrap();
     for index in 0..COUNT {
@@ -311,7 +316,7 @@ fn what_has_no_identity_never_dies() {
 fn weakness_holds_in_a_heap_that_is_nearly_full() {
     for (_, collector) in CollectorKind::NAMED {
         let config = HeapConfig { collector, max_bytes: 16 << 20, stress: true };
-        let mut heap = Heap::new(config).unwrap();
+        let mut heap = new_heap(config);
         let queue = FinaliserQueue::new(&mut heap);
         let [key, inner_key, lost] = [0, 1, 2].map(|number| token(&mut heap, number));
         let finalised = heap.with_values(ARRAY, &[Value::index(3)]).unwrap();

@@ -125,7 +125,7 @@ impl<C: Context> Step<C> {
     pub fn promote_integer(&self, integer: Integer<C>) -> Integer<C> {
         let cx = self.cx;
         cx.count();
-        let actual = Value::from_bits(cx.peek(integer.0));
+        let actual = cx.inner(|inner| inner.actual(integer.0));
         if cx.may_promote() && actual.is(Kinds::FIXNUM) {
             cx.compare(Cmp::Equal, integer.0, cx.value(actual));
         }
@@ -135,7 +135,7 @@ impl<C: Context> Step<C> {
     #[inline(always)]
     fn is_small(&self, integer: Integer<C>) -> bool {
         self.cx.inner(|inner| match inner.known(integer.0) {
-            Some(bits) => Value::from_bits(bits).is(Kinds::FIXNUM),
+            Some(bits) => Kinds::FIXNUM.admits(bits),
             None => inner.holds(Test::Is(integer.0, Kinds::FIXNUM)),
         })
     }

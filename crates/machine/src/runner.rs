@@ -115,7 +115,9 @@ impl<'m, M: Machine> Runner<'m, M> {
 
     /// Writes a register.
     pub fn set(&mut self, register: Register, word: i64) {
-        self.write(self.core.state.layout.word_slot(register), Value::from_bits(word as u64));
+        // SAFETY: a register's slot is raw, so it only carries the bits.
+        let carrier = unsafe { Value::from_bits(word as u64) };
+        self.write(self.core.state.layout.word_slot(register), carrier);
     }
 
     /// Reads an integer register.

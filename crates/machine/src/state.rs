@@ -61,7 +61,8 @@ impl<M: Machine> State<M> {
         let registers = (layout.registers + layout.integer_registers) as u16;
         Ok(State {
             host,
-            heap: Heap::new(heap)?,
+            // SAFETY: values stay in this state and its steps. The user gets copies of the numbers.
+            heap: unsafe { Heap::new(heap) }?,
             layout,
             functions: Functions::default(),
             stop: None,

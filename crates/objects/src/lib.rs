@@ -24,5 +24,5 @@ pub use identity::Identities;
 pub use interner::Interner;
 pub use library::{Host, Hosted, Library, Outcome, Refusal, Setback};
 pub use operation::Operation;
-pub use shapes::{FIRST_SHARED_NUMBER, describe_shape};
+pub use shapes::{FIRST_SHARED_NUMBER, FREE_NUMBERS, Role, STACK_SEGMENT, describe_shape};
 pub use symbol::{Symbol, Symbols};

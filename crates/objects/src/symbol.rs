@@ -41,10 +41,11 @@ impl Symbols {
         let has_name = |object: Object| Symbol::utf8_in(&object) == name.as_bytes();
         let hash = seeded_hash(name.as_bytes());
         self.0.intern(hash, has_name, || {
-            let mut object = heap.zeroed(Symbol::SHAPE, HASH_BYTES + name.len())?;
-            let (prefix, text) = object.bytes_mut().split_at_mut(HASH_BYTES);
-            prefix.copy_from_slice(&(hash.get() as u32).to_ne_bytes());
-            text.copy_from_slice(name.as_bytes());
+            let object = heap.with_bytes(Symbol::SHAPE, HASH_BYTES + name.len(), |bytes| {
+                let (prefix, text) = bytes.split_at_mut(HASH_BYTES);
+                prefix.copy_from_slice(&(hash.get() as u32).to_ne_bytes());
+                text.copy_from_slice(name.as_bytes());
+            })?;
             Ok(object.value())
         })
     }

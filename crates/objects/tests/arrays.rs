@@ -56,13 +56,18 @@ impl Model {
     }
 }
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) {
     // SAFETY: these tests keep all their values in `roots`.
     unsafe { heap.collect(extent, roots, 0) }.unwrap();
 }
 
 fn plain_heap() -> Heap {
-    Heap::new(HeapConfig::default()).unwrap()
+    new_heap(HeapConfig::default())
 }
 
 fn filled(heap: &mut Heap, length: usize, fill: Value) -> Result<Array, HeapFull> {
@@ -141,8 +146,7 @@ fn arrays_behave_as_vectors_do() {
     let mut kinds = std::collections::BTreeSet::new();
     let collectors = CollectorKind::NAMED.into_iter().flat_map(|it| [(it.1, false), (it.1, true)]);
     for (seed, (collector, stress)) in (0..).zip(collectors) {
-        let mut heap =
-            Heap::new(HeapConfig { collector, stress, ..HeapConfig::default() }).unwrap();
+        let mut heap = new_heap(HeapConfig { collector, stress, ..HeapConfig::default() });
         let (mut random, mut models) = (Rng::with_seed(seed), vec![Vec::new(); POOL]);
         let mut roots = vec![filled(&mut heap, 0, Value::NIL).unwrap().value(); POOL];
         for step in 0..4000 {
@@ -229,7 +233,7 @@ fn a_removed_element_is_not_kept_alive() {
 
 #[test]
 fn an_array_that_has_no_room_to_widen_stays_as_it_was() {
-    let mut heap = Heap::new(HeapConfig { max_bytes: 1 << 20, ..HeapConfig::default() }).unwrap();
+    let mut heap = new_heap(HeapConfig { max_bytes: 1 << 20, ..HeapConfig::default() });
     let most = heap.capacity() / size_of::<Value>();
     assert_eq!(filled(&mut heap, most, Value::TRUE), Err(HeapFull));
     let array = filled(&mut heap, most - 1, Value::TRUE).unwrap();

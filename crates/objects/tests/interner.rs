@@ -6,6 +6,11 @@ use tenter_objects::hash::seeded_hash;
 
 const NAME: Shape = Shape::new(Class::Bytes, 0);
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) {
     // SAFETY: these tests keep all their values in `roots`.
     unsafe { heap.collect(extent, roots, 0) }.unwrap();
@@ -14,7 +19,7 @@ fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) {
 fn heaps() -> impl Iterator<Item = Heap> {
     CollectorKind::NAMED.into_iter().flat_map(|(_, collector)| {
         let config = HeapConfig { collector, ..HeapConfig::default() };
-        [false, true].map(|stress| Heap::new(HeapConfig { stress, ..config }).unwrap())
+        [false, true].map(|stress| new_heap(HeapConfig { stress, ..config }))
     })
 }
 

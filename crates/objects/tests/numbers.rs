@@ -10,6 +10,11 @@ use tenter_objects::numbers::{
     Bitwise, Digits, Division, IBig, Integer, integer_text, parse_float, parse_integer,
 };
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 /// Most are near a power of two, or have limbs that make carries run far.
 fn random_integer(random: &mut Rng) -> IBig {
     let magnitude: IBig = if random.bool() {
@@ -26,7 +31,7 @@ fn random_integer(random: &mut Rng) -> IBig {
 }
 
 fn for_pairs(check: impl Fn(&mut Heap, [&IBig; 2], [Integer; 2])) {
-    let (mut random, mut heap) = (Rng::with_seed(1), Heap::new(HeapConfig::default()).unwrap());
+    let (mut random, mut heap) = (Rng::with_seed(1), new_heap(HeapConfig::default()));
     for turn in 0..20_000 {
         let a = random_integer(&mut random);
         let b = if turn % 8 == 0 { &a + random.i8(-1..=1) } else { random_integer(&mut random) };

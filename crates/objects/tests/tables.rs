@@ -6,8 +6,13 @@ use tenter_objects::tables::{Key, Sameness, Table};
 use tenter_objects::text::{Sort, Text};
 use tenter_objects::{Identities, Library};
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn heap(max_bytes: usize) -> Heap {
-    Heap::new(HeapConfig { max_bytes, ..HeapConfig::default() }).unwrap()
+    new_heap(HeapConfig { max_bytes, ..HeapConfig::default() })
 }
 
 fn text(heap: &mut Heap, content: &str) -> Value {

@@ -11,6 +11,11 @@ const SORTS: [Sort; 3] = [Sort::Unicode, Sort::Mutable, Sort::Bytes];
 const POOL: usize = 8;
 const LONGEST: usize = 3000;
 
+fn new_heap(config: HeapConfig) -> Heap {
+    // SAFETY: each test keeps a heap's values to that heap, and drops it last.
+    unsafe { Heap::new(config) }.unwrap()
+}
+
 fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) {
     // SAFETY: these tests keep all their values in `roots`.
     unsafe { heap.collect(extent, roots, 0) }.unwrap();
@@ -19,12 +24,12 @@ fn collect(heap: &mut Heap, extent: Extent, roots: &mut Vec<Value>) {
 fn heaps() -> impl Iterator<Item = Heap> {
     CollectorKind::NAMED.into_iter().flat_map(|(_, collector)| {
         let config = HeapConfig { collector, ..HeapConfig::default() };
-        [false, true].map(|stress| Heap::new(HeapConfig { stress, ..config }).unwrap())
+        [false, true].map(|stress| new_heap(HeapConfig { stress, ..config }))
     })
 }
 
 fn plain_heap() -> Heap {
-    Heap::new(HeapConfig::default()).unwrap()
+    new_heap(HeapConfig::default())
 }
 
 fn text(heap: &mut Heap, sort: Sort, content: &str) -> Text {
@@ -220,7 +225,7 @@ fn slices_share_storage_but_keep_little_of_it_alive() {
 
 #[test]
 fn a_full_heap_leaves_texts_as_they_were() {
-    let mut heap = Heap::new(HeapConfig { max_bytes: 4 << 20, ..HeapConfig::default() }).unwrap();
+    let mut heap = new_heap(HeapConfig { max_bytes: 4 << 20, ..HeapConfig::default() });
     let mut long = Text::repeated(&mut heap, Sort::Mutable, 'a', 1 << 20).unwrap();
     assert_eq!(long.fill(&mut heap, 0..1, 'λ'), Err(HeapFull));
     assert_eq!(long.join(&mut heap, [long; 4].into_iter()), Err(HeapFull));

@@ -1,15 +1,16 @@
 //! Roger's values on the heap, for primitives and for hosts.
 
 use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Shape, Value};
+use tenter_objects::Role;
 use tenter_objects::numbers::{Digits, IBig, Integer};
 use tenter_objects::text::{Sort, Text};
 
 pub const TEXT: Sort = Sort::Unicode;
 /// Element 0 is the closure that goes on from there, or an [`End`](crate::primitives::End).
-pub(crate) const CONTINUATION: Shape = Shape::new(Class::Array, 40);
-pub(crate) const CONTROL_FRAME: Shape = Shape::new(Class::Array, 41);
-pub(crate) const REGISTERS: Shape = Shape::new(Class::Array, 42);
-pub(crate) const TEXTS: Shape = Shape::new(Class::Array, 43);
+pub(crate) const CONTINUATION: Shape = Role::Continuation.shape();
+pub(crate) const CONTROL_FRAME: Shape = Role::ControlFrame.shape();
+pub(crate) const REGISTERS: Shape = Role::RegisterTable.shape();
+pub(crate) const TEXTS: Shape = Role::TextCache.shape();
 
 /// A description shows this many characters of a text or a number.
 const CHARACTERS_SHOWN: usize = 40;

@@ -1,6 +1,7 @@
 //! The primitives behind multiple values, errors and leaving the program.
 
-use tenter_heap::{Class, Shape, Value};
+use tenter_heap::{Shape, Value};
+use tenter_objects::Role;
 use tenter_source::Diagnostic;
 use tenter_vm::PrimitiveEffect::{Exclusive, Reads};
 use tenter_vm::{
@@ -11,7 +12,7 @@ use crate::data;
 use crate::printer::describe;
 
 /// What a procedure returns when it has not exactly one value.
-pub const VALUES: Shape = Shape::new(Class::Array, 32);
+pub const VALUES: Shape = Role::MultipleValues.shape();
 
 type Outcome = Result<Value, Fault>;
 
@@ -57,7 +58,9 @@ fn values(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
 }
 
 fn all_values(result: Value) -> Vec<Value> {
-    result.with_shape(VALUES).map_or(vec![result], |values| values.values().to_vec())
+    result
+        .with_shape(VALUES)
+        .map_or(vec![result], |values| values.values().iter().map(|it| it.get()).collect())
 }
 
 /// From a result, a number of required values and whether more are allowed: those values, then a

@@ -83,7 +83,7 @@ fn part(value: Value, index: usize) -> Option<Value> {
     let object = value.as_object()?;
     let shape = object.shape();
     let has_parts = shape.class() == Class::Record && shape != STRING.shape();
-    has_parts.then(|| object.values().get(index).copied())?
+    has_parts.then(|| object.values().get(index).map(|it| it.get()))?
 }
 
 /// A walk that needs no table. It gives up on a cycle, and where sharing makes it too long.
@@ -174,13 +174,16 @@ impl Printer {
                 Some(Task::Characters(string, start)) => self.characters(string, start, text),
                 Some(Task::Bytes(bytevector, start)) => self.bytes(bytevector, start, text),
                 Some(Task::Elements(vector, index)) => self.element(vector, index, text),
-                Some(Task::Fields(record, index)) => match record.values().get(index) {
-                    Some(&field) => {
-                        text.push(' ');
-                        self.tasks.extend([Task::Fields(record, index + 1), Task::Datum(field)]);
+                Some(Task::Fields(record, index)) => {
+                    match record.values().get(index).map(|it| it.get()) {
+                        Some(field) => {
+                            text.push(' ');
+                            self.tasks
+                                .extend([Task::Fields(record, index + 1), Task::Datum(field)]);
+                        }
+                        None => text.push('>'),
                     }
-                    None => text.push('>'),
-                },
+                }
             }
         }
         !self.tasks.is_empty()

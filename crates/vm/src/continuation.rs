@@ -4,7 +4,7 @@
 //! stack with that frame alone. Returning copies one segment back. So a capture costs only as much
 //! as the stack has grown since the last one, and segments are never changed and can be shared.
 
-use tenter_heap::{Class, Object, Shape, Value};
+use tenter_heap::{Object, Shape, Value, ValueCell};
 use tenter_jit::{Frame, Pc, Position};
 
 use crate::code::{STACK_LINK, UNDERFLOW};
@@ -12,7 +12,7 @@ use crate::runtime::Stop;
 use crate::{ErrorKind, Fault, Instr, ProcId, Reg, Runtime};
 
 /// An array: the segment below it or nil, the position that it resumes at, then whole frames.
-pub(crate) const SEGMENT: Shape = Shape::new(Class::Array, Shape::MAX_NUMBER);
+pub(crate) const SEGMENT: Shape = tenter_objects::STACK_SEGMENT;
 pub(crate) const BELOW: usize = 0;
 pub(crate) const RESUME_AT: usize = 1;
 pub(crate) const FRAMES: usize = 2;
@@ -132,7 +132,7 @@ impl Runtime {
             continuation.with_shape(SEGMENT).ok_or_else(|| not_a_continuation(continuation))?;
         let (frames, bottom) = (&segment.values()[FRAMES..], self.stack.bottom());
         let slots = self.stack.frame(bottom, frames.len() + 1);
-        slots[..frames.len()].copy_from_slice(frames);
+        ValueCell::read_all(frames, &mut slots[..frames.len()]);
         slots[frames.len()] = result;
         *self.stack_link_mut() = segment.get(BELOW);
         let pc = Pc::from_value(segment.get(RESUME_AT));

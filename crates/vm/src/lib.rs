@@ -2,6 +2,9 @@
 //!
 //! A front end declares procedures, shapes, globals and primitives in a [`Runtime`], writes each
 //! procedure with a [`Builder`], and starts one with [`Vm::call`].
+//!
+//! The types do not enforce the heap's rule for front ends: a value stays with its `Vm` and that
+//! one's thread, and is kept across a call only in a root.
 
 mod arrays;
 mod audit;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use tenter_heap::{Class, Kind, Kinds, Object, Shape, Value};
-use tenter_objects::FIRST_SHARED_NUMBER;
 use tenter_objects::arrays::adaptive_twin;
+use tenter_objects::{FIRST_SHARED_NUMBER, FREE_NUMBERS};
 
 use crate::code::METHOD_TABLES;
 use crate::reclaim::{cost, put};
@@ -143,11 +143,13 @@ impl Runtime {
         methods.retain(|&(owner, _), _| !matches!(owner, Owner::Shape(shape) if !exists(shape)));
     }
 
-    /// A shape of arrays or bytes that no other caller gets. Numbers below 64 are never
-    /// given out, and are free for a language's fixed shapes.
+    /// A shape of arrays or bytes that no other caller gets. One that must be a constant is a
+    /// [`Role`](tenter_objects::Role) instead.
     pub fn add_shape(&mut self, class: Class) -> Shape {
+        let number = FREE_NUMBERS.start + self.members.other_shapes;
+        assert!(matches!(class, Class::Array | Class::Bytes) && FREE_NUMBERS.contains(&number));
         self.members.other_shapes += 1;
-        Shape::new(class, 63 + self.members.other_shapes)
+        Shape::new(class, number)
     }
 
     #[inline]

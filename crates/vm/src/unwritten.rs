@@ -59,7 +59,7 @@ impl Unwritten {
     /// Sends every store of the interpreter through [`Runtime::may_write`].
     pub fn watch_everything(&mut self, tables: &mut Tables) {
         self.is_active = true;
-        let bounds = [Value::index(0), Value::from_bits(i64::MAX as u64 & !tag::MASK)];
+        let bounds = [Value::index(0), Value::index(Value::MAX_FIXNUM as usize)];
         tables.statics_mut()[WATCHED_RANGE..][..2].copy_from_slice(&bounds);
     }
 
@@ -98,7 +98,8 @@ fn cover(tables: &mut Tables, object: Value) {
     let (start, length) = (range[0].bits(), range[1].bits());
     let low = if length == 0 { address } else { start.min(address) };
     let high = (start + length).max(address + 8);
-    range.copy_from_slice(&[low, high - low].map(Value::from_bits));
+    range
+        .copy_from_slice(&[low, high - low].map(|bits| Value::index((bits >> tag::BITS) as usize)));
 }
 
 impl Runtime {

@@ -98,7 +98,9 @@ pub struct Vm {
 impl Vm {
     /// Fails if the address space for the heap and the stack cannot be reserved.
     pub fn new(config: Config, output: Output) -> io::Result<Vm> {
-        let (heap, stack) = (Heap::new(config.heap)?, Stack::new(config.max_stack_bytes)?);
+        // SAFETY: the runtime owns the heap and all its roots; front ends keep to this crate's rule.
+        let heap = unsafe { Heap::new(config.heap) }?;
+        let stack = Stack::new(config.max_stack_bytes)?;
         let (jit, tables) = Jit::new(config.jit, stack.slots())?;
         let runtime = Runtime::new(heap, stack, tables, jit.interrupt(), output, config.dump_core);
         Ok(Vm { runtime, limit_reached: None, jit, handler_returns: FxHashMap::default() })

@@ -23,7 +23,7 @@ pub(crate) unsafe fn restore(
     let state = &exit.departure.state;
     let mut values = Values { exit, pool, arena, heap, made: Vec::new(), unfilled: Vec::new() };
     for entry in state.slots.iter().filter(|entry| !entry.saved) {
-        // SAFETY: the stack has room for the inlined frames.
+        // SAFETY: the stack has room for the inlined frames, and only a raw slot gets a raw word.
         unsafe { *own_frame.slot(entry.slot as usize) = Value::from_bits(values.of(entry.node)) };
     }
     for entry in state.loads.iter().filter(|entry| entry.is_pending) {
@@ -70,7 +70,8 @@ impl Values<'_> {
                 Value::small_float(number)
                     .map_or_else(|| self.make(id, |heap| heap.float(number)), Value::bits)
             }
-            Node::Virtual(form, _) => self.make(id, |heap| heap.allocate_unfilled(form)),
+            // SAFETY: `restore` fills it, and a state has few such objects.
+            Node::Virtual(form, _) => self.make(id, |heap| unsafe { heap.allocate_unfilled(form) }),
             Node::Home(_) => unreachable!("it is in the frame already"),
         }
     }

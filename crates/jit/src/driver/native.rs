@@ -86,7 +86,7 @@ pub(super) unsafe fn run<M: Machine>(
     };
     session.adopt_heap();
     session.drain_log();
-    let position = Position { frame, pc: Pc::from_value(Value::from_bits(result)) };
+    let position = Position { frame, pc: Pc::from_bits(result) };
     let outcome = match (result & ARRIVED != 0, result & STOPPED != 0) {
         (false, _) => {
             Outcome::Exit { exit: ExitId(result as u32), frame, heap_full: session.heap_full }

@@ -229,6 +229,10 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
         self.opt.words().bits(a.word)
     }
 
+    fn actual(&self, value: Traced) -> Value {
+        self.direct.actual(value.bits)
+    }
+
     fn get(&mut self, slot: Slot) -> Traced {
         let (bits, word) = (self.direct.get(slot), self.opt.get(self.slot(slot)));
         self.result(bits, word, |_| format!("get r{}", slot.0))
@@ -307,7 +311,7 @@ impl<M: Machine> Context for Recorder<'_, '_, M> {
     fn hint(&mut self, hint: Hint, label: Traced) {
         self.list(|this| format!("{} {}", snake_case(hint), this.show(label)));
         if let (Hint::Name, Some(profiler)) = (hint, &mut self.profiler) {
-            profiler.note_name(self.direct.machine, Value::from_bits(label.bits));
+            profiler.note_name(self.direct.machine, self.direct.actual(label.bits));
         }
         self.course.take_hint(&mut self.opt, hint, label.word, label.bits);
     }

@@ -49,7 +49,7 @@ pub(crate) unsafe fn initialise(object: u64, form: Form, index: usize, value: u6
 /// Stores with the write barrier.
 ///
 /// # Safety
-/// The place exists.
+/// The place exists, and the word is of the type that it holds.
 #[inline(always)]
 pub(crate) unsafe fn write(place: Place<u64>, word: u64, statics: *mut Value, heap: &mut Heap) {
     let address = place.address(statics);
@@ -112,6 +112,12 @@ impl<M: Machine> Context for Direct<'_, M> {
     }
 
     #[inline(always)]
+    fn actual(&self, value: u64) -> Value {
+        // SAFETY: the step says that the word is a value, and no collection runs within a step.
+        unsafe { Value::from_bits(value) }
+    }
+
+    #[inline(always)]
     fn get(&mut self, slot: Slot) -> u64 {
         // SAFETY: the stack has room for every slot of the last frame.
         unsafe { (*self.frame.slot(slot.0.into())).bits() }
@@ -119,7 +125,7 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn set(&mut self, slot: Slot, value: u64) {
-        // SAFETY: as for `get`.
+        // SAFETY: as for `get`, and only a raw slot gets a raw word.
         unsafe { *self.frame.slot(slot.0.into()) = Value::from_bits(value) }
     }
 
@@ -203,7 +209,8 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn allocate(&mut self, form: Form) -> u64 {
-        self.machine.heap().allocate_unfilled(form).bits()
+        // SAFETY: the step initialises every field, and its flow leads to a safe point.
+        unsafe { self.machine.heap().allocate_unfilled(form) }.bits()
     }
 
     #[inline(always)]
@@ -256,7 +263,7 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn leave(&mut self, result: u64) -> Pc {
-        let pc = Pc::from_value(Value::from_bits(self.get(Slot(0))));
+        let pc = Pc::from_bits(self.get(Slot(0)));
         self.set(Slot(0), result);
         self.frame = self.frame.below(self.anchor(pc).frame_offset.into());
         pc
@@ -264,7 +271,7 @@ impl<M: Machine> Context for Direct<'_, M> {
 
     #[inline(always)]
     fn dispatch(&mut self, target: u64, _: u16) -> Pc {
-        Pc::from_value(Value::from_bits(target))
+        Pc::from_bits(target)
     }
 
     #[inline(always)]

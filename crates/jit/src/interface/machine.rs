@@ -208,14 +208,11 @@ pub trait Context {
     /// The word's bits, if they are the same in every execution of the trace being recorded.
     fn known(&self, word: Self::Word) -> Option<u64>;
     /// As `peek`, for a word that is a value.
-    #[inline(always)]
-    fn actual(&self, value: Self::Word) -> Value {
-        Value::from_bits(self.peek(value))
-    }
+    fn actual(&self, value: Self::Word) -> Value;
     /// As `known`, for a word that is a value.
     #[inline(always)]
     fn constant(&self, value: Self::Word) -> Option<Value> {
-        self.known(value).map(Value::from_bits)
+        self.known(value).map(|_| self.actual(value))
     }
 
     fn get(&mut self, slot: Slot) -> Self::Word;

@@ -27,7 +27,13 @@ impl Pc {
 
     #[inline(always)]
     pub fn from_value(value: Value) -> Pc {
-        Pc((value.bits() >> tag::BITS) as u32)
+        Pc::from_bits(value.bits())
+    }
+
+    /// As `from_value`, for the value's bits.
+    #[inline(always)]
+    pub fn from_bits(bits: u64) -> Pc {
+        Pc((bits >> tag::BITS) as u32)
     }
 }
 
@@ -82,11 +88,19 @@ pub(crate) trait Objects {
     fn get(&self, index: u32) -> Value;
 
     fn intern(&mut self, ty: Ty, bits: u64) -> Constant {
-        match Value::from_bits(bits) {
-            value if ty == Ty::Value && value.is_pointer() => {
-                Constant::Object(self.index_of(value))
-            }
-            _ => Constant::Bits(bits),
+        if ty != Ty::Value || !tag::is_pointer(bits) {
+            return Constant::Bits(bits);
+        }
+        // SAFETY: the word is a value, and no collection runs while a trace is built.
+        Constant::Object(self.index_of(unsafe { Value::from_bits(bits) }))
+    }
+
+    /// `None` for raw bits that no value has. Valid until the next collection.
+    #[inline]
+    fn value(&self, constant: Constant) -> Option<Value> {
+        match constant {
+            Constant::Bits(bits) => Value::immediate(bits),
+            Constant::Object(index) => Some(self.get(index)),
         }
     }
 

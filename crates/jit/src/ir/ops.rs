@@ -67,16 +67,18 @@ impl Unary {
     /// `None` for a number that needs a box.
     #[inline(always)]
     pub(crate) fn eval(self, a: u64) -> Option<u64> {
-        let object = || Value::from_bits(a).as_object();
+        // SAFETY: only operations that take a value use this, and steps keep to the types.
+        let value = || unsafe { Value::from_bits(a) };
+        let object = || value().as_object();
         Some(match self {
             Unary::Untag => (a as i64 >> tag::BITS) as u64,
             Unary::TagFixnum => a << tag::BITS,
             Unary::TagInt32 => a << tag::BITS | tag::INT32,
             Unary::UntagChar => a >> tag::PAYLOAD_SHIFT,
             Unary::TagChar => a << tag::PAYLOAD_SHIFT | tag::CHAR,
-            Unary::UnboxFloat => Value::from_bits(a).as_float().unwrap_or_default().to_bits(),
+            Unary::UnboxFloat => value().as_float().unwrap_or_default().to_bits(),
             Unary::BoxFloat => Value::small_float(f64::from_bits(a))?.bits(),
-            Unary::UnboxInt64 => Value::from_bits(a).as_int64().unwrap_or_default() as u64,
+            Unary::UnboxInt64 => value().as_int64().unwrap_or_default() as u64,
             Unary::BoxInt64 => Value::fixnum(a as i64)?.bits(),
             Unary::Wrap32 => a as i32 as u64,
             Unary::IntToFloat => (a as i64 as f64).to_bits(),
@@ -248,10 +250,12 @@ impl<W: Copy> Test<W> {
 impl Test<u64> {
     #[inline(always)]
     pub(crate) fn eval(self) -> bool {
-        let shape = |a: u64| Value::from_bits(a).as_object().map(|object| object.shape());
+        // SAFETY: only tests that take a value use this, and steps keep to the types.
+        let value = |a: u64| unsafe { Value::from_bits(a) };
+        let shape = |a: u64| value(a).as_object().map(|object| object.shape());
         match self {
-            Test::Is(a, kinds) => Value::from_bits(a).is(kinds),
-            Test::IsInt64(a) => Value::from_bits(a).as_int64().is_some(),
+            Test::Is(a, kinds) => kinds.admits(a),
+            Test::IsInt64(a) => value(a).as_int64().is_some(),
             Test::HasShape(a, wanted) => shape(a) == Some(wanted),
             Test::HasClass(a, class) => shape(a).map(Shape::class) == Some(class),
             Test::Int(Cmp::Equal, a, b) => a == b,

@@ -80,14 +80,16 @@ pub(crate) fn show_bits(ty: Ty, bits: u64) -> String {
         true => format!("nan{:x}", number.to_bits()),
         false => format!("{number:?}"),
     };
-    match (ty, Value::from_bits(bits)) {
-        (Ty::Int, _) => (bits as i64).to_string(),
-        (Ty::Float, _) => float(f64::from_bits(bits)),
-        (Ty::Value, value) => match (value.as_float(), value.as_char()) {
-            (Some(number), _) => format!("'{}", float(number)),
-            (_, Some(letter)) => format!("'char{}", u32::from(letter)),
-            _ => format!("'{value:?}"),
-        },
+    let value = match ty {
+        Ty::Int => return (bits as i64).to_string(),
+        Ty::Float => return float(f64::from_bits(bits)),
+        // SAFETY: the word is a value: an immediate constant, or one that the running step holds.
+        Ty::Value => unsafe { Value::from_bits(bits) },
+    };
+    match (value.as_float(), value.as_char()) {
+        (Some(number), _) => format!("'{}", float(number)),
+        (_, Some(letter)) => format!("'char{}", u32::from(letter)),
+        _ => format!("'{value:?}"),
     }
 }
 

@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::{Class, Kinds, Value};
+use tenter_heap::{Class, Kinds};
 
 use crate::ir::{
     Binary, Cell, Cmp, Instr, Known, LeafId, Node, Objects, Op, Place, Reach, Ref, Region,
@@ -141,7 +141,7 @@ impl<'a> Invariants<'a> {
     fn known(&self, word: Ref) -> Option<Known> {
         match self.words[word.index()] {
             Word { ty: Ty::Value, constant: Some(constant) } => {
-                Some(Known::of_value(Value::from_bits(self.objects.read(constant))))
+                self.objects.value(constant).map(Known::of_value)
             }
             Word { constant: Some(_), .. } => Some(Known::NOTHING),
             Word { constant: None, .. } => self.known.get(&word).copied(),
@@ -242,8 +242,10 @@ impl<'a> Invariants<'a> {
 
     fn exists(&self, Place { object, index, access }: Place<Ref>) -> bool {
         let (Some(known), fixed) = (self.known(object), self.bits(index)) else { return false };
-        let constant =
-            known.shape.and(self.bits(object)).and_then(|it| Value::from_bits(it).as_object());
+        let constant = known
+            .shape
+            .and(self.words[object.index()].constant)
+            .and_then(|it| self.objects.value(it)?.as_object());
         let least = constant.map_or(known.min_length.into(), |constant| constant.len() as u64);
         let is_within = |&(guarded, bound): &(Ref, Ref)| {
             guarded == index

@@ -2,7 +2,7 @@
 //! makes it instead. So an interpreter's registers, stack and variables stay in machine registers,
 //! also from one turn of a loop to the next. A store that is made has a barrier only if it needs one.
 
-use tenter_heap::{Kinds, Value};
+use tenter_heap::{Kinds, tag};
 
 use super::builder::Builder;
 use super::loads::Loads;
@@ -25,7 +25,7 @@ pub(super) fn emit(builder: &mut Builder, place: Place<Ref>, value: Ref) {
     let place = place.map(|word| builder.resolve(word));
     let barrier = matches!(place.access.cell, Cell::Pair | Cell::Field)
         && builder.kinds(value).meets(Kinds::POINTER)
-        && builder.bits(value).is_none_or(|bits| Value::from_bits(bits).is_pointer())
+        && builder.bits(value).is_none_or(tag::is_pointer)
         && builder.def(place.object) != Def::Allocated(builder.polls().count());
     builder.emit(Op::Store { place, value, barrier }, None, None);
 }

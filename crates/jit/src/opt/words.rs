@@ -137,7 +137,8 @@ impl Words {
         if let Some(&word) = self.constants.get(&(ty, bits)) {
             return word;
         }
-        let value = Some(Value::from_bits(bits)).filter(|_| ty == Ty::Value);
+        // SAFETY: the word is a value, and no collection runs while a trace is built.
+        let value = (ty == Ty::Value).then(|| unsafe { Value::from_bits(bits) });
         let moves = value.is_some_and(Value::is_pointer);
         let range = if moves { Range::FULL } else { Range::new(bits as i64, bits as i64) };
         let word =

@@ -55,13 +55,14 @@ pub(super) fn assess(
     let mut stay_pending = Vec::new();
     for entry in &state.loads {
         let object = match state.node(entry.object) {
-            Node::Constant(_, constant) => Value::from_bits(opt.objects().read(constant)),
+            Node::Constant(_, constant) => opt.objects().value(constant)?,
             _ => fit.offers[entry.object.0 as usize]?.actual,
         };
         let place =
             Place { object: object.bits(), index: entry.index.into(), access: entry.access };
         // SAFETY: the object has been accepted, and what the state knows of it covers the index.
-        let actual = Value::from_bits(unsafe { place.read(opt.statics()) });
+        // A raw word is only carried.
+        let actual = unsafe { Value::from_bits(place.read(opt.statics())) };
         let word = fit.offers[entry.object.0 as usize].and_then(|offer| offer.word);
         let is_constant = matches!(state.node(entry.object), Node::Constant(..));
         let cached = opt.loads().iter().position(|load| {

@@ -7,7 +7,7 @@
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use tenter_heap::{Class, Form, Kinds, Shape, Value};
+use tenter_heap::{Class, Form, Kinds, Shape, Value, tag};
 
 use super::lineage::Guest;
 use super::points::Flavour;
@@ -61,9 +61,7 @@ impl Steering {
     /// `code[7]`, one with `acc = 1` and the other with `acc = 2`. Then `acc` has no say in what is
     /// folded, and so is data. The program counter is 7 both times, and stays a pin.
     pub fn observe(&mut self, slot: FrameSlot, turn: (Pc, u64), bits: u64) {
-        if !Value::from_bits(bits).is_pointer()
-            && *self.seen.entry((slot, turn)).or_insert(bits) != bits
-        {
+        if !tag::is_pointer(bits) && *self.seen.entry((slot, turn)).or_insert(bits) != bits {
             self.data_slots.insert(slot);
         }
     }
@@ -103,13 +101,15 @@ impl Reads {
     /// Notes that the trace has read a constant from a place, and learns which variables chose it.
     pub fn note_fold(&mut self, words: &Words, steering: &mut Steering, object: u64, index: u64) {
         self.folded = self.folded.wrapping_add(hash((object, index)));
-        let is_sequence = Value::from_bits(object).as_object().is_some_and(|object| {
+        // SAFETY: the step has just read from this object.
+        let is_sequence = unsafe { Value::from_bits(object) }.as_object().is_some_and(|object| {
             matches!(object.shape().class(), Class::Array | Class::Bytes | Class::Text)
         });
         for (variable, word) in self.latest.into_iter().flatten() {
-            let Some(value) = words.bits(word).map(Value::from_bits) else { continue };
+            let Some(bits) = words.bits(word) else { continue };
+            let fixnum = Value::immediate(bits).and_then(Value::as_fixnum);
             let is_near = |number: i64| (number as u64).abs_diff(index) <= MAX_OPERAND_DISTANCE;
-            if value.bits() == object || is_sequence && value.as_fixnum().is_some_and(is_near) {
+            if bits == object || is_sequence && fixnum.is_some_and(is_near) {
                 steering.variables.insert(variable);
             }
         }

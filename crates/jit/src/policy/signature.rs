@@ -1,6 +1,6 @@
 //! Choosing what a new version knows. Too little wastes checks; too much makes it fit no other path.
 
-use tenter_heap::{Class, Form, Kinds, Value};
+use tenter_heap::{Class, Form, Kinds};
 
 use super::course::Course;
 use super::lineage::Lineage;
@@ -320,7 +320,7 @@ fn limit(opt: &Optimiser, detail: Detail, slot: usize, known: Known) -> Known {
     let theirs =
         state.entry(slot as u32).map_or(Known::NOTHING, |entry| match state.node(entry.node) {
             Node::Constant(_, constant) => {
-                Known::of_value(Value::from_bits(opt.objects().read(constant))).widened()
+                opt.objects().value(constant).map_or(Known::NOTHING, Known::of_value).widened()
             }
             node => node.known(),
         });

@@ -161,7 +161,8 @@ impl Profiler {
             draft.next_guest = Some(match links.guests.entry(label) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => {
-                    let label = program.show(Value::from_bits(bits));
+                    // SAFETY: a label is a value, and no collection runs while a trace is recorded.
+                    let label = program.show(unsafe { Value::from_bits(bits) });
                     profile.guests.push(Guest { label, name: None });
                     *new.insert(GuestId(profile.guests.len() - 1))
                 }
@@ -269,7 +270,8 @@ impl Profiler {
                 Found::Constant(promoted_text(program, ty, bits))
             }
             Check::Kinds(_) | Check::Shape(_) | Check::Class(_) => {
-                let value = Value::from_bits(bits);
+                // SAFETY: these checks are of values, and this is the one that has just failed.
+                let value = unsafe { Value::from_bits(bits) };
                 value.as_object().map_or(Found::Kind(value.kind()), |it| Found::Shape(it.shape()))
             }
             _ => return,

@@ -18,7 +18,11 @@ pub(super) struct Survey<'a> {
 
 /// The text of a promoted word, which the optimiser may have unboxed.
 pub(super) fn promoted_text(program: &dyn Program, ty: Ty, bits: u64) -> String {
-    if ty == Ty::Value { program.show(Value::from_bits(bits)) } else { show_bits(ty, bits) }
+    match ty {
+        // SAFETY: the word is a value, and has been read since the last collection.
+        Ty::Value => program.show(unsafe { Value::from_bits(bits) }),
+        _ => show_bits(ty, bits),
+    }
 }
 
 impl Survey<'_> {

@@ -104,7 +104,7 @@ impl Evaluator {
                 Op::Load(place) => result = Some(cx.load(place.map(get))),
                 Op::Store { place, value, barrier } => {
                     let needs_barrier = matches!(place.access.cell, Cell::Pair | Cell::Field)
-                        && Value::from_bits(get(value)).is_pointer()
+                        && tenter_heap::tag::is_pointer(get(value))
                         && !young.contains(&get(place.object));
                     assert!(barrier || !needs_barrier, "a store lacks its barrier");
                     cx.store(place.map(get), get(value));

@@ -56,7 +56,8 @@ pub struct RandomMachine {
 
 impl RandomMachine {
     pub fn new(program: &Rc<RandomProgram>, mut tables: Tables, heap: HeapConfig) -> RandomMachine {
-        let mut heap = Heap::new(HeapConfig { max_bytes: 64 << 20, ..heap }).unwrap();
+        // SAFETY: only digests of its values leave the machine.
+        let mut heap = unsafe { Heap::new(HeapConfig { max_bytes: 64 << 20, ..heap }) }.unwrap();
         let (small, wide) = (Value::int32(-7), Value::fixnum(Value::MAX_FIXNUM - 50).unwrap());
         let mut objects = vec![heap.pair(small, wide).unwrap(), heap.float(1e300)];
         for (shape, length) in [(RECORD, 2), (RECORD, 2), (FROZEN, 2), (ARRAY, 4), (ARRAY, 1)] {
@@ -148,7 +149,8 @@ fn digest(mut values: Vec<Value>) -> Digest {
                 Some(object) if object.shape().class() == Class::Bytes => {
                     object.bytes().hash(&mut hasher)
                 }
-                object => values.extend(object.iter().flat_map(|object| object.values())),
+                object => values
+                    .extend(object.iter().flat_map(|object| object.values()).map(|it| it.get())),
             }
         }
     }

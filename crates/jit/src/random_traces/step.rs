@@ -86,7 +86,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
 
     /// Looks before it tests, so that a trace has one guard.
     fn kind(&mut self, word: C::Word) -> Kinds {
-        let kinds = Kinds::of(Value::from_bits(self.0.peek(word)).kind());
+        let kinds = Kinds::of(self.0.actual(word).kind());
         self.is(word, kinds);
         kinds
     }
@@ -311,7 +311,7 @@ impl<C: Context<Machine = RandomMachine>> Step<'_, C> {
             Location::Static(index) => return self.static_place(index),
             Location::Element(ref object, ref index) => (self.tagged(object), self.int(index)),
         };
-        let shape = Value::from_bits(self.0.peek(object)).as_object().map(|it| it.shape());
+        let shape = self.0.actual(object).as_object().map(|it| it.shape());
         let (cell, length) = match (self.kind(object), shape) {
             (Kinds::PAIR, _) => (Cell::Pair, self.0.int(2)),
             (_, Some(shape)) if self.0.holds(Test::HasShape(object, shape)) => match shape {

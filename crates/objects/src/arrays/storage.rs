@@ -116,7 +116,7 @@ impl Storage {
 
     #[inline(always)]
     pub fn fill(
-        mut self,
+        self,
         heap: &mut Heap,
         range: Range<usize>,
         element: Element,
@@ -124,11 +124,11 @@ impl Storage {
         if self.kind == ElementKind::Values {
             return element.to_value(heap).map(|value| heap.fill(self.object, range, value));
         }
-        let (bits, bytes) = (self.encode(element), self.object.bytes_mut());
+        let bits = self.encode(element);
         match self.kind.size_shift() {
-            0 => bytes[range].fill(bits as u8),
-            2 => bytes.as_chunks_mut().0[range].fill((bits as u32).to_le_bytes()),
-            _ => bytes.as_chunks_mut().0[range].fill(bits.to_le_bytes()),
+            0 => heap.fill_units(self.object, range, bits as u8),
+            2 => heap.fill_units(self.object, range, (bits as u32).to_le()),
+            _ => heap.fill_units(self.object, range, bits.to_le()),
         }
         Ok(())
     }
@@ -143,7 +143,7 @@ impl Storage {
     /// The two may be one object, and the ranges may overlap.
     #[inline(always)]
     pub fn copy(
-        mut self,
+        self,
         heap: &mut Heap,
         at: usize,
         source: Storage,
@@ -155,10 +155,7 @@ impl Storage {
         let (from, to) = (self.in_bytes(range.clone()), self.in_bytes(at..at + range.len()));
         match self.kind {
             ElementKind::Values => heap.copy(self.object, at, source.object, range),
-            _ if self.object == source.object => {
-                self.object.bytes_mut().copy_within(from, to.start)
-            }
-            _ => self.object.bytes_mut()[to].copy_from_slice(&source.object.bytes()[from]),
+            _ => heap.copy_units::<u8>(self.object, to.start, source.object, from),
         }
         Ok(())
     }

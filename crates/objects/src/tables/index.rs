@@ -97,7 +97,7 @@ impl Index {
 
     #[inline]
     pub fn insert(self, heap: &mut Heap, hash: u32, place: usize) {
-        heap.set_word(self.0, vacancy(self.0.words(), hash), cell(hash, place));
+        heap.set_unit(self.0, vacancy(self.0.words(), hash), cell(hash, place));
     }
 
     /// Moves later cells of the run back into the gap, so that no search is cut short.
@@ -107,10 +107,10 @@ impl Index {
         for (at, cell) in run {
             let distance_from = |start: usize| at.wrapping_sub(start) & self.mask();
             if distance_from(cell as u32 as usize) >= distance_from(gap) {
-                heap.set_word(self.0, gap, cell);
+                heap.set_unit(self.0, gap, cell);
                 gap = at;
             }
         }
-        heap.set_word(self.0, gap, 0);
+        heap.set_unit(self.0, gap, 0_u64);
     }
 }

@@ -24,11 +24,11 @@ impl Text {
         sort: Sort,
         width: Width,
         length: usize,
-        write: impl FnOnce(Storage),
+        write: impl FnOnce(&mut Heap, Storage),
     ) -> Result<Text, HeapFull> {
         assert!(width == Width::Narrow || sort != Sort::Bytes, "a byte string is narrow");
         let storage = Storage::blank(heap, width, length)?;
-        write(storage);
+        write(heap, storage);
         let first = first_code(storage.chars(0..length));
         Text::create(heap, sort, (storage, width), 0..length, first, State::NEW)
     }
@@ -54,7 +54,9 @@ impl Text {
 
     #[inline(never)]
     fn copied_from_wide(heap: &mut Heap, sort: Sort, chars: Chars) -> Result<Text, HeapFull> {
-        Text::written(heap, sort, chars.needed_width(), chars.len(), |it| it.write(0, chars))
+        Text::written(heap, sort, chars.needed_width(), chars.len(), |heap, it| {
+            it.write(heap, 0, chars)
+        })
     }
 
     #[inline]
@@ -64,7 +66,7 @@ impl Text {
         character: char,
         count: usize,
     ) -> Result<Text, HeapFull> {
-        let fill = |storage: Storage| storage.fill(0..count, character);
+        let fill = |heap: &mut Heap, storage: Storage| storage.fill(heap, 0..count, character);
         Text::written(heap, sort, Width::of(character), count, fill)
     }
 
@@ -77,7 +79,7 @@ impl Text {
     ) -> Result<Text, HeapFull> {
         let (length, highest) =
             characters().fold((0, '\0'), |(length, highest), next| (length + 1, next.max(highest)));
-        let write = |storage: Storage| storage.write_each(0, characters());
+        let write = |heap: &mut Heap, storage: Storage| storage.write_each(heap, 0, characters());
         Text::written(heap, sort, Width::of(highest), length, write)
     }
 
@@ -116,7 +118,7 @@ impl Text {
                 && self.has_room_for(length)
             {
                 // Nothing uses this place, so it does no harm if the heap then turns out to be full.
-                self.storage.write(self.end(), Chars::Narrow(&[only]));
+                self.storage.write(heap, self.end(), Chars::Narrow(&[only]));
                 return self.extended(heap, Width::Narrow, length, first).map(Text::value);
             } else if let (..LEAST_GROWING, Chars::Narrow(left)) = (length, self.chars()) {
                 let storage = (Storage::narrow(heap, left, right)?, Width::Narrow);
@@ -147,7 +149,7 @@ impl Text {
         };
         let mut end = joined.start + self.length;
         for other in others {
-            joined.storage.copy(end, other.storage, other.start..other.end());
+            joined.storage.copy(heap, end, other.storage, other.start..other.end());
             end += other.length;
         }
         Ok(joined)
@@ -189,7 +191,7 @@ impl Text {
             true => roomy_storage(heap, width, length, self.length / 2)?,
             false => Storage::blank(heap, width, length)?,
         };
-        storage.write(0, self.chars());
+        storage.write(heap, 0, self.chars());
         let (sort, state) = (self.sort, State::NEW.at_fill_mark());
         let moved = Text::create(heap, sort, (storage, width), 0..length, first, state)?;
         // Of many texts with this one as their prefix, only the first gets room.

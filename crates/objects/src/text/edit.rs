@@ -16,7 +16,7 @@ impl Text {
     ) -> Result<(), HeapFull> {
         assert!(range.end <= self.length);
         self.prepare_write(heap, Width::of(character))?;
-        self.storage.fill(self.start + range.start..self.start + range.end, character);
+        self.storage.fill(heap, self.start + range.start..self.start + range.end, character);
         Ok(())
     }
 
@@ -31,7 +31,7 @@ impl Text {
         assert!(at + range.len() <= self.length);
         self.prepare_write(heap, source.chars().slice(range.clone()).needed_width())?;
         let from = source.start + range.start..source.start + range.end;
-        self.storage.copy(self.start + at, source.storage, from);
+        self.storage.copy(heap, self.start + at, source.storage, from);
         Ok(())
     }
 
@@ -44,7 +44,7 @@ impl Text {
             return Ok(());
         }
         let storage = Storage::blank(heap, width.max(self.chars().needed_width()), self.length)?;
-        storage.write(0, self.chars());
+        storage.write(heap, 0, self.chars());
         heap.set_field(self.record, STORAGE, storage.value());
         heap.set_field(self.record, START, storage.width().tag(0));
         self.set_state(heap, State::NEW);

@@ -95,55 +95,47 @@ impl Storage {
 
     /// The characters must lie elsewhere.
     #[inline(always)]
-    pub fn write(mut self, at: usize, chars: Chars) {
+    pub fn write(self, heap: &mut Heap, at: usize, chars: Chars) {
         match (self.width(), chars) {
-            (Width::Narrow, Chars::Narrow(&[only])) => self.0.bytes_mut()[at] = only,
-            (Width::Narrow, Chars::Narrow(bytes)) => {
-                self.0.bytes_mut()[at..at + bytes.len()].copy_from_slice(bytes)
-            }
-            _ => self.write_with_wide(at, chars),
+            (Width::Narrow, Chars::Narrow(&[only])) => heap.set_unit(self.0, at, only),
+            (Width::Narrow, Chars::Narrow(bytes)) => heap.write_units(self.0, at, bytes),
+            _ => self.write_with_wide(heap, at, chars),
         }
     }
 
-    fn write_with_wide(mut self, at: usize, chars: Chars) {
+    fn write_with_wide(self, heap: &mut Heap, at: usize, chars: Chars) {
         match (self.width(), chars) {
-            (Width::Wide, Chars::Wide(wide)) => {
-                self.0.chars_mut()[at..at + wide.len()].copy_from_slice(wide)
+            (Width::Wide, Chars::Wide(wide)) => heap.write_units(self.0, at, wide),
+            (_, Chars::Wide(wide)) => self.write_each(heap, at, wide.iter().copied()),
+            (_, Chars::Narrow(bytes)) => {
+                self.write_each(heap, at, bytes.iter().map(|&it| it.into()))
             }
-            (_, Chars::Wide(wide)) => self.write_each(at, wide.iter().copied()),
-            (_, Chars::Narrow(bytes)) => self.write_each(at, bytes.iter().map(|&it| it.into())),
         }
     }
 
     #[inline(always)]
-    pub fn write_each(mut self, at: usize, characters: impl Iterator<Item = char>) {
+    pub fn write_each(self, heap: &mut Heap, at: usize, characters: impl Iterator<Item = char>) {
         match self.width() {
-            Width::Narrow => {
-                let slots = self.0.bytes_mut()[at..].iter_mut();
-                slots.zip(characters).for_each(|(slot, character)| *slot = character as u8)
-            }
-            Width::Wide => {
-                let slots = self.0.chars_mut()[at..].iter_mut();
-                slots.zip(characters).for_each(|(slot, character)| *slot = character)
-            }
+            Width::Narrow => heap.write_each_unit(self.0, at, characters.map(|it| it as u8)),
+            Width::Wide => heap.write_each_unit(self.0, at, characters),
         }
     }
 
     #[inline]
-    pub fn fill(mut self, range: Range<usize>, character: char) {
+    pub fn fill(self, heap: &mut Heap, range: Range<usize>, character: char) {
         match self.width() {
-            Width::Narrow => self.0.bytes_mut()[range].fill(character as u8),
-            Width::Wide => self.0.chars_mut()[range].fill(character),
+            Width::Narrow => heap.fill_units(self.0, range, character as u8),
+            Width::Wide => heap.fill_units(self.0, range, character),
         }
     }
 
     /// The two may be one, and the ranges may overlap.
     #[inline(always)]
-    pub fn copy(mut self, at: usize, from: Storage, range: Range<usize>) {
+    pub fn copy(self, heap: &mut Heap, at: usize, from: Storage, range: Range<usize>) {
         match self.width() {
-            _ if self != from => self.write(at, from.chars(range)),
-            Width::Narrow => self.0.bytes_mut().copy_within(range, at),
-            Width::Wide => self.0.chars_mut().copy_within(range, at),
+            _ if self != from => self.write(heap, at, from.chars(range)),
+            Width::Narrow => heap.copy_units::<u8>(self.0, at, self.0, range),
+            Width::Wide => heap.copy_units::<char>(self.0, at, self.0, range),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! The registers are never changed in place, so copies share them. They are pairs of a number and
 //! a value, in order of number.
 
-use tenter_heap::{Object, Value};
+use tenter_heap::{Object, Value, ValueCell};
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, Runtime};
 
 use super::faults::{self, UNSET_REGISTER, expected, unset_continuation};
@@ -26,7 +26,7 @@ fn control_frame(value: Value) -> Result<Object, Fault> {
 }
 
 fn copy(runtime: &mut Runtime, control: Object) -> Result<Object, Fault> {
-    Ok(runtime.heap.with_values(CONTROL_FRAME, control.values())?)
+    Ok(runtime.heap.with_cells(CONTROL_FRAME, control.values())?)
 }
 
 /// Takes the running control frame and a data frame.
@@ -77,18 +77,18 @@ pub const SET_CONTINUATION: Primitive =
         Ok(Value::NIL)
     });
 
-pub fn registers(table: &Option<Object>) -> &[[Value; 2]] {
+pub fn registers(table: &Option<Object>) -> &[[ValueCell; 2]] {
     table.as_ref().map_or(&[], |table| table.values().as_chunks().0)
 }
 
-fn find_register(registers: &[[Value; 2]], number: Value) -> Result<usize, usize> {
-    registers.binary_search_by_key(&number.bits(), |[key, _]| key.bits())
+fn find_register(registers: &[[ValueCell; 2]], number: Value) -> Result<usize, usize> {
+    registers.binary_search_by_key(&number.bits(), |[key, _]| key.get().bits())
 }
 
 pub const GET_REGISTER: Primitive = reading("get register", 2, |_, all| {
     let table = control_frame(all[0])?.get(REGISTER_TABLE).as_object();
     let found = find_register(registers(&table), all[1]);
-    Ok(registers(&table)[found.map_err(|_| Fault::error(UNSET_REGISTER))?][1])
+    Ok(registers(&table)[found.map_err(|_| Fault::error(UNSET_REGISTER))?][1].get())
 });
 
 pub const SET_REGISTER: Primitive =
@@ -99,7 +99,9 @@ fn set_register(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let table = control.get(REGISTER_TABLE).as_object();
     let old = registers(&table);
     let (before, after) = find_register(old, all[1]).map_or_else(|at| (at, at), |at| (at, at + 1));
-    let changed = [&old[..before], &[[all[1], all[2]]], &old[after..]].concat();
+    let read = |register: &[ValueCell; 2]| register.each_ref().map(ValueCell::get);
+    let (before, after) = (old[..before].iter().map(read), old[after..].iter().map(read));
+    let changed: Vec<[Value; 2]> = before.chain([[all[1], all[2]]]).chain(after).collect();
     let table = runtime.heap.with_values(REGISTERS, changed.as_flattened())?;
     runtime.heap.set(control, REGISTER_TABLE, table.value());
     Ok(Value::NIL)

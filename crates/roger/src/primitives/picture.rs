@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use tenter_heap::{Heap, HeapFull, Object, Value};
+use tenter_heap::{Heap, HeapFull, Object, Value, ValueCell};
 use tenter_objects::arrays::Array;
 use tenter_vm::{Primitive, ProcId};
 
@@ -90,9 +90,12 @@ impl Picture<'_> {
             }
             CONTROL_FRAME => {
                 let mut rows = vec![("frame".to_owned(), object.get(FRAME))];
-                rows.extend(named(&self.slots, &object.values()[SLOTS..]));
+                let slots: Vec<Value> = (SLOTS..object.len()).map(|it| object.get(it)).collect();
+                rows.extend(named(&self.slots, &slots));
                 let table = object.get(REGISTER_TABLE).as_object();
-                let row = |&[number, value]: &[Value; 2]| (format!("r{}", index(number)), value);
+                let row = |[number, value]: &[ValueCell; 2]| {
+                    (format!("r{}", index(number.get())), value.get())
+                };
                 rows.extend(registers(&table).iter().map(row));
                 ("control frame", rows)
             }

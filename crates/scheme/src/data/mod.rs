@@ -5,7 +5,8 @@
 mod equality;
 pub(crate) mod hash;
 
-use tenter_heap::{Class, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use tenter_heap::{Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use tenter_objects::Role;
 use tenter_objects::arrays::Array;
 use tenter_objects::text::{Chars, Sort, Text};
 use tenter_vm::{LanguageState, Owner, Runtime};
@@ -16,14 +17,14 @@ pub use tenter_objects::tables::is_identical as is_eqv;
 pub use tenter_objects::{Symbol, Symbols};
 
 /// A long vector may have this shape's adaptive twin instead.
-pub const VECTOR: Shape = Shape::new(Class::Array, 1);
+pub const VECTOR: Shape = Role::Sequence.shape();
 pub const STRING: Sort = Sort::Mutable;
-pub const BYTEVECTOR: Shape = Shape::new(Class::Bytes, 3);
+pub const BYTEVECTOR: Shape = Role::Buffer.shape();
 pub const SYMBOL: Shape = Symbol::SHAPE;
 /// Every number that is neither a fixnum nor a float. So `eqv?` differs from `eq?` only on floats
 /// and on objects of this shape.
 pub const BOXED_NUMBER: Shape = tenter_objects::numbers::BOXED_NUMBER;
-pub const PORT: Shape = Shape::new(Class::Array, 6);
+pub const PORT: Shape = Role::Port.shape();
 
 pub const EOF: Value = Value::special(2);
 
@@ -76,9 +77,7 @@ pub fn string(heap: &mut Heap, text: &str) -> Result<Value, HeapFull> {
 
 /// A bytevector of the characters in UTF-8.
 pub(crate) fn encoded(heap: &mut Heap, characters: Chars) -> Result<Object, HeapFull> {
-    let mut encoded = heap.zeroed(BYTEVECTOR, characters.utf8_len())?;
-    characters.encode_utf8(encoded.bytes_mut());
-    Ok(encoded)
+    heap.with_bytes(BYTEVECTOR, characters.utf8_len(), |bytes| characters.encode_utf8(bytes))
 }
 
 /// Bytes that are not UTF-8 become U+FFFD.
@@ -102,9 +101,7 @@ pub fn string_text(value: Value) -> Option<String> {
 }
 
 pub fn bytevector(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
-    let mut bytevector = heap.zeroed(BYTEVECTOR, bytes.len())?;
-    bytevector.bytes_mut().copy_from_slice(bytes);
-    Ok(bytevector.value())
+    Ok(heap.with_bytes(BYTEVECTOR, bytes.len(), |new| new.copy_from_slice(bytes))?.value())
 }
 
 #[inline]

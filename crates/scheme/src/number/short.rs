@@ -64,7 +64,7 @@ pub fn gcd(mut a: u64, mut b: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use dashu_ratio::RBig;
-    use tenter_heap::{Heap, HeapConfig};
+    use tenter_vm::{Config, Output, Vm};
 
     use super::super::Number;
     use super::*;
@@ -79,7 +79,8 @@ mod tests {
                 .wrapping_mul([-1, 1][random.usize(..2)]),
             _ => random.i128(..) >> random.u32(..128),
         };
-        let heap = &mut Heap::new(HeapConfig::default()).unwrap();
+        let mut vm = Vm::new(Config::default(), Output::new(std::io::sink())).unwrap();
+        let heap = &mut vm.runtime.heap;
         let (mut integers, mut ratios) = (0, 0);
         for round in 0..20_000 {
             let [a, b] = [1, 2].map(|bit| {

@@ -62,6 +62,20 @@ impl Lookahead<'_> {
     }
 }
 
+/// Returns how many bytes have come. Out of line, so that only this has a large frame.
+#[inline(never)]
+fn refill(
+    heap: &mut Heap,
+    buffer: Object,
+    stream: &mut OpenStream,
+    output: &mut Output,
+) -> Result<usize, Fault> {
+    let mut piece = [0; INPUT_FILE_BYTES];
+    let count = stream.read(&mut piece[..buffer.len().min(INPUT_FILE_BYTES)], output)?;
+    heap.write_units(buffer, 0, &piece[..count]);
+    Ok(count)
+}
+
 /// What was read, and how many bytes it took.
 type Scanned = (Result<Value, Fault>, usize);
 
@@ -73,9 +87,9 @@ impl Port {
         scan: impl FnOnce(&mut Lookahead, &mut Heap, &mut Symbols) -> Scanned,
     ) -> Result<Value, Fault> {
         let (state, heap, output) = runtime.state_mut::<State>();
-        let (mut stream, mut buffer, mut has_ended) = (state.files.of(self), self.buffer(), false);
+        let (mut stream, buffer, mut has_ended) = (state.files.of(self), self.buffer(), false);
         if let Some(stream) = stream.as_mut().filter(|_| self.get(POSITION) == self.get(READ_END)) {
-            let count = stream.read(buffer.bytes_mut(), output)?;
+            let count = refill(heap, buffer, stream, output)?;
             self.set(heap, POSITION, 0);
             self.set(heap, READ_END, count);
             has_ended = count == 0;

@@ -46,7 +46,7 @@ impl Port {
             if end > self.get(WRITE_END) {
                 self.grow(runtime, bytes.len())?;
             }
-            self.buffer().bytes_mut()[start..end].copy_from_slice(bytes);
+            runtime.heap.write_units(self.buffer(), start, bytes);
             self.set(&mut runtime.heap, POSITION, end);
             Ok(())
         } else if self.has(STANDARD_OUTPUT) {
@@ -63,8 +63,8 @@ impl Port {
     #[cold]
     fn grow(self, runtime: &mut Runtime, more_bytes: usize) -> Result<(), Fault> {
         let used = self.get(POSITION);
-        let mut larger = runtime.heap.zeroed(BYTEVECTOR, 2 * used + more_bytes)?;
-        larger.bytes_mut()[..used].copy_from_slice(&self.buffer().bytes()[..used]);
+        let larger = runtime.heap.zeroed(BYTEVECTOR, 2 * used + more_bytes)?;
+        runtime.heap.copy_units::<u8>(larger, 0, self.buffer(), 0..used);
         runtime.heap.set(self.0, BUFFER, larger.value());
         self.set(&mut runtime.heap, WRITE_END, larger.len());
         Ok(())

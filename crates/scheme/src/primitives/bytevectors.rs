@@ -9,16 +9,18 @@ use crate::data::BYTEVECTOR;
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("bytevector?", |value| value.with_shape(BYTEVECTOR).is_some()),
     primitive!(Reads, "bytevector", 0.., |call| {
-        let mut bytevector = allocate(call, call.arguments.len())?;
-        for (index, byte) in bytevector.bytes_mut().iter_mut().enumerate() {
-            *byte = call.byte(index)?;
+        let bytevector = allocate(call, call.arguments.len())?;
+        for index in 0..bytevector.len() {
+            let byte = call.byte(index)?;
+            call.heap().set_unit(bytevector, index, byte);
         }
         Ok(bytevector.value())
     }),
     primitive!(Reads, "make-bytevector", 1..=2, |call| {
-        let mut bytevector = allocate(call, call.count(0)?)?;
+        let bytevector = allocate(call, call.count(0)?)?;
         if call.arguments.len() > 1 {
-            bytevector.bytes_mut().fill(call.byte(1)?);
+            let byte = call.byte(1)?;
+            call.heap().fill_units(bytevector, 0..bytevector.len(), byte);
         }
         Ok(bytevector.value())
     }),
@@ -29,16 +31,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(Value::index(bytevector.bytes()[index].into()))
     }),
     primitive!(Writes, "bytevector-u8-set!", 3, |call| {
-        let mut bytevector = call.bytevector(0)?;
+        let bytevector = call.bytevector(0)?;
         let index = call.position(1, 0..bytevector.len(), bytevector)?;
-        bytevector.bytes_mut()[index] = call.byte(2)?;
+        let byte = call.byte(2)?;
+        call.heap().set_unit(bytevector, index, byte);
         Ok(Value::VOID)
     }),
     primitive!(Reads, "bytevector-copy", 1..=3, |call| {
         let source = call.bytevector(0)?;
         let range = call.range(1, source)?;
-        let mut copy = allocate(call, range.len())?;
-        copy.bytes_mut().copy_from_slice(&source.bytes()[range]);
+        let copy = allocate(call, range.len())?;
+        call.heap().copy_units::<u8>(copy, 0, source, range);
         Ok(copy.value())
     }),
     primitive!(Writes, "bytevector-copy!", 3..=5, copy_into),
@@ -54,22 +57,18 @@ fn allocate(call: &mut Call, length: usize) -> Result<Object, Fault> {
 }
 
 fn copy_into(call: &mut Call) -> Outcome {
-    let (mut target, source) = (call.bytevector(0)?, call.bytevector(2)?);
+    let (target, source) = (call.bytevector(0)?, call.bytevector(2)?);
     let (at, range) = call.copied_range(target, source)?;
-    if target == source {
-        target.bytes_mut().copy_within(range, at);
-    } else {
-        target.bytes_mut()[at..][..range.len()].copy_from_slice(&source.bytes()[range]);
-    }
+    call.heap().copy_units::<u8>(target, at, source, range);
     Ok(Value::VOID)
 }
 
 fn append(call: &mut Call) -> Outcome {
     let lengths = (0..call.arguments.len()).map(|index| Ok(call.bytevector(index)?.len()));
     let length = lengths.sum::<Result<usize, Fault>>()?;
-    let (mut joined, mut at) = (allocate(call, length)?, 0);
+    let (joined, mut at) = (allocate(call, length)?, 0);
     for part in call.arguments.iter().filter_map(|argument| argument.as_object()) {
-        joined.bytes_mut()[at..][..part.len()].copy_from_slice(part.bytes());
+        call.heap().write_units(joined, at, part.bytes());
         at += part.len();
     }
     Ok(joined.value())

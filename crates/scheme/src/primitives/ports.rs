@@ -89,8 +89,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     primitive!(Reads, "open-input-bytevector", 1, |call| {
         let bytevector = call.bytevector(0)?;
-        let mut copy = call.heap().zeroed(BYTEVECTOR, bytevector.len())?;
-        copy.bytes_mut().copy_from_slice(bytevector.bytes());
+        let copy = call.heap().zeroed(BYTEVECTOR, bytevector.len())?;
+        call.heap().write_units(copy, 0, bytevector.bytes());
         Ok(Port::reading(call.heap(), Content::Binary, copy)?.value())
     }),
     primitive!(Reads, "open-output-string", 0, |call| {
@@ -161,10 +161,10 @@ fn write(call: &mut Call, bytes: &[u8]) -> Outcome {
 }
 
 fn read_into(call: &mut Call) -> Outcome {
-    let mut target = call.bytevector(0)?;
+    let target = call.bytevector(0)?;
     let range = call.range(2, target)?;
-    input(call, 1)?.read_bytes(call.runtime, range.len(), |_, bytes| {
-        target.bytes_mut()[range][..bytes.len()].copy_from_slice(bytes);
+    input(call, 1)?.read_bytes(call.runtime, range.len(), |heap, bytes| {
+        heap.write_units(target, range.start, bytes);
         Ok(Value::index(bytes.len()))
     })
 }

@@ -6,7 +6,7 @@ use tenter_vm::{Fault, Primitive};
 
 use super::call::{Call, Outcome};
 use super::lists;
-use crate::data::{self, Pairs, VECTOR, as_vector};
+use crate::data::{Pairs, VECTOR, as_vector};
 
 pub const PRIMITIVES: &[Primitive] = &[
     predicate!("vector?", |value| as_vector(value).is_some()),
@@ -65,7 +65,7 @@ fn copy(call: &mut Call) -> Outcome {
     let source = call.vector(0)?;
     let range = call.range(1, source)?;
     Ok(match source.as_direct() {
-        Some(direct) => call.heap().with_values(VECTOR, &direct.values()[range])?.value(),
+        Some(direct) => call.heap().with_cells(VECTOR, &direct.values()[range])?.value(),
         None => Array::joined(call.heap(), VECTOR, [(source, range)].into_iter())?.value(),
     })
 }
@@ -90,7 +90,8 @@ fn to_list(call: &mut Call) -> Outcome {
     let source = call.vector(0)?;
     let range = call.range(1, source)?;
     Ok(match source.as_direct() {
-        Some(direct) => data::list(call.heap(), &direct.values()[range])?,
+        Some(direct) => (direct.values()[range].iter())
+            .try_rfold(Value::NIL, |rest, cell| call.heap().pair(cell.get(), rest))?,
         None => source.to_list(call.heap(), range)?,
     })
 }

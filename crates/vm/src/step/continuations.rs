@@ -1,7 +1,7 @@
 //! Capturing and resuming within a trace, for a stack that holds only the trace's own frames.
 //! The outcome is that of [`crate::continuation`], which takes all other cases.
 
-use tenter_heap::{Form, Kinds, Value};
+use tenter_heap::{Form, Kinds};
 use tenter_jit::{Access, Cell, Cmp, Flow, Pc, Place, Region, Test, Unary};
 
 use super::{Cx, data};
@@ -39,7 +39,7 @@ fn all_callers<C: Cx>(cx: &mut C) -> Option<Vec<Caller>> {
     let mut callers = Vec::new();
     loop {
         let word = cx.get_below(depth(&callers));
-        match cx.known(word).map(|bits| Pc::from_value(Value::from_bits(bits))) {
+        match cx.known(word).map(Pc::from_bits) {
             Some(return_pc) if return_pc != UNDERFLOW => callers.push(Caller::at(cx, return_pc)),
             _ => return is_position(cx, word, UNDERFLOW).then_some(callers),
         }

@@ -71,8 +71,8 @@ pub(super) fn read<C: Cx>(cx: &mut C, pc: Pc, mut place: Place<C::Word>) -> C::W
 #[inline(always)]
 pub(super) fn assume_unwritten<C: Cx>(cx: &mut C, pc: Pc, object: C::Word, index: C::Word) -> bool {
     if cx.follows_guest()
-        && let (Some(object), Some(index)) = (cx.known(object), cx.known(index))
-        && let Some(assumption) = cx.machine().fold_place(pc, Value::from_bits(object), index)
+        && let (Some(object), Some(index)) = (cx.constant(object), cx.known(index))
+        && let Some(assumption) = cx.machine().fold_place(pc, object, index)
     {
         cx.assume(assumption);
         return true;
@@ -96,7 +96,7 @@ fn is_unwatched<C: Cx>(cx: &mut C, object: C::Word, index: C::Word) -> bool {
     if cx.is_new(object) {
         return true;
     }
-    if let Some(object) = cx.known(object).map(Value::from_bits) {
+    if let Some(object) = cx.constant(object) {
         let index = cx.known(index);
         cx.machine().note_native_write(object, index);
         return cx.machine().may_write(object, index);

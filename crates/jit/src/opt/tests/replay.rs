@@ -52,7 +52,8 @@ impl Objects for Vec<Value> {
 
 /// Gives the optimised listing, or what is wrong with the input or the result.
 pub fn replay(text: &str, settings: Settings) -> Result<String, String> {
-    let (input, mut heap) = (parse(text)?, Heap::new(Default::default()).unwrap());
+    // SAFETY: only text leaves this function.
+    let (input, mut heap) = (parse(text)?, unsafe { Heap::new(Default::default()) }.unwrap());
     let numbers = [10, 11, 12, 13].map(Value::index);
     let mut objects = Vec::from([(Class::Record, 2), (Class::Record, 2), (Class::Array, 4)].map(
         |(class, length)| {

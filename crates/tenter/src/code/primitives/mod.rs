@@ -3,13 +3,13 @@
 pub(super) mod numbers;
 pub(super) mod text;
 
-use tenter_heap::{Class, Shape, Value as Word};
+use tenter_heap::{Shape, Value as Word};
 use tenter_objects::arrays::Array;
-use tenter_objects::describe_shape;
 use tenter_objects::text::{Sort, Text};
+use tenter_objects::{Role, describe_shape};
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, PrimitiveFn, ProcId, Runtime};
 
-pub const ARRAY: Shape = Shape::new(Class::Array, 1);
+pub const ARRAY: Shape = Role::Sequence.shape();
 pub const TEXT: Sort = Sort::Unicode;
 /// Longer text is cut short in messages.
 const SHOWN_CHARACTERS: usize = 80;
