@@ -22,9 +22,13 @@ impl Score {
         self.time.div_duration_f64(peer.time)
     }
 
+    pub fn milliseconds(self) -> String {
+        format!("{:.1}", self.time.as_secs_f64() * 1e3)
+    }
+
     /// The name, both times, their ratio, and both peaks.
     pub fn row_beside(self, name: &str, peer: Score) -> Vec<String> {
-        let times = [self, peer].map(|score| format!("{:.1}", score.time.as_secs_f64() * 1e3));
+        let times = [self, peer].map(Score::milliseconds);
         let sizes = [self, peer].map(|score| format!("{:.1}", score.peak_bytes as f64 / 1e6));
         [&[name.to_owned()][..], &times, &[format!("{:.2}", self.ratio_to(peer))], &sizes].concat()
     }

@@ -1,14 +1,13 @@
 //! The `everyday` subcommand: tables, texts and float arrays in Scheme, beside LuaJIT.
 
-use std::fs;
 use std::num::NonZeroUsize;
-use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::comparison::{compare, geometric_mean};
+use crate::comparison::geometric_mean;
 use crate::table::Table;
-use crate::tenter::{TenterOption, workspace_root};
+use crate::tenter::TenterOption;
+use crate::twins::{LUAJIT, compare_twins};
 
 const WORKLOADS: [&str; 6] =
     ["word_count", "graph_search", "split_text", "sort_records", "memoise", "float_array"];
@@ -30,12 +29,8 @@ pub fn run(options: &Options) -> Result<()> {
     let header = ["workload", "Scheme ms", "LuaJIT ms", "ratio", "Scheme MB", "LuaJIT MB"];
     let (mut table, mut ratios) = (Table::new(header.map(String::from).into()), Vec::new());
     for name in &options.workloads {
-        let path = workspace_root().join("benchmarks/everyday").join(name);
-        let (expected, mut luajit) =
-            (fs::read_to_string(path.with_extension("out"))?, Command::new("luajit"));
-        luajit.arg(path.with_extension("lua"));
-        let mut commands = [tenter.run_command(&[], &path.with_extension("scm")), luajit];
-        let scores = compare(&mut commands, &expected, options.runs).context(name.clone())?;
+        let program = format!("everyday/{name}.scm");
+        let scores = compare_twins(&tenter, &program, &[LUAJIT], options.runs)?;
         ratios.push(scores[0].ratio_to(scores[1]));
         table.push(scores[0].row_beside(name, scores[1]));
     }

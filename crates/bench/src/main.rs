@@ -15,15 +15,18 @@ mod fml_tool;
 mod guests;
 mod kit_peers;
 mod kit_suites;
+mod loading;
 mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
 mod roger_suite;
 mod scaling;
 mod slipt_suite;
+mod sprig;
 mod spt;
 mod table;
 mod tenter;
+mod twins;
 mod workloads;
 
 use std::process::ExitCode;
@@ -38,6 +41,10 @@ enum Subcommand {
     Workloads(workloads::Options),
     /// Time tables, texts and float arrays in Scheme beside LuaJIT
     Everyday(everyday::Options),
+    /// Time the Sprig workloads beside LuaJIT and PyPy
+    Sprig(sprig::Options),
+    /// Show the time and memory that each line of a long Sprig program costs
+    Loading(loading::Options),
     /// Time this build beside another build of tenter, on every group of benchmarks
     Against(against::Options),
     /// Time short runs and flat profiles with the JIT on and off
@@ -80,6 +87,8 @@ fn main() -> ExitCode {
     let outcome: Result<()> = match Subcommand::parse() {
         Subcommand::Workloads(options) => workloads::run(&options),
         Subcommand::Everyday(options) => everyday::run(&options),
+        Subcommand::Sprig(options) => sprig::run(&options),
+        Subcommand::Loading(options) => loading::run(&options),
         Subcommand::Against(options) => against::run(&options),
         Subcommand::Cliffs(options) => cliffs::run(&options),
         Subcommand::FmlSuite(options) => fml_suite::run(&options),

@@ -1,6 +1,6 @@
 //! The `scaling` subcommand: time and memory at a usual size, and at ten times that.
 
-mod programs;
+pub mod programs;
 
 use std::fs;
 use std::io::{self, Write};

@@ -210,3 +210,45 @@ in for i := 1 to {turns} do ring[i - i / 1000 * 1000] := cell{value = i};
    printi(ring[{turns} - {turns} / 1000 * 1000].value) end";
     lasting(turns, text)
 }
+
+/// Here the procedure uses a class and a function of its own.
+const SPRIG_UNIT: &str = r#"class Basket{n}:
+    def init(self, owner):
+        self.owner = owner
+        self.prices = []
+    def add(self, price):
+        if price <= 0:
+            throw "{self.owner} cannot pay {price}"
+        self.prices.push(price)
+    def cost(self, discount):
+        let sum = 0
+        for price in self.prices:
+            sum += discount(price)
+        return sum
+def label{n}(name, count):
+    let names = {"one": name, "many": name + "s"}
+    if count == 1:
+        return "a " + names["one"]
+    elif count < 10 and len(name) > 0:
+        return str(count) + " " + names["many"]
+    return "plenty"
+def order{n}(count):
+    let basket = new Basket{n}("customer {n}")
+    for i in 0..count:
+        basket.add(2 * (i + 1))
+    let text = label{n}("apple", count)
+    while len(text) < 12:
+        text = " " + text
+    if text != "    3 apples":
+        print("wrong label: {text}")
+    return basket.cost(fun(price) => price // 2)
+if calling: total += order{n}(3)
+"#;
+
+pub fn long_sprig(lines: usize) -> Program {
+    long(lines, ["let calling = true\nlet total = 0", SPRIG_UNIT, "print(total)"], "{total}\n")
+}
+
+pub fn long_uncalled_sprig(lines: usize) -> Program {
+    long(lines, ["let calling = false\nlet total = 0", SPRIG_UNIT, "print(total)"], "0\n")
+}
