@@ -20,6 +20,7 @@ use crate::members::Members;
 use crate::primitive::HELPERS;
 use crate::reclaim::{Census, Ledger, Schedule};
 use crate::stack::Stack;
+use crate::stages::Stages;
 use crate::unwritten::Unwritten;
 use crate::{Fault, Input, Output, Primitive, PrimitiveClosure, PrimitiveId, ProcId};
 
@@ -71,6 +72,7 @@ pub struct Runtime {
     /// Whether the program may name files, also in its imports, and read the environment.
     pub may_use_system: bool,
     pub sources: Sources,
+    pub stages: Stages,
     /// For primitives that may run for long.
     pub interrupt: Interrupt,
     pub(crate) code: Code,
@@ -118,6 +120,7 @@ impl Runtime {
             output,
             input: Input::default(),
             may_use_system: true,
+            stages: Stages::default(),
             sources: Sources::default(),
             interrupt,
             code: Code::default(),

@@ -78,6 +78,8 @@ pub(super) struct Expander<'a> {
     pub code: Code,
     /// What a statement with no value gives.
     pub nothing: Term,
+    /// The same from a rule that has jumped away. What uses it cannot be reached.
+    pub jumped: Term,
     /// The label of each declaration that has one, and where it was first asked for.
     pub entries: FxHashMap<DeclarationId, (Label, Place)>,
     pub registers: FxHashMap<DeclarationId, Register>,
@@ -98,6 +100,7 @@ pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> Result<Program> 
     let mut expander = Expander {
         input,
         nothing: terms.apply(Symbol::TUPLE, &[]),
+        jumped: terms.apply(Symbol::TUPLE, &[]),
         terms,
         graph,
         code: Code::default(),
@@ -169,7 +172,7 @@ impl<'a> Expander<'a> {
         let result =
             stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || self.run_cases(application));
         self.depth -= 1;
-        result
+        result.map(|it| if it == self.nothing && !self.code.is_open() { self.jumped } else { it })
     }
 
     fn run_cases(&mut self, mut application: Application) -> Result<Term> {

@@ -151,7 +151,9 @@ impl Expander<'_> {
         match self.terms.shape(term) {
             Shape::Operand(operand) => Ok(operand),
             // A rule that has jumped away need not give a value.
-            _ if term == self.nothing && !self.code.is_open() => Ok(Operand::Null),
+            _ if term == self.jumped || term == self.nothing && !self.code.is_open() => {
+                Ok(Operand::Null)
+            }
             _ => Err(self.misuse("a run-time value", term, place)),
         }
     }

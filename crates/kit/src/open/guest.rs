@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_heap::Shape;
@@ -12,6 +13,7 @@ use tenter_roger::open::{self, Settings};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{
     Census, Field, GlobalId, LanguageState, PrimitiveId, ProcId, RecordType, Runtime, Signature,
+    Stage,
 };
 
 use super::imports::{Importer, parse};
@@ -148,6 +150,7 @@ impl Guest {
         file: Rc<SourceFile>,
     ) -> crate::Result<(Rc<Unit>, Term)> {
         let Language { parser, statics, manifest, terms, .. } = &self.language;
+        let mut clock = Instant::now();
         let (mut terms, mut graph) = (terms.clone(), Graph::default());
         let mut root = parse(parser, &file, &mut terms)?;
         if self.options.dumps_tree {
@@ -159,6 +162,7 @@ impl Guest {
             root = terms.apply(Symbol::PRELUDE, &[prelude, root]);
             terms.locate(root, span);
         }
+        runtime.stages.lap(Stage::Parsing, &mut clock);
         let mut importer = Importer::new(self, runtime, &file, root);
         if let Some(Semantics { rules, entry }) = statics {
             graph = scopes::solve(rules, *entry, (root, span), &mut terms, &mut importer)?;
@@ -169,6 +173,7 @@ impl Guest {
         }
         let namespaces = self.variable_namespaces.as_ref();
         let captures = graph.take_captures(|it| namespaces.is_none_or(|all| all.contains(&it)));
+        runtime.stages.lap(Stage::Checking, &mut clock);
         Ok((Unit::new(self, terms, graph, captures, files), root))
     }
 

@@ -25,9 +25,10 @@ mod variables;
 
 use std::io::{self, Write};
 use std::rc::Rc;
+use std::time::Instant;
 
 use tenter_objects::text::Sort;
-use tenter_vm::{Census, DeferredBody, Fault, Language, ProcId, Runtime, Signature};
+use tenter_vm::{Census, DeferredBody, Fault, Language, ProcId, Runtime, Signature, Stage};
 
 pub use code::*;
 pub use operators::{Gives, Operator};
@@ -84,7 +85,9 @@ impl Function {
 impl DeferredBody for Deferred {
     fn define(&self, runtime: &mut Runtime, id: ProcId) -> Result<(), Fault> {
         let Deferred { function, settings } = self;
+        let mut clock = Instant::now();
         let mut procedure = function.body.expand(runtime)?;
+        runtime.stages.lap(Stage::Expanding, &mut clock);
         procedure.drop_unreachable_blocks();
         if settings.dumps {
             let listing = print::listing(&procedure, &function.signature, runtime);
@@ -96,6 +99,7 @@ impl DeferredBody for Deferred {
         let frame = registers::allocate(&procedure, &function.signature)?;
         let body = emit::emit(&procedure, &frame, runtime, settings.text)?;
         runtime.define(id, body)?;
+        runtime.stages.lap(Stage::Lowering, &mut clock);
         inner.into_iter().filter(|_| settings.dumps).try_for_each(|it| runtime.require_body(it))
     }
 

@@ -20,7 +20,7 @@ pub fn run(arguments: &Arguments, job: &Job) -> u8 {
         report(&diagnostic.render(&sources));
     }
     let (jit, heap) = engine_stats(stats);
-    job.report_stats(jit, heap);
+    job.report_stats(jit, heap, &Default::default());
     if outcome.is_ok() { 0 } else { FAULT }
 }
 

@@ -7,7 +7,7 @@ use tenter::internal::{self, Setup, StartError};
 use tenter::{Engine, Language};
 use tenter_heap::HeapStats;
 use tenter_source::{Diagnostic, Sources};
-use tenter_vm::{Interrupt, JitStats, RunError};
+use tenter_vm::{Interrupt, JitStats, RunError, Stages};
 
 use crate::options::EngineOptions;
 use crate::streams::report;
@@ -49,19 +49,19 @@ impl Job<'_> {
                 FAULT
             }
         };
-        self.report_stats(vm.jit_stats(), vm.runtime.heap.stats());
+        self.report_stats(vm.jit_stats(), vm.runtime.heap.stats(), &vm.runtime.stages);
         status
     }
 
-    pub fn report_stats(&self, jit: JitStats, heap: HeapStats) {
+    pub fn report_stats(&self, jit: JitStats, heap: HeapStats, stages: &Stages) {
         if let Some(format) = self.options.stats {
-            report(&stats::render(jit, heap, self.started.elapsed(), format));
+            report(&stats::render(jit, heap, stages, self.started.elapsed(), format));
         }
     }
 
     fn fail_early(&self, message: &str) -> u8 {
         report(message);
-        self.report_stats(JitStats::default(), HeapStats::default());
+        self.report_stats(JitStats::default(), HeapStats::default(), &Stages::default());
         FAULT
     }
 }

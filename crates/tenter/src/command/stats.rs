@@ -3,21 +3,32 @@
 use std::time::Duration;
 
 use tenter_heap::HeapStats;
-use tenter_vm::JitStats;
+use tenter_vm::{JitStats, Stages};
 
 use crate::options::StatsFormat;
 
-pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsFormat) -> String {
-    let times = [
-        ("total", total),
-        // Loading the program counts as interpreting.
-        ("interpreting", total.saturating_sub(jit.compiling + jit.native + heap.time)),
+pub fn render(
+    jit: JitStats,
+    heap: HeapStats,
+    stages: &Stages,
+    total: Duration,
+    format: StatsFormat,
+) -> String {
+    let loading = stages.times().iter().map(|&(stage, time)| (stage.name(), time));
+    let known = loading.clone().map(|(_, time)| time).sum::<Duration>()
+        + jit.compiling
+        + jit.native
+        + heap.time;
+    let running = [
+        // Loading counts as interpreting, where a front end does not time it.
+        ("interpreting", total.saturating_sub(known)),
         ("compiling", jit.compiling),
         ("native", jit.native),
         ("collecting", heap.time),
         ("mean_minor_pause", heap.mean_minor_pause()),
         ("longest_pause", heap.longest_pause),
     ];
+    let times = [("total", total)].into_iter().chain(loading).chain(running);
     let counts = [
         ("root_traces", jit.root_traces),
         ("side_traces", jit.side_traces),
@@ -36,7 +47,7 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
             times.map(|(name, time)| (format!("{name}_seconds"), time.as_secs_f64().into()));
         let counts = counts.map(|(name, count)| (name.to_owned(), count.into()));
         let obstacle = jit.obstacle.map(|it| ("jit_unavailable".to_owned(), it.to_string().into()));
-        let all = times.into_iter().chain(counts).chain(obstacle);
+        let all = times.chain(counts).chain(obstacle);
         return format!("{}\n", serde_json::Value::Object(all.collect()));
     }
     let times = times.map(|(name, time)| {
@@ -49,5 +60,5 @@ pub fn render(jit: JitStats, heap: HeapStats, total: Duration, format: StatsForm
     });
     let counts = counts.map(|(name, count)| format!("{:<18}{count:>12}\n", name.replace('_', " ")));
     let obstacle = jit.obstacle.map(|it| format!("The JIT cannot run: {it}.\n"));
-    times.concat() + &counts.concat() + &obstacle.unwrap_or_default()
+    times.collect::<String>() + &counts.concat() + &obstacle.unwrap_or_default()
 }

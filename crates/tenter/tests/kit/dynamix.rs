@@ -229,3 +229,13 @@ fn the_guide_to_control_flow_quotes_a_working_language() {
     assert!(quoted.len() > 20);
     assert_eq!(quoted.iter().find(|&line| !rules.contains(line)), None);
 }
+
+#[test]
+fn a_rule_that_jumps_away_needs_no_result_even_after_a_new_block() {
+    let rules = "imports kit/conditions rules
+        eval(_) = show(stop())
+        show(it) = require(is-int(it), \"no number\"); print(it)
+        stop() = fail(text(\"stopped\"))";
+    let folder = Folder::with_language("start Nothing Nothing.Nothing = \".\"", "", rules);
+    assert_eq!(folder.run(".").error().0, "stopped");
+}

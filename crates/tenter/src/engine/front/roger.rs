@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::time::Instant;
 
 use tenter_heap::Value as Word;
 use tenter_roger::ast::Program;
 use tenter_roger::{Ending, Options};
 use tenter_source::{Diagnostic, SourceFile};
-use tenter_vm::{PrimitiveId, ProcId, RunError, Runtime, Vm};
+use tenter_vm::{PrimitiveId, ProcId, RunError, Runtime, Stage, Vm};
 
 use super::{Callee, Dumps, Front, Role, Setup, decode, dump};
 use crate::engine::value::{Numbers, Representation};
@@ -41,7 +42,9 @@ pub fn for_folder(
     setup: Setup,
     definition: &tenter_kit::Definition,
 ) -> Result<Box<dyn Front>, Diagnostic> {
+    let mut clock = Instant::now();
     let language = tenter_kit::Language::open(definition, &mut vm.runtime.sources);
+    vm.runtime.stages.lap(Stage::Defining, &mut clock);
     let language = language.map_err(|faults| faults.first)?;
     if language.manifest().format == tenter_kit::Format::Two {
         return Ok(super::folder::start(vm, setup, language));
@@ -62,9 +65,11 @@ impl Roger {
         runtime: &mut Runtime,
         file: &Rc<SourceFile>,
     ) -> Result<Program, Diagnostic> {
+        let mut clock = Instant::now();
         match &self.compiler {
             Compiler::Roger(folders) => {
                 let program = tenter_roger::parse(runtime, file, folders)?;
+                runtime.stages.lap(Stage::Parsing, &mut clock);
                 // Its tree is its Roger code, which is printed once.
                 if self.dumps.ast && !self.dumps.roger {
                     dump(&program);
@@ -73,15 +78,21 @@ impl Roger {
             }
             #[cfg(feature = "kit")]
             Compiler::Kit(language, options) => {
-                let tree = language.parse(file)?;
+                let tree = language.parse(file).map_err(|first| {
+                    Diagnostic::of_all(language.syntax_errors(file)).unwrap_or(first)
+                })?;
+                runtime.stages.lap(Stage::Parsing, &mut clock);
                 if self.dumps.ast {
                     dump(&tree.dump());
                 }
                 let checked = tree.check(&runtime.sources)?;
+                runtime.stages.lap(Stage::Checking, &mut clock);
                 if self.dumps.scopes {
                     dump(&checked.dump(&runtime.sources));
                 }
-                checked.expand(options, &runtime.sources)
+                let program = checked.expand(options, &runtime.sources);
+                runtime.stages.lap(Stage::Expanding, &mut clock);
+                program
             }
         }
     }
@@ -98,7 +109,10 @@ impl Roger {
             explain: self.dumps.roger,
             ..Options::default()
         };
-        tenter_roger::load(runtime, &program, &options)
+        let mut clock = Instant::now();
+        let main = tenter_roger::load(runtime, &program, &options);
+        runtime.stages.lap(Stage::Lowering, &mut clock);
+        main
     }
 }
 
