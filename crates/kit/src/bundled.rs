@@ -94,7 +94,7 @@ const LIBRARY: Files = files!("library":
     "routines.dnx");
 
 const LIBRARY_2: Files = files!("library/2":
-    "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "texts.dnx" "hints.dnx");
+    "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "delimited.dnx" "texts.dnx" "hints.dnx");
 
 pub fn library_file(path: &str, format: Format) -> Option<&'static str> {
     let has_own = format == Format::Two && path.ends_with(".dnx");

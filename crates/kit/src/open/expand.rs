@@ -324,8 +324,10 @@ impl<'a> Expander<'a> {
         }
         let mut parameters = Few::new();
         for &callee in &call.rules {
-            let rule = self.rule(callee, environment);
-            parameters.push(self.state.terms.add(Shape::Rule(rule)));
+            parameters.extend(match callee {
+                Callee::Named(rule) => Some(self.state.terms.add(Shape::Rule(rule))),
+                Callee::Parameter(slot) => self.variables[environment.base + slot.0],
+            });
         }
         let (rule, place) = (self.rule(call.callee, environment), environment.place(span));
         Ok(Application { rule, parameters, arguments, place })

@@ -66,6 +66,11 @@ impl Matcher<'_> {
     ) -> Result<(), Mismatch> {
         let mut unknowns = Few::new();
         for (pattern, term) in patterns.iter().zip(terms) {
+            // Most patterns are these, and need no call.
+            if let Form::Variable(slot) = pattern.form {
+                self.variables[slot.0] = Some(term);
+                continue;
+            }
             match self.matches(pattern, term) {
                 Ok(()) => {}
                 Err(Mismatch::Differs) => return Err(Mismatch::Differs),

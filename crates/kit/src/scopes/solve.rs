@@ -16,7 +16,7 @@ use super::waiting::Waiting;
 use super::{DeclarationId, Graph, Name, ScopeId};
 use crate::rules::functions::Function;
 use crate::rules::matching::{Matcher, Mismatch, Place, limit_work, no_case, too_much_work};
-use crate::rules::{Action, Author, Callee, Control, Expr, Form, RuleId, Rules, Statement};
+use crate::rules::{Action, Author, Callee, Control, Expr, Form, RuleId, Rules, Slot, Statement};
 use crate::term::{Few, Shape, Symbol, Term, Terms};
 use crate::{Format, Result};
 
@@ -67,8 +67,11 @@ pub(super) struct Goal<'a> {
     pub arguments: Few,
     pub result: Term,
     pub place: Place,
-    otherwise: Option<(&'a Expr, Environment)>,
+    otherwise: Option<Later<'a>>,
 }
+
+/// What is evaluated if a goal fails.
+type Later<'a> = (&'a Expr, Environment);
 
 pub(super) struct Solver<'a> {
     rules: &'a Rules,
@@ -78,7 +81,12 @@ pub(super) struct Solver<'a> {
     /// For each file's term, what the entry rule gives.
     imported: FxHashMap<Term, Term>,
     pub graph: Graph,
+    /// The result of each goal whose result is not wanted. It is never solved.
+    discarded: Term,
+    unit: Term,
     variables: Vec<Term>,
+    /// How many of those a goal may still need.
+    kept_variables: usize,
     /// Where a case's variables are put while it is being chosen.
     matched: Vec<Option<Term>>,
     /// The last runs next.
@@ -109,6 +117,9 @@ pub fn solve(
     limit_work(terms);
     let mut solver = Solver {
         rules,
+        discarded: terms.add(Shape::Unknown),
+        unit: terms.apply(Symbol::TUPLE, &[]),
+        kept_variables: 0,
         terms,
         files,
         entry,
@@ -266,8 +277,10 @@ impl<'a> Solver<'a> {
             return self.errors.push((goal.place.program, message));
         };
         let first = self.ready.len();
-        let value = self.evaluate(otherwise, environment);
-        self.spawn(Task::Primitive(Primitive::Equate), smallvec![goal.result, value], goal.place);
+        let value = self.evaluate(otherwise, environment, None);
+        if goal.result != self.discarded {
+            self.equate(goal.result, value, goal.place, None);
+        }
         self.ready[first..].reverse();
     }
 
@@ -293,7 +306,9 @@ impl<'a> Solver<'a> {
 
     pub fn unify(&mut self, expected: Term, found: Term) -> Result<(), Halt> {
         let mut solved = Few::new();
-        if !self.terms.unify(expected, found, &mut solved) {
+        if expected == self.discarded {
+            return Ok(());
+        } else if !self.terms.unify(expected, found, &mut solved) {
             return Err(Halt::Mismatch(expected, found));
         }
         for unknown in solved {
@@ -328,12 +343,13 @@ impl<'a> Solver<'a> {
                 return Err(Halt::Misuse(no_case(rule, &goal.arguments, self.terms)));
             }
         };
+        self.variables.truncate(self.kept_variables);
         let environment = Environment { base: self.variables.len(), program: goal.place.program };
         let fill = |term: Option<Term>| term.unwrap_or_else(|| self.terms.add(Shape::Unknown));
         self.variables.extend(self.matched.drain(..).map(fill));
 
         let first = self.ready.len();
-        let value = self.statements(&case.body, environment);
+        let value = self.statements(&case.body, environment, Some(goal.result));
         self.ready[first..].reverse();
         // The goals that this wakes go under the case's own, whose order they must not disturb.
         let own = self.ready.len() - first;
@@ -342,37 +358,54 @@ impl<'a> Solver<'a> {
         outcome
     }
 
-    /// Gives the last one's value.
-    fn statements(&mut self, all: &'a [Statement], environment: Environment) -> Term {
-        let mut value = None;
-        for statement in all {
-            let place = Place { program: environment.program, definition: statement.span };
-            let otherwise = statement.otherwise.as_ref().map(|it| (it, environment));
-            match &statement.action {
+    /// Gives the last one's value, which is `result` if that is given and a goal computes it.
+    fn statements(
+        &mut self,
+        all: &'a [Statement],
+        environment: Environment,
+        result: Option<Term>,
+    ) -> Term {
+        let mut value = self.unit;
+        for (index, statement) in all.iter().enumerate() {
+            let otherwise = statement.otherwise.as_ref().map(|it| self.for_later(it, environment));
+            value = match &statement.action {
                 Action::Evaluate(expression) => {
-                    value = Some(self.evaluate_or(expression, environment, otherwise));
+                    let result = if index + 1 == all.len() { result } else { Some(self.discarded) };
+                    self.evaluate_or(expression, environment, result, otherwise)
                 }
                 Action::Equate(left, right) => {
-                    let left = self.evaluate(left, environment);
-                    let right = self.evaluate_or(right, environment, otherwise);
-                    let goal = self.goal(
-                        Task::Primitive(Primitive::Equate),
-                        smallvec![left, right],
-                        place,
-                    );
-                    self.ready.push(Goal { otherwise, place, ..goal });
-                    value = None;
+                    let left = self.evaluate(left, environment, None);
+                    let right = self.evaluate_or(right, environment, None, otherwise);
+                    let place = Place { program: environment.program, definition: statement.span };
+                    self.equate(left, right, place, otherwise);
+                    self.unit
                 }
                 Action::Declare(_) | Action::Assign(..) => unreachable!("the checker refuses it"),
-            }
+            };
         }
-        value.unwrap_or_else(|| self.terms.apply(Symbol::TUPLE, &[]))
+        value
+    }
+
+    fn for_later(&mut self, expression: &'a Expr, environment: Environment) -> Later<'a> {
+        self.kept_variables = self.variables.len();
+        (expression, environment)
+    }
+
+    fn equate(&mut self, left: Term, right: Term, place: Place, otherwise: Option<Later<'a>>) {
+        let (task, result) = (Task::Primitive(Primitive::Equate), self.discarded);
+        let (parameters, arguments) = (Few::new(), smallvec![left, right]);
+        self.ready.push(Goal { task, parameters, arguments, result, place, otherwise });
     }
 
     /// A goal for each truth of the condition, of which one gives the result.
-    fn choice(&mut self, control: Control, parts: &'a [Expr], environment: Environment) -> Term {
-        let (condition, result) =
-            (self.evaluate(&parts[0], environment), self.terms.add(Shape::Unknown));
+    fn choice(
+        &mut self,
+        control: Control,
+        parts: &'a [Expr],
+        environment: Environment,
+        result: Term,
+    ) {
+        let condition = self.evaluate(&parts[0], environment, None);
         let place = Place { program: environment.program, definition: parts[0].span };
         let branches = match control {
             Control::If => [parts.get(1), parts.get(2)],
@@ -380,29 +413,31 @@ impl<'a> Solver<'a> {
             _ => [parts.first(), parts.get(1)],
         };
         for (truth, branch) in [true, false].into_iter().zip(branches) {
-            let Some(branch) = branch else { continue };
-            let (task, otherwise) =
-                (Task::Primitive(Primitive::When(truth)), Some((branch, environment)));
+            let Some(otherwise) = branch.map(|it| self.for_later(it, environment)) else {
+                continue;
+            };
+            let (task, otherwise) = (Task::Primitive(Primitive::When(truth)), Some(otherwise));
             let (parameters, arguments) = (Few::new(), smallvec![condition]);
             self.ready.push(Goal { task, parameters, arguments, result, place, otherwise });
         }
-        result
-    }
-
-    fn goal(&mut self, task: Task, arguments: Few, place: Place) -> Goal<'a> {
-        let place = match task {
-            Task::Primitive(Primitive::Equate) => place,
-            _ => place.narrowed_to(&arguments, self.terms),
-        };
-        let result = self.terms.add(Shape::Unknown);
-        Goal { task, parameters: Few::new(), arguments, result, place, otherwise: None }
     }
 
     /// Adds a goal, and returns its result.
     fn spawn(&mut self, task: Task, arguments: Few, place: Place) -> Term {
-        let goal = self.goal(task, arguments, place);
-        let result = goal.result;
-        self.ready.push(goal);
+        self.spawn_for(None, task, Few::new(), arguments, place)
+    }
+
+    fn spawn_for(
+        &mut self,
+        result: Option<Term>,
+        task: Task,
+        parameters: Few,
+        arguments: Few,
+        place: Place,
+    ) -> Term {
+        let place = place.narrowed_to(&arguments, self.terms);
+        let result = result.unwrap_or_else(|| self.terms.add(Shape::Unknown));
+        self.ready.push(Goal { task, parameters, arguments, result, place, otherwise: None });
         result
     }
 
@@ -410,9 +445,10 @@ impl<'a> Solver<'a> {
         &mut self,
         expression: &'a Expr,
         environment: Environment,
-        otherwise: Option<(&'a Expr, Environment)>,
+        result: Option<Term>,
+        otherwise: Option<Later<'a>>,
     ) -> Term {
-        let value = self.evaluate(expression, environment);
+        let value = self.evaluate(expression, environment, result);
         if let (Form::Call(_) | Form::Typed(_), Some(call)) =
             (&expression.form, self.ready.last_mut())
         {
@@ -421,58 +457,77 @@ impl<'a> Solver<'a> {
         value
     }
 
-    /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result.
-    fn evaluate(&mut self, expression: &'a Expr, environment: Environment) -> Term {
-        if let Form::Control(control, parts) = &expression.form {
-            return self.choice(*control, parts, environment);
+    /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result. If
+    /// the whole is a call and `result` is given, it is that.
+    #[inline]
+    fn evaluate(
+        &mut self,
+        expression: &'a Expr,
+        environment: Environment,
+        result: Option<Term>,
+    ) -> Term {
+        match expression.form {
+            Form::Variable(slot) => self.variables[environment.base + slot.0],
+            Form::Constant(term) => term,
+            _ => self.compound(expression, environment, result),
         }
-        let mut parts: Few =
-            expression.children().map(|child| self.evaluate(child, environment)).collect();
-        let place = Place { program: environment.program, definition: expression.span };
-        let primitive = match &expression.form {
+    }
+
+    fn compound(
+        &mut self,
+        expression: &'a Expr,
+        environment: Environment,
+        result: Option<Term>,
+    ) -> Term {
+        if let Form::Control(control, parts) = &expression.form {
+            let result = result.unwrap_or_else(|| self.terms.add(Shape::Unknown));
+            self.choice(*control, parts, environment, result);
+            return result;
+        }
+        let mut parts = Few::new();
+        expression.children().for_each(|child| parts.push(self.evaluate(child, environment, None)));
+        let (mut parameters, variable) =
+            (Few::new(), |this: &Self, slot: Slot| this.variables[environment.base + slot.0]);
+        let task = match &expression.form {
             Form::Wildcard => return self.terms.add(Shape::Unknown),
-            Form::Variable(slot) => return self.variables[environment.base + slot.0],
-            &Form::Constant(term) => return term,
-            Form::Group(statements) => return self.statements(statements, environment),
+            Form::Group(statements) => return self.statements(statements, environment, result),
+            Form::Apply(Symbol::TUPLE, _) if parts.is_empty() => return self.unit,
             &Form::Apply(name, _) => return self.terms.apply(name, &parts),
             Form::List(_, tail) => {
                 let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);
                 return self.terms.list(&parts, tail);
             }
             Form::Call(call) => {
-                let rule = self.rule(call.callee, environment);
-                let is_rule = self.rules.cases_of(rule).next().is_some();
-                let primitive =
-                    (!is_rule).then(|| Primitive::named_in_format_2(self.terms.name(rule.name)));
-                let task = match primitive.flatten() {
-                    Some((primitive, arity)) if arity.contains(&parts.len()) => {
-                        Task::Primitive(primitive)
-                    }
-                    _ => Task::Rule(rule),
-                };
-                let mut goal = self.goal(task, parts, place);
-                for &rule in &call.rules {
-                    goal.parameters.push(self.terms.add(Shape::Rule(self.rule(rule, environment))));
+                for &callee in &call.rules {
+                    parameters.push(match callee {
+                        Callee::Named(rule) => self.terms.add(Shape::Rule(rule)),
+                        Callee::Parameter(slot) => variable(self, slot),
+                    });
                 }
-                let result = goal.result;
-                self.ready.push(goal);
-                return result;
+                self.task(
+                    call.callee.rule(|slot| Some(variable(self, slot)), self.terms),
+                    parts.len(),
+                )
             }
             Form::Typed(_) => {
                 parts.insert(1, self.terms.add(Shape::Text(Symbol::TYPE)));
-                Primitive::Attach
+                Task::Primitive(Primitive::Attach)
             }
-            Form::At(_) => Primitive::Lend,
-            Form::Add(_) => Primitive::Function(Function::Add),
-            Form::Subtract(_) => Primitive::Function(Function::Subtract),
-            Form::Last(_) | Form::Quote(_) | Form::Control(..) | Form::Block(_) => {
-                unreachable!("the checker refuses it")
-            }
+            Form::At(_) => Task::Primitive(Primitive::Lend),
+            Form::Add(_) => Task::Primitive(Primitive::Function(Function::Add)),
+            Form::Subtract(_) => Task::Primitive(Primitive::Function(Function::Subtract)),
+            _ => unreachable!("the checker refuses it"),
         };
-        self.spawn(Task::Primitive(primitive), parts, place)
+        let place = Place { program: environment.program, definition: expression.span };
+        self.spawn_for(result, task, parameters, parts, place)
     }
 
-    fn rule(&self, callee: Callee, environment: Environment) -> RuleId {
-        callee.rule(|slot| Some(self.variables[environment.base + slot.0]), self.terms)
+    fn task(&self, rule: RuleId, arguments: usize) -> Task {
+        let is_rule = self.rules.cases_of(rule).next().is_some();
+        match (!is_rule).then(|| Primitive::named_in_format_2(self.terms.name(rule.name))).flatten()
+        {
+            Some((primitive, arity)) if arity.contains(&arguments) => Task::Primitive(primitive),
+            _ => Task::Rule(rule),
+        }
     }
 }

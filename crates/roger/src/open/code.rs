@@ -212,8 +212,8 @@ impl Procedure {
         self.roles[register.index()]
     }
 
-    pub fn set_role(&mut self, register: Register, role: Role) {
-        self.roles[register.index()] = role;
+    pub(super) fn roles(&self) -> impl Iterator<Item = Role> {
+        self.roles.iter().copied()
     }
 
     pub fn literal(&self, operand: Operand) -> Option<&Literal> {
@@ -248,6 +248,20 @@ impl Procedure {
             edges.extend(targets.filter(|&target| target <= rank).map(|target| (target, rank)));
         }
         edges
+    }
+
+    /// By rank.
+    pub(super) fn blocks_in_loops(&self) -> Vec<bool> {
+        let mut changes = vec![0; self.order.len() + 1];
+        for (first, last) in self.back_edges() {
+            changes[first] += 1;
+            changes[last + 1] -= 1;
+        }
+        let depths = changes.into_iter().scan(0, |depth: &mut i32, change| {
+            *depth += change;
+            Some(*depth)
+        });
+        depths.map(|depth| depth > 0).collect()
     }
 
     pub(super) fn drop_unreachable_blocks(&mut self) {

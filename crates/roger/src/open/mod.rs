@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `code` | the form of a procedure |
 //! | `operators` | what it can compute, and with which instruction or primitive |
+//! | `top_level` | keeping the frame of a long script small |
 //! | `variables` | giving shared variables cells or globals |
 //! | `simplify` | jumps in place of truth values, and fewer copies |
 //! | `liveness`, `registers` | from any number of registers to a small frame |
@@ -21,6 +22,7 @@ mod primitives;
 mod print;
 mod registers;
 mod simplify;
+mod top_level;
 mod variables;
 
 use std::io::{self, Write};
@@ -93,6 +95,9 @@ impl DeferredBody for Deferred {
             let listing = print::listing(&procedure, &function.signature, runtime);
             // If standard error is closed, there is nobody left to tell.
             let _ = io::stderr().write_all(listing.as_bytes());
+        }
+        if procedure.runs_once {
+            top_level::move_to_globals(&mut procedure, runtime)?;
         }
         let inner = variables::place(&mut procedure, function, runtime, *settings)?;
         simplify::simplify(&mut procedure, function.signature.hidden);

@@ -77,7 +77,7 @@ pub(super) fn place(
     runtime: &mut Runtime,
     settings: Settings,
 ) -> Result<Vec<ProcId>, Fault> {
-    let is_in_loop = blocks_in_loops(procedure);
+    let is_in_loop = procedure.blocks_in_loops();
     let looping = procedure.ordered().zip(&is_in_loop).filter(|(_, is_in_loop)| **is_in_loop);
     let bound_in_loops = (looping.flat_map(|((_, block), _)| &block.lines))
         .filter_map(|line| if let Action::Bind(it) = &line.action { Some(it.key()) } else { None })
@@ -112,20 +112,6 @@ pub(super) fn place(
 
 fn uses_variables(line: &Line) -> bool {
     matches!(line.action, Action::Load(_) | Action::Store(_) | Action::Bind(_) | Action::Closure(_))
-}
-
-/// By rank.
-fn blocks_in_loops(procedure: &Procedure) -> Vec<bool> {
-    let mut changes = vec![0; procedure.order.len() + 1];
-    for (first, last) in procedure.back_edges() {
-        changes[first] += 1;
-        changes[last + 1] -= 1;
-    }
-    let depths = changes.into_iter().scan(0, |depth: &mut i32, change| {
-        *depth += change;
-        Some(*depth)
-    });
-    depths.map(|depth| depth > 0).collect()
 }
 
 impl Placer<'_> {

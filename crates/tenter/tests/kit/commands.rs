@@ -104,7 +104,7 @@ fn manifests() {
     let folder = starter();
     folder.tenter(&["check", "toy/examples"]).assert_fault(&["it has no language.kit"]);
     for (manifest, message) in [
-        ("format 2 anything", "reads only format 1"),
+        ("format 3 anything", "reads only formats 1 and 2"),
         ("extension \"toy\"", "expected `format`"),
         ("format 1 extension \"toy\" prelude \"../outside\"", "inside the language's folder"),
         ("format 1 extension \"toy\" prelude \"absent\"", "cannot read"),

@@ -4,7 +4,7 @@ use crate::harness::{Folder, Run};
 
 const WORDS: &str = "start Words skip /\\s+/ token Word = /\\S+/ Words.Words = Word*";
 const IMPORTS: &str =
-    "imports kit/lists kit/loops kit/functions kit/coroutines kit/texts kit/hints";
+    "imports kit/lists kit/loops kit/functions kit/coroutines kit/delimited kit/texts kit/hints";
 const SAY: &str = "routine say(x) = write(if is-text(x) then x else describe(x)); write(\" \")";
 
 fn language(scopes: &str, rules: &str) -> Folder {
@@ -119,6 +119,15 @@ fn coroutines_pass_values_both_ways_and_nest() {
 }
 
 #[test]
+fn a_delimited_continuation_can_be_called_twice_or_not_at_all() {
+    let body = "sum <- 0; count(0, 600, { i -> sum <- sum + try({ 1 + reset(builtin(\"body\", 0, {
+          10 * shift(builtin(\"twice\", 1, { [k] ->
+            if i == 500 then throw(7) else if i == 501 then 2 else call(k, [call(k, [1])]) })) })) }, { it -> it }) });
+        say(sum)";
+    assert_compiled(body, &(598 * 101 + 7 + 3).to_string());
+}
+
+#[test]
 fn records_have_makers_tests_and_fields() {
     let body = "p = new-point(1, 2); set-point-y(p, 5); each[say]([point-x(p), point-y(p), is-point(p), is-point(3), p])
         record point(x, y)";
@@ -203,7 +212,7 @@ fn faults_of_a_definition_name_their_place() {
         ("(x = 1; x); x", "`x` is not bound", "x"),
         ("x = 1; x <- 2", "`<-` cannot set it", "x <- 2"),
         ("say(1) otherwise 2", "`otherwise` must follow", "say(1)"),
-        ("1 routine f(A()) = 1", "a routine is given run-time values", "f(A())"),
+        ("1 routine f([]) = 1", "a routine is given run-time values", "f([])"),
         ("1 on-fault(x) = x", "`on-fault` must take 2 arguments", "on-fault(x)"),
         ("say([1])", "expected a run-time value, found [1]", "say([1])"),
         ("x <- 1; length(x)", "known at compile time", "length(x)"),
@@ -229,4 +238,25 @@ fn a_function_without_a_frame_cannot_use_the_variables_around_it() {
     let scopes = "rules check(it@Words([name])) = declare(frame(it), \"Var\", name, ())";
     let rules = "eval(Words([name])) = bind(name, \"Var\", 1); call(function(name, name, 0, { load(name, \"Var\") }), [])";
     language(scopes, rules).run("x").assert_fault(&["`x` belongs to another function"]);
+}
+
+#[test]
+fn the_manual_names_every_operator() {
+    let manual = include_str!("../../../../docs/operators.md");
+    for operator in tenter_roger::open::Operator::all() {
+        let spellings = ['`', '('].map(|next| format!("`{}{next}", operator.name));
+        assert!(spellings.iter().any(|it| manual.contains(it)), "{}", operator.name);
+    }
+}
+
+#[test]
+fn weak_references_and_collections_work_under_a_busy_collector() {
+    let body = "kept = array(); weak = array(); table = new-table(); parent = new-object(null(), 0);
+        set-property(parent, \"up\", 1); child = new-object(parent, 2);
+        count(0, 2000, { i -> it = array(i); push(weak, weak-reference(it)); if modulo(i, 2) == 0 then push(kept, it);
+          set-entry(table, to-text(modulo(i, 50)), i); set-property(child, \"own\", property(child, \"up\", 0) + i) });
+        sum <- 0; for-elements(kept, { it -> sum <- sum + element(weak-target(element(weak, element(it, 0))), 0) });
+        remove-entry(table, \"0\"); last <- 0; for-entries(table, { _, it -> last <- it });
+        each[say]([sum, table-size(table), last, property(child, \"own\", 0), own-property(child, \"up\", \"none\")])";
+    assert_compiled(body, "999000 49 1999 2000 none");
 }

@@ -168,3 +168,11 @@ fn what_a_hot_loop_does_not_use_costs_it_nothing() {
     };
     assert_eq!(listing(hot), listing(&format!("{unused}{hot}")));
 }
+
+#[test]
+fn a_long_top_level_keeps_its_variables() {
+    let lets: String = (0..300).map(|i| format!("let v{i} = len(str({i})) + {i}\n")).collect();
+    let sum: Vec<_> = (0..300).map(|i| format!("v{i}")).collect();
+    let program = format!("{lets}for i in 0..1000: v7 += v8\nv9 = 0\nprint({})", sum.join(" + "));
+    assert_compiled(&program, &format!("{}\n", 44850 + 790 + 9000 - 10));
+}
