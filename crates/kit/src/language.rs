@@ -1,11 +1,12 @@
 //! A definition that has been read and checked, and the stages that it takes a program through.
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
 use tenter_roger::ast::Program;
 use tenter_source::{Diagnostic, SourceFile, Sources, Span};
-use tenter_vm::{ProcId, Runtime};
+use tenter_vm::{ProcId, RuleTimes, Runtime};
 
 use crate::dynamix::{self, Layout};
 use crate::folder::{format_around, has_extension, read_file};
@@ -98,6 +99,11 @@ impl Language {
             Format::Two => open::check(&dynamics.rules, dynamics.entry, parser, terms),
         });
         faults
+    }
+
+    /// From now on, each rule is timed, and the code that it writes is located at it.
+    pub fn profile_rules(&mut self, profile: Rc<RefCell<RuleTimes>>) {
+        self.terms.profile = Some(profile);
     }
 
     pub fn manifest(&self) -> &Manifest {

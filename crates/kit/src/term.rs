@@ -3,6 +3,7 @@
 //! A [`Term`] is an index, so nothing recurses to drop one. The arena also counts work, which is
 //! how a rule that never ends is stopped.
 
+use std::cell::RefCell;
 use std::fmt::Write;
 use std::num::NonZeroU32;
 use std::rc::Rc;
@@ -10,6 +11,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use tenter_source::Span;
+use tenter_vm::RuleTimes;
 
 use crate::dense::{DenseMap, Key};
 use crate::dynamix::Operand;
@@ -125,6 +127,8 @@ pub struct Terms {
     work_left: usize,
     /// How often each rule has been applied since work was last allowed.
     applications: DenseMap<Symbol, u32>,
+    /// For `explain --rules`.
+    pub profile: Option<Rc<RefCell<RuleTimes>>>,
 }
 
 impl Default for Terms {
@@ -137,6 +141,7 @@ impl Default for Terms {
             symbols: FxHashMap::default(),
             work_left: usize::MAX,
             applications: DenseMap::default(),
+            profile: None,
         };
         for name in Symbol::PREDEFINED {
             terms.symbol(name);
@@ -176,10 +181,12 @@ impl Terms {
     pub fn allow_work(&mut self, steps: usize) {
         self.work_left = steps;
         self.applications.clear();
+        self.profile.iter().for_each(|profile| profile.borrow_mut().resume());
     }
 
     #[inline]
-    pub fn count_application(&mut self, rule: Symbol) {
+    pub fn count_application(&mut self, rule: Symbol, case: Span) {
+        self.profile.iter().for_each(|profile| profile.borrow_mut().enter(case));
         *self.applications.entry(rule).get_or_insert(0) += 1;
     }
 

@@ -63,6 +63,7 @@ pub fn load(
     if options.explain {
         explain(library.runtime, &lowered);
     }
+    library.runtime.stages.slow_path = slow_path(&lowered);
     let procedure = match lowered {
         Ok(lowered) => lowered.procedure,
         Err(_) => general::lower(&mut library, program, &survey)?,
@@ -71,6 +72,18 @@ pub fn load(
         library.intern_texts();
     }
     library.check_constants().map(|()| procedure)
+}
+
+fn slow_path(lowered: &Result<fast::Lowered, fast::Obstacle>) -> Option<Diagnostic> {
+    match lowered {
+        Ok(lowered) => lowered.returns_on_heap.then(|| {
+            Diagnostic::new("all calls allocate, since a return continuation is kept as a value")
+        }),
+        &Err(fast::Obstacle { reason, span }) => {
+            let message = format!("all frames are on the heap, since {reason}");
+            Some(Diagnostic { span, ..Diagnostic::new(message) })
+        }
+    }
 }
 
 fn explain(runtime: &mut Runtime, lowered: &Result<fast::Lowered, fast::Obstacle>) {

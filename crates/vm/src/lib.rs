@@ -52,7 +52,7 @@ pub use primitive::{
 };
 pub use reclaim::{Census, CodeCounts};
 pub use runtime::{LanguageState, NO_FILES, Runtime};
-pub use stages::{Stage, Stages};
+pub use stages::{RuleTimes, Stage, Stages};
 pub use tenter_jit::{
     Config as JitConfig, Dump, Interrupt, Mode, Pace, Pass, Passes, Stats as JitStats,
 };

@@ -210,7 +210,9 @@ impl<'a> Expander<'a> {
         };
         let base = self.variables.len();
         self.variables.extend_from_slice(&self.matched);
-        let outside = if self.pending.unit.is_without_program() && case.author == Author::Language {
+        let outside = if self.pending.unit.is_without_program()
+            && (case.author == Author::Language || case.is_routine)
+        {
             case.span
         } else {
             place.program

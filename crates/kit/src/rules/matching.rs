@@ -2,7 +2,7 @@
 
 use tenter_source::{Diagnostic, Sources, Span};
 
-use super::{Case, Expr, Form, RuleId, Rules};
+use super::{Author, Case, Expr, Form, RuleId, Rules};
 use crate::scopes::Graph;
 use crate::term::{Few, Shape, Symbol, Term, Terms};
 
@@ -30,7 +30,6 @@ impl Matcher<'_> {
         parameters: &[Term],
         arguments: &[Term],
     ) -> Result<&'r Case, Mismatch> {
-        self.terms.count_application(rule.name);
         for case in rules.cases_of(rule) {
             if case.patterns.len() != arguments.len() || case.parameters.len() != parameters.len() {
                 break;
@@ -47,6 +46,7 @@ impl Matcher<'_> {
                 Err(Mismatch::Differs) => self.variables.fill(None),
                 Err(undecided) => return Err(undecided),
                 Ok(()) => {
+                    self.terms.count_application(rule.name, case.span);
                     self.variables.truncate(case.variables.len());
                     for (slot, &rule) in case.parameters.iter().zip(parameters) {
                         self.variables[slot.0] = Some(rule);
@@ -181,7 +181,8 @@ pub fn too_much_work(terms: &Terms) -> String {
     )
 }
 
-/// The piece of the program that a case's patterns look into. Its code is located there.
+/// Where a case's code is located: at the piece of the program that its patterns look into or, when
+/// rules are profiled, at its own head.
 pub fn taken_apart(case: &Case, arguments: &[Term], terms: &Terms) -> Option<Span> {
     fn by(pattern: &Expr, term: Term, terms: &Terms) -> Option<Span> {
         match (&pattern.form, terms.shape(term)) {
@@ -191,6 +192,9 @@ pub fn taken_apart(case: &Case, arguments: &[Term], terms: &Terms) -> Option<Spa
             (Form::List(items, _), Shape::Cons(head, _)) => by(items.first()?, head, terms),
             _ => None,
         }
+    }
+    if terms.profile.is_some() {
+        return (case.author == Author::Language).then_some(case.span);
     }
     case.patterns.iter().zip(arguments).find_map(|(pattern, &term)| by(pattern, term, terms))
 }

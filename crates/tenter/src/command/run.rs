@@ -35,6 +35,9 @@ pub struct Arguments {
     #[arg(long)]
     print_result: bool,
 
+    #[arg(skip)]
+    pub profiles_rules: bool,
+
     #[command(flatten)]
     pub engine: EngineOptions,
 
@@ -77,6 +80,7 @@ impl Arguments {
             library_path: self.library_path.iter().cloned().chain(own_folder).collect(),
             command_line: self.command_line.iter().map(|it| it.to_string_lossy().into()).collect(),
             print_result: self.print_result,
+            profiles_rules: self.profiles_rules,
             ..self.engine.setup()
         };
         let engine = job.start(language, setup)?;

@@ -6,4 +6,5 @@ mod harness;
 mod page;
 mod perf_map;
 mod report;
+mod rules;
 mod transparency;

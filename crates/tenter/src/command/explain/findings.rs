@@ -7,7 +7,7 @@ use tenter_jit::profile::{Profile, TraceId};
 
 use super::subject::Subject;
 use super::wording::{bytes, count, counted, duration};
-use super::{allocations, guards, promotions, time};
+use super::{allocations, guards, loading, promotions, time};
 
 pub struct Findings {
     pub title: String,
@@ -37,6 +37,8 @@ impl Findings {
         let sites = guards::sites(subject, profile);
         let mut sections = vec![
             time::activities(profile),
+            loading::slow_paths(subject),
+            loading::rules(subject),
             time::lines(subject, profile),
             time::guests(profile),
             guards::section(subject, profile, &sites),
@@ -73,6 +75,7 @@ fn summary(subject: &Subject, profile: &Profile) -> Vec<String> {
             count(heap.major_collections),
         ),
     ];
+    lines.extend(loading::summary(subject));
     if jit.retired > 0 {
         lines.push(format!(
             "Dropped {} of traces, because something taken for constant changed.",

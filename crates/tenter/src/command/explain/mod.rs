@@ -3,6 +3,7 @@
 mod allocations;
 mod findings;
 mod guards;
+mod loading;
 mod page;
 mod promotions;
 mod subject;
@@ -37,12 +38,16 @@ pub struct Arguments {
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
 
+    /// Charge costs to the rules of the language's folder, and not to the program's lines
+    #[arg(long)]
+    rules: bool,
+
     #[command(flatten)]
     run: run::Arguments,
 }
 
 /// Returns the exit status.
-pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
+pub fn run(Arguments { html, rules, run: mut arguments }: Arguments) -> u8 {
     let Some(language) = arguments.language() else { return WRONG_USAGE };
     if !internal::runs_on_vm(&language) {
         report(
@@ -50,6 +55,11 @@ pub fn run(Arguments { html, run: mut arguments }: Arguments) -> u8 {
         );
         return WRONG_USAGE;
     }
+    if rules && internal::definition_of(&language).is_none() {
+        report("error: --rules needs a language that a folder defines\n");
+        return WRONG_USAGE;
+    }
+    arguments.profiles_rules = rules;
     // A long run must not end in the news that its page has nowhere to go.
     if let Some(path) = &html
         && let Err(error) = check_destination(path, arguments.file())

@@ -90,7 +90,8 @@ impl<'a> Subject<'a> {
         for pc in [pc].into_iter().chain(callers.map(|return_pc| runtime.call_before(return_pc))) {
             let signature = runtime.signature_at(pc);
             place.procedure = &signature.name;
-            if !signature.hidden {
+            // A definition's routines are hidden only from the program's author.
+            if !signature.hidden || runtime.stages.rules.is_some() {
                 return Place { span: runtime.span_near(pc), ..place };
             }
             place.built_in = Some(&signature.name);

@@ -45,7 +45,10 @@ pub fn for_folder(
     let mut clock = Instant::now();
     let language = tenter_kit::Language::open(definition, &mut vm.runtime.sources);
     vm.runtime.stages.lap(Stage::Defining, &mut clock);
-    let language = language.map_err(|faults| faults.first)?;
+    let mut language = language.map_err(|faults| faults.first)?;
+    if setup.profiles_rules {
+        language.profile_rules(vm.runtime.stages.rules.insert(Rc::default()).clone());
+    }
     if language.manifest().format == tenter_kit::Format::Two {
         return Ok(super::folder::start(vm, setup, language));
     }

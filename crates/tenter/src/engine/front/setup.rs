@@ -17,6 +17,8 @@ pub struct Setup {
     pub check_hints: bool,
     /// What a folder's rules see as `option("print-result")`.
     pub print_result: bool,
+    /// Time a folder's rules, and locate code at the rule that writes it.
+    pub profiles_rules: bool,
     /// Where FML notes its allocations.
     #[cfg(feature = "fml")]
     pub heap_log: Option<tenter_fml::HeapLog>,
