@@ -26,7 +26,7 @@ fn loading_and_allocations_are_charged_to_rules() {
 
 #[test]
 fn a_slow_lowering_is_named() {
-    let source = "(define (keep k) k) (define saved (call/cc keep)) (display 1)";
+    let source = "(define (keep k) k) (define saved (call/cc keep))";
     let report = Program::new("a.mscm", source).checked(&["explain"]).stderr;
     assert!(section(&report, "What slows the whole program").contains(", since "), "{report}");
 }
