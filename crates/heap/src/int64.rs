@@ -9,7 +9,7 @@
 use crate::{Class, Heap, Shape, Value, tag};
 
 impl Shape {
-    /// Of big integers, and of any other number that is made of words.
+    /// Of big integers, and of any other number that is made of words. It is never written to.
     pub const BOXED_NUMBER: Shape = Shape::new(Class::Bytes, Shape::MAX_NUMBER);
 }
 
@@ -22,7 +22,7 @@ impl Value {
     /// The number, if this is a fixnum or a big integer that fits 64 bits.
     #[inline(always)]
     pub fn as_int64(self) -> Option<i64> {
-        self.as_fixnum().or_else(|| match *self.with_shape(Shape::BOXED_NUMBER)?.words() {
+        self.as_fixnum().or_else(|| match *self.with_shape(Shape::BOXED_NUMBER)?.number_words() {
             [0, magnitude] => i64::try_from(magnitude).ok(),
             [1, magnitude] => 0_i64.checked_sub_unsigned(magnitude),
             _ => None,

@@ -29,11 +29,26 @@
 //! }
 //! ```
 //!
-//! **One rule is neither enforced nor behind `unsafe`.** The slices of [`Object::bytes`],
-//! [`Object::words`] and [`Object::chars`] do not borrow the heap, so that new objects can be made
-//! from them. To use such a slice after a write to the part that it covers is undefined behaviour.
-//! The writes are [`Heap::set_unit`] and the other methods that take a [`Unit`].
+//! Nor can it keep a slice of an object across a write. A write takes `&mut Heap`, and the slices of
+//! [`Object::bytes`] and [`Heap::read`] borrow the heap:
+//!
+//! ```compile_fail,E0502
+//! fn stale(heap: &mut tenter_heap::Heap, object: tenter_heap::Object) -> u8 {
+//!     let bytes = object.bytes(heap);
+//!     heap.set_unit(object, 0, 1_u8);
+//!     bytes[0]
+//! }
+//! ```
+//!
+//! There are three other ways to read an object that holds no values:
+//!
+//! | Way | Is for | Is sound because |
+//! |---|---|---|
+//! | [`Allocator::read`] | making new objects from a slice | an allocator cannot write |
+//! | [`Object::cells`] | reading with no heap at hand, or between writes | a cell may change |
+//! | [`Object::number_words`] | arithmetic on boxed numbers | every write refuses them |
 
+mod allocator;
 mod collector;
 mod compact;
 mod evacuate;
@@ -45,10 +60,12 @@ mod reach;
 mod remembered;
 mod shape;
 mod transplant;
+mod unit_cell;
 mod units;
 mod value;
 mod weak;
 
+pub use allocator::{Allocate, Allocator};
 pub use collector::CollectorKind;
 pub use heap::{Extent, Heap, HeapConfig, HeapFull, HeapStats, Roots};
 pub use int64::{INT64_BYTES, INT64_HEADER};
@@ -56,6 +73,7 @@ pub use mapping::Mapping;
 pub use object::{Object, Pair, Record, ValueCell};
 pub use reach::Reach;
 pub use shape::{Class, Form, Layout, Shape};
+pub use unit_cell::UnitCell;
 pub use units::Unit;
 pub use value::{Kind, Kinds, Value, tag};
 pub use weak::{Ephemeron, FinaliserQueue, Survivor, WeakRef, WeakTable};

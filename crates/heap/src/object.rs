@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::slice;
 
-use crate::{Kinds, Layout, Shape, Value};
+use crate::{Heap, Kinds, Layout, Shape, Unit, UnitCell, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pair(pub(crate) Value);
@@ -143,23 +143,24 @@ impl Object {
         unsafe { slice::from_raw_parts(self.elements(Layout::Values), self.len()) }
     }
 
-    /// This slice, like those of `words` and `chars`, must not be used after a write to it.
+    /// The whole units of an object of bytes or code points.
     #[inline(always)]
-    pub fn bytes(&self) -> &[u8] {
-        // SAFETY: as for `values`.
-        unsafe { slice::from_raw_parts(self.elements(Layout::Bytes), self.len()) }
-    }
-
-    /// The whole 64-bit words of an object of bytes.
-    #[inline(always)]
-    pub fn words(&self) -> &[u64] {
-        // SAFETY: as for `values`, and every object is aligned to a word.
-        unsafe { slice::from_raw_parts(self.elements(Layout::Bytes), self.len() / 8) }
+    pub fn cells<U: Unit>(&self) -> &[UnitCell<U>] {
+        // SAFETY: as for `values`. Every object is aligned to a word, and only characters are ever
+        // stored as code points.
+        unsafe { slice::from_raw_parts(self.elements(U::LAYOUT), self.len() / U::ELEMENTS) }
     }
 
     #[inline(always)]
-    pub fn chars(&self) -> &[char] {
-        // SAFETY: as for `values`; only characters are ever stored here.
-        unsafe { slice::from_raw_parts(self.elements(Layout::CodePoints), self.len()) }
+    pub fn bytes<'a>(&'a self, heap: &'a Heap) -> &'a [u8] {
+        heap.read(self.cells())
+    }
+
+    /// Panics unless the shape is [`Shape::BOXED_NUMBER`].
+    #[inline(always)]
+    pub fn number_words(&self) -> &[u64] {
+        assert!(self.shape() == Shape::BOXED_NUMBER, "the object is no boxed number");
+        // SAFETY: every write refuses this shape.
+        unsafe { UnitCell::assume_unwritten(self.cells()) }
     }
 }

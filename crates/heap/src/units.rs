@@ -6,14 +6,14 @@
 use std::ops::Range;
 use std::slice;
 
-use crate::{Heap, HeapFull, Layout, Object, Shape};
+use crate::{Allocate, Heap, HeapFull, Layout, Object, Shape, UnitCell};
 
 mod sealed {
     pub trait Sealed {}
 }
 
-/// What an object of bytes or of code points is written in.
-pub trait Unit: Copy + sealed::Sealed {
+/// What an object of bytes or of code points is read and written in.
+pub trait Unit: Copy + Eq + sealed::Sealed {
     const LAYOUT: Layout;
     /// How many of the object's elements make one unit.
     const ELEMENTS: usize;
@@ -31,11 +31,18 @@ macro_rules! units {
 
 units!(u8: 1 of Bytes, u32: 4 of Bytes, u64: 8 of Bytes, char: 1 of CodePoints);
 
-/// The first of these units. Panics unless the object has them all.
+/// The first unit. Panics for a boxed number, whose words are lent without a borrow of the heap.
+#[inline(always)]
+fn writable<U: Unit>(object: Object) -> *mut U {
+    assert!(object.shape() != Shape::BOXED_NUMBER, "a boxed number is never written to");
+    object.elements(U::LAYOUT)
+}
+
+/// The first of these units, for writing. Panics unless the object has them all.
 #[inline(always)]
 fn run_of<U: Unit>(object: Object, Range { start, end }: Range<usize>) -> *mut U {
     assert!(start <= end && end <= object.len() / U::ELEMENTS);
-    object.elements::<U>(U::LAYOUT).wrapping_add(start)
+    writable::<U>(object).wrapping_add(start)
 }
 
 impl Heap {
@@ -47,17 +54,14 @@ impl Heap {
         length: usize,
         write: impl FnOnce(&mut [u8]),
     ) -> Result<Object, HeapFull> {
-        let object = self.zeroed(shape, length)?;
-        // SAFETY: the object has this many bytes, and nothing else has seen it.
-        write(unsafe { slice::from_raw_parts_mut(object.elements(Layout::Bytes), length) });
-        Ok(object)
+        self.allocator().with_units(shape, length, write)
     }
 
     #[inline(always)]
     pub fn set_unit<U: Unit>(&mut self, object: Object, index: usize, unit: U) {
         assert!(index < object.len() / U::ELEMENTS);
         // SAFETY: the layout and the index are checked.
-        unsafe { object.elements::<U>(U::LAYOUT).add(index).write(unit) }
+        unsafe { writable::<U>(object).add(index).write(unit) }
     }
 
     #[inline(always)]
@@ -67,13 +71,21 @@ impl Heap {
         unsafe { slice::from_raw_parts_mut(first, count) }.fill(unit);
     }
 
-    /// Writes from `at` on. Panics if `units` is a view of the very place.
+    /// Writes from `at` on.
     #[inline(always)]
     pub fn write_units<U: Unit>(&mut self, object: Object, at: usize, units: &[U]) {
         let first = run_of::<U>(object, at..at.wrapping_add(units.len()));
-        assert!(first.addr().abs_diff(units.as_ptr().addr()) >= size_of_val(units));
-        // SAFETY: the layout and the positions are checked, and the two lie apart.
+        // SAFETY: the layout and the positions are checked. The two lie apart, since no slice of a
+        // writable object exists while the heap is borrowed exclusively.
         unsafe { first.copy_from_nonoverlapping(units.as_ptr(), units.len()) }
+    }
+
+    /// As `write_units`, for units that are in the heap. The two may overlap.
+    #[inline(always)]
+    pub fn write_cells<U: Unit>(&mut self, object: Object, at: usize, cells: &[UnitCell<U>]) {
+        let first = run_of::<U>(object, at..at.wrapping_add(cells.len()));
+        // SAFETY: the layout and the positions are checked, and a cell has the layout of its unit.
+        unsafe { first.copy_from(cells.as_ptr().cast(), cells.len()) }
     }
 
     /// Writes from `at` on, until the units or the object come to an end.
@@ -99,9 +111,6 @@ impl Heap {
         from: Object,
         positions: Range<usize>,
     ) {
-        let (count, source) = (positions.len(), run_of::<U>(from, positions));
-        let first = run_of::<U>(to, at..at.wrapping_add(count));
-        // SAFETY: the layouts and the positions are checked.
-        unsafe { first.copy_from(source, count) }
+        self.write_cells(to, at, &from.cells::<U>()[positions]);
     }
 }

@@ -61,7 +61,7 @@ fn a_random_graph_survives_collections() {
                 assert_eq!(earlier, value, "a shared node was duplicated");
                 continue;
             }
-            assert_eq!(node.get(1).as_object().unwrap().bytes(), vec![id as u8; id % 40]);
+            assert_eq!(node.get(1).as_object().unwrap().bytes(&heap), vec![id as u8; id % 40]);
             assert_eq!(node.get(2).as_float(), Some(1e100 * id as f64));
             let targets = [3, 4].map(|field| node.get(field).as_pair().unwrap().first());
             assert_eq!(targets.map(number), links[id]);
@@ -201,7 +201,7 @@ fn an_area_that_fills_most_of_the_heap_survives() {
         let list = roots[0].as_object().unwrap().get(0);
         assert_eq!(roots[2].as_object().unwrap().get(39_999), list);
         let nodes = std::iter::successors(list.as_pair(), |pair| pair.first().as_pair());
-        let word = |bytes: Value| bytes.as_object().unwrap().bytes().try_into().unwrap();
+        let word = |bytes: Value| bytes.as_object().unwrap().bytes(&heap).try_into().unwrap();
         let words: Vec<u64> = nodes.map(|node| u64::from_le_bytes(word(node.second()))).collect();
         let first = roots[1].as_fixnum().unwrap() as u64;
         assert!(words.iter().rev().skip(1).copied().eq((first..).step_by(32).take(NODES - 1)));

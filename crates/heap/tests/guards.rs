@@ -55,10 +55,25 @@ fn units_go_where_they_are_sent() {
     heap.copy_units::<u8>(bytes, 1, bytes, 0..3);
     heap.fill_units(bytes, 1..2, u32::MAX);
     heap.write_each_unit::<u8>(bytes, 8, 8..);
-    assert_eq!(bytes.bytes(), [1, 1, 2, 3, 255, 255, 255, 255, 8, 9]);
+    assert_eq!(bytes.bytes(&heap), [1, 1, 2, 3, 255, 255, 255, 255, 8, 9]);
     let text = heap.zeroed(TEXT, 3).unwrap();
     heap.set_unit(text, 2, 'λ');
-    assert_eq!(text.chars(), ['\0', '\0', 'λ']);
+    assert_eq!(heap.read(text.cells::<char>()), ['\0', '\0', 'λ']);
+}
+
+#[test]
+fn only_a_boxed_number_lends_its_words_freely_and_it_is_never_written_to() {
+    let mut heap = heap();
+    let [number, bytes] = [Shape::BOXED_NUMBER, BYTES].map(|it| heap.with_words(it, &[7]).unwrap());
+    let words = number.number_words();
+    assert!(panics(|| bytes.number_words().len()));
+    assert!(panics(|| heap.set_unit(number, 0, 1_u8)));
+    assert!(panics(|| heap.fill_units(number, 0..1, 1_u64)));
+    assert!(panics(|| heap.write_units(number, 0, &[1_u32])));
+    assert!(panics(|| heap.write_cells(number, 0, bytes.cells::<u8>())));
+    assert!(panics(|| heap.write_each_unit::<u8>(number, 0, 1..)));
+    assert!(panics(|| heap.copy_units::<u8>(number, 1, bytes, 0..1)));
+    assert_eq!(words, [7]);
 }
 
 #[test]
@@ -70,10 +85,10 @@ fn a_write_of_the_wrong_units_or_in_the_wrong_place_is_refused() {
     assert!(panics(|| heap.set_unit(bytes, 1, 1_u64)));
     assert!(panics(|| heap.fill_units(bytes, 0..3, 1_u32)));
     assert!(panics(|| heap.write_units::<u8>(bytes, usize::MAX, &[1, 1])));
-    assert!(panics(|| heap.write_units(bytes, 1, &bytes.bytes()[..2])));
+    assert!(panics(|| heap.write_cells(bytes, 9, &bytes.cells::<u8>()[..2])));
     assert!(panics(|| heap.write_each_unit::<u8>(bytes, 11, 1..)));
     assert!(panics(|| heap.copy_units::<u8>(bytes, 1, bytes, 0..10)));
-    assert_eq!(bytes.bytes(), [0; 10]);
+    assert_eq!(bytes.bytes(&heap), [0; 10]);
 
     let used = heap.used_bytes();
     assert!(panics(|| heap.with_words(ARRAY, &[tag::OBJECT])));

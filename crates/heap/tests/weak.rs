@@ -303,11 +303,11 @@ fn minor_collections_pass_over_old_weak_objects() {
 #[test]
 fn what_has_no_identity_never_dies() {
     for mut heap in heaps() {
-        let targets = [heap.float(1e300), heap.float(1.5), Value::index(7)];
+        let targets = [heap.float(1e100), heap.float(1.5), Value::index(7)];
         let mut roots = targets.map(|it| WeakRef::new(&mut heap, it).unwrap().value()).to_vec();
         collect(&mut heap, Extent::Everything, &mut roots);
         let targets = roots.iter().map(|&root| WeakRef::of(root).unwrap().target().unwrap());
-        assert_eq!(format!("{:?}", targets.collect::<Vec<_>>()), "[1e300, 1.5, 7]");
+        assert_eq!(format!("{:?}", targets.collect::<Vec<_>>()), "[1e100, 1.5, 7]");
     }
 }
 

@@ -1,6 +1,6 @@
 //! A symbol is an object of bytes: four of its name's seeded hash, then that name in UTF-8.
 
-use tenter_heap::{Class, Heap, HeapFull, Object, Shape, Value};
+use tenter_heap::{Allocate, Class, Heap, HeapFull, Object, Shape, UnitCell, Value};
 
 use crate::Interner;
 use crate::hash::seeded_hash;
@@ -16,16 +16,16 @@ impl Symbol {
 
     #[inline]
     pub(crate) fn hash_in(object: &Object) -> u32 {
-        object.bytes().first_chunk().map_or(0, |&bytes| u32::from_ne_bytes(bytes))
+        object.cells().first().map_or(0, UnitCell::get)
     }
 
-    pub fn name_in(object: &Object) -> &str {
-        str::from_utf8(Symbol::utf8_in(object)).unwrap_or_default()
+    pub fn name_in<'a>(object: &'a Object, heap: &'a Heap) -> &'a str {
+        str::from_utf8(heap.read(Symbol::utf8_in(object))).unwrap_or_default()
     }
 
     /// The same as bytes, which is quicker.
-    pub fn utf8_in(object: &Object) -> &[u8] {
-        &object.bytes()[HASH_BYTES..]
+    pub fn utf8_in(object: &Object) -> &[UnitCell<u8>] {
+        &object.cells()[HASH_BYTES..]
     }
 }
 
@@ -37,15 +37,16 @@ impl Symbols {
         Symbols(Interner::new(heap))
     }
 
-    pub fn intern(&mut self, heap: &mut Heap, name: &str) -> Result<Value, HeapFull> {
-        let has_name = |object: Object| Symbol::utf8_in(&object) == name.as_bytes();
+    pub fn intern(&mut self, heap: &mut impl Allocate, name: &str) -> Result<Value, HeapFull> {
+        let has_name = |object: Object| UnitCell::hold(Symbol::utf8_in(&object), name.as_bytes());
         let hash = seeded_hash(name.as_bytes());
         self.0.intern(hash, has_name, || {
-            let object = heap.with_bytes(Symbol::SHAPE, HASH_BYTES + name.len(), |bytes| {
-                let (prefix, text) = bytes.split_at_mut(HASH_BYTES);
-                prefix.copy_from_slice(&(hash.get() as u32).to_ne_bytes());
-                text.copy_from_slice(name.as_bytes());
-            })?;
+            let object =
+                heap.allocator().with_units(Symbol::SHAPE, HASH_BYTES + name.len(), |bytes| {
+                    let (prefix, text) = bytes.split_at_mut(HASH_BYTES);
+                    prefix.copy_from_slice(&(hash.get() as u32).to_ne_bytes());
+                    text.copy_from_slice(name.as_bytes());
+                })?;
             Ok(object.value())
         })
     }

@@ -41,7 +41,7 @@ impl Model {
         // The NaNs that stand for blanks are among these.
         const NANS: [u64; 3] = [0x7FF8 << 48, 0x7FFD_B1A4 << 32, 0x7FFD_B1A4 << 32 | 1];
         let (edge, float) =
-            (EDGES[random.usize(..6)], [1.5, -0.0, 1e300, 5e-324][random.usize(..4)]);
+            (EDGES[random.usize(..6)], [1.5, -0.0, 1e100, 5e-324][random.usize(..4)]);
         Model::Immediate(match family {
             0 => Value::boolean(random.u8(..4) == 0),
             1 => Value::index(random.usize(..2) * random.usize(..256)),
@@ -178,7 +178,7 @@ fn an_array_widens_no_further_than_it_must() {
         (zero, &[Value::int32(0)], Values),
         (Value::int32(0), &[Value::int32(255)], Int32Bytes),
         (Value::int32(0), &[Value::int32(-1)], Int32s),
-        (half, &[heap.float(1e300)], Floats),
+        (half, &[heap.float(1e100)], Floats),
         (half, &[zero], FloatsAndBlanks),
         (zero, &[half], FloatsAndBlanks),
         (Value::FALSE, &[half, zero], FloatsAndBlanks),

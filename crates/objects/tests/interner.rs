@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, Object, Shape, Value};
+use tenter_heap::{Class, CollectorKind, Extent, Heap, HeapConfig, Object, Shape, UnitCell, Value};
 use tenter_objects::Interner;
 use tenter_objects::hash::seeded_hash;
 
@@ -26,7 +26,7 @@ fn heaps() -> impl Iterator<Item = Heap> {
 /// Also tells whether the object is new.
 fn intern(interner: &mut Interner, heap: &mut Heap, name: u64) -> (Value, bool) {
     let mut is_new = false;
-    let has_name = |object: Object| object.words() == [name];
+    let has_name = |object: Object| UnitCell::hold(object.cells(), &[name]);
     let value = interner.intern(seeded_hash(&name.to_ne_bytes()), has_name, || {
         is_new = true;
         heap.with_words(NAME, &[name]).map(Object::value)
@@ -59,7 +59,7 @@ fn a_name_has_one_object_while_it_is_held() {
             }
             let (name, slot) = (random.u64(..150), random.usize(..40));
             let (value, is_new) = intern(&mut interner, &mut heap, name);
-            assert_eq!(value.as_object().unwrap().words(), [name]);
+            assert_eq!(heap.read(value.as_object().unwrap().cells::<u64>()), [name]);
             match model.insert(name, Fate::Present) {
                 Some(Fate::Unknown) => {}
                 fate => assert_eq!(is_new, fate.is_none()),

@@ -50,7 +50,7 @@ fn assert_is(result: Result<Integer, HeapFull>, expected: IBig) {
         }
         _ => {
             let words = [&[u64::from(bool::from(sign))], limbs].concat();
-            assert_eq!(result.value().as_object().unwrap().words(), words);
+            assert_eq!(result.value().as_object().unwrap().number_words(), words);
         }
     }
     assert_eq!(result.to_big(), expected);

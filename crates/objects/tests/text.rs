@@ -122,7 +122,10 @@ fn change(
 
 fn check_pair(random: &mut Rng, heap: &mut Heap, sort: Sort, texts: [(Text, &[char]); 2]) {
     let [(a, model), (b, other_model)] = texts;
-    assert_eq!((a == b, a.chars().cmp(&b.chars())), (model == other_model, model.cmp(other_model)));
+    assert_eq!(
+        (a == b, a.chars(heap).cmp(&b.chars(heap))),
+        (model == other_model, model.cmp(other_model))
+    );
 
     let fresh = Text::new(heap, sort, Chars::Wide(model)).unwrap();
     assert!(a == fresh && a.digest(heap) == fresh.digest(heap));
@@ -132,13 +135,16 @@ fn check_pair(random: &mut Rng, heap: &mut Heap, sort: Sort, texts: [(Text, &[ch
     let part = range(random, b.len());
     let part = part.start..part.end.min(part.start + [1, 3, 12, 200][random.usize(..4)]);
     let found = (0..=model.len()).find(|&at| model[at..].starts_with(&other_model[part.clone()]));
-    assert_eq!(a.chars().find(b.chars().slice(part)), found);
+    assert_eq!(a.chars(heap).find(b.chars(heap).slice(part)), found);
 
-    let (expected, mut encoded) = (String::from_iter(model), vec![0; a.chars().utf8_len()]);
-    a.chars().encode_utf8(&mut encoded);
+    let (expected, mut encoded) = (String::from_iter(model), vec![0; a.chars(heap).utf8_len()]);
+    a.chars(heap).encode_utf8(&mut encoded);
     let mut written = Vec::new();
-    a.chars().write_utf8(|bytes| std::io::Write::write_all(&mut written, bytes)).unwrap();
-    assert_eq!([&encoded, &written, a.chars().to_str().as_bytes()], [expected.as_bytes(); 3]);
+    a.chars(heap).write_utf8(|bytes| std::io::Write::write_all(&mut written, bytes)).unwrap();
+    assert_eq!([&encoded, &written, a.chars(heap).to_str().as_bytes()], [expected.as_bytes(); 3]);
+    assert_eq!(String::from(a), expected);
+    assert!(a.iter(0..a.len()).rev().eq(model.iter().rev().copied()));
+    assert!((0..=a.len()).all(|index| a.get(index) == model.get(index).copied()));
 }
 
 #[test]
@@ -157,7 +163,7 @@ fn texts_behave_as_vectors_of_characters() {
                 }
                 let held = |slot: usize| (Text::of(roots[slot], sort).unwrap(), &models[slot][..]);
                 for (text, model) in (0..POOL).map(held) {
-                    assert_eq!(text.chars(), Chars::Wide(model));
+                    assert_eq!(text.chars(heap), Chars::Wide(model));
                     assert!(sort != Sort::Bytes || text.width() == Width::Narrow);
                 }
                 if random.u8(..3) == 0 {
@@ -229,18 +235,21 @@ fn a_full_heap_leaves_texts_as_they_were() {
     let mut long = Text::repeated(&mut heap, Sort::Mutable, 'a', 1 << 20).unwrap();
     assert_eq!(long.fill(&mut heap, 0..1, 'λ'), Err(HeapFull));
     assert_eq!(long.join(&mut heap, [long; 4].into_iter()), Err(HeapFull));
-    assert_eq!(Text::of_any_sort(long.value()).unwrap().chars(), Chars::Narrow(&[b'a'; 1 << 20]));
+    assert_eq!(
+        Text::of_any_sort(long.value()).unwrap().chars(&heap),
+        Chars::Narrow(&[b'a'; 1 << 20])
+    );
 }
 
 #[test]
 fn bytes_that_are_not_utf8_stay_only_in_byte_strings() {
     let (mut heap, bytes) = (plain_heap(), b"\xCE\xBB\xFF");
     assert_eq!(
-        Text::from_utf8(&mut heap, Sort::Bytes, bytes).unwrap().chars(),
+        Text::from_utf8(&mut heap, Sort::Bytes, bytes).unwrap().chars(&heap),
         Chars::Narrow(bytes)
     );
     let decoded = Text::from_utf8(&mut heap, Sort::Unicode, bytes).unwrap();
-    assert_eq!(decoded.chars().to_str(), "λ\u{FFFD}");
+    assert_eq!(decoded.chars(&heap).to_str(), "λ\u{FFFD}");
 }
 
 #[test]

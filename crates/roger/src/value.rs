@@ -56,7 +56,7 @@ pub fn integer(heap: &mut Heap, number: &IBig) -> Result<Value, HeapFull> {
 }
 
 pub fn as_text(value: Value) -> Option<String> {
-    Text::of(value, TEXT).map(|text| text.chars().into())
+    Text::of(value, TEXT).map(String::from)
 }
 
 pub fn text(heap: &mut Heap, content: &str) -> Result<Value, HeapFull> {
@@ -85,7 +85,7 @@ pub fn describe(value: Value) -> String {
         return "a very large integer".to_owned();
     }
     if let Some(text) = Text::of(value, TEXT) {
-        let start = text.chars().iter().take(CHARACTERS_SHOWN + 1).collect();
+        let start = text.iter(0..text.len()).take(CHARACTERS_SHOWN + 1).collect();
         return format!("the text {:?}", brief(start));
     }
     match Plain::of(value) {

@@ -229,8 +229,9 @@ pub fn literal(expander: &mut Expander, usage: Usage) -> Result<Expr> {
     Ok(Expr::constant(expander.keep(ticket)))
 }
 
-fn variable_name(symbol: Value) -> Result<Rc<str>> {
-    let name = symbol.with_shape(SYMBOL).map(|symbol| Symbol::name_in(&symbol).into());
+fn variable_name(runtime: &Runtime, symbol: Value) -> Result<Rc<str>> {
+    let name =
+        symbol.with_shape(SYMBOL).map(|symbol| Symbol::name_in(&symbol, &runtime.heap).into());
     name.ok_or_else(|| Diagnostic::new("the name of an instance's variable must be a symbol"))
 }
 
@@ -255,7 +256,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::fixed("%instance-add!", 4, Exclusive, |runtime, arguments| {
         at_run_time(runtime, |expander| {
-            let (name, is_constant) = (variable_name(arguments[1])?, arguments[3] != Value::FALSE);
+            let name = variable_name(expander.runtime, arguments[1])?;
+            let is_constant = arguments[3] != Value::FALSE;
             let variable = InstanceVariable::new(expander.runtime, &name, is_constant)?;
             expander.runtime.set_global(variable.global, arguments[2]);
             let instance = &mut expander.world.instances[arguments[0]];
@@ -266,7 +268,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("%instance-ref", 3, Reads, |runtime, arguments| {
         let instance = &World::of(runtime).instances[arguments[0]];
         let name = arguments[1].with_shape(SYMBOL);
-        let global = name.and_then(|name| instance.initialised(Symbol::name_in(&name), runtime));
+        let global = name
+            .and_then(|name| instance.initialised(Symbol::name_in(&name, &runtime.heap), runtime));
         Ok(global.map_or(arguments[2], |global| runtime.global(global)))
     }),
     Primitive::fixed("%instance-names", 1, Exclusive, |runtime, arguments| {

@@ -171,7 +171,9 @@ impl Printer {
                         self.tasks.extend([Task::Tail(Value::NIL), Task::Datum(tail)]);
                     }
                 },
-                Some(Task::Characters(string, start)) => self.characters(string, start, text),
+                Some(Task::Characters(string, start)) => {
+                    self.characters(runtime, string, start, text)
+                }
                 Some(Task::Bytes(bytevector, start)) => self.bytes(bytevector, start, text),
                 Some(Task::Elements(vector, index)) => self.element(vector, index, text),
                 Some(Task::Fields(record, index)) => {
@@ -216,7 +218,7 @@ impl Printer {
             text.push_str(Digits::default().of_i64(fixnum));
         } else if let Some(string) = as_string(value) {
             text.push_str(if self.style == Style::Display { "" } else { "\"" });
-            self.characters(string, 0, text);
+            self.characters(runtime, string, 0, text);
         } else if let Some(number) = Number::of(value) {
             text.push_str(&number.to_text(10));
         } else if let Some(vector) = as_vector(value) {
@@ -241,9 +243,9 @@ impl Printer {
         }
     }
 
-    fn characters(&mut self, string: Text, start: usize, text: &mut String) {
+    fn characters(&mut self, runtime: &Runtime, string: Text, start: usize, text: &mut String) {
         let end = string.len().min(start + PIECE);
-        let piece = string.chars().slice(start..end);
+        let piece = string.chars(&runtime.heap).slice(start..end);
         match self.style {
             Style::Display => text.push_str(&piece.to_str()),
             _ => write_escaped(piece.iter(), '"', text),
@@ -257,9 +259,9 @@ impl Printer {
 
     fn bytes(&mut self, bytevector: Object, start: usize, text: &mut String) {
         let end = bytevector.len().min(start + PIECE);
-        for (index, byte) in (start..).zip(&bytevector.bytes()[start..end]) {
+        for (index, byte) in (start..).zip(&bytevector.cells::<u8>()[start..end]) {
             text.push_str(if index == 0 { "" } else { " " });
-            text.push_str(Digits::default().of_i64((*byte).into()));
+            text.push_str(Digits::default().of_i64(byte.get().into()));
         }
         if end < bytevector.len() {
             self.tasks.push(Task::Bytes(bytevector, end));
@@ -271,7 +273,7 @@ impl Printer {
     fn object(&mut self, runtime: &Runtime, object: Object, text: &mut String) {
         let is_plain = self.style == Style::Display;
         match object.shape() {
-            SYMBOL => match Symbol::name_in(&object) {
+            SYMBOL => match Symbol::name_in(&object, &runtime.heap) {
                 name if is_plain || !needs_bars(name) => text.push_str(name),
                 name => {
                     text.push('|');

@@ -1,7 +1,7 @@
 //! The primitive operations and their meaning. The interpreter, the recorder and the constant
 //! folder all evaluate them here; the back end is the only other definition.
 
-use tenter_heap::{Class, Form, Kinds, Shape, Value, tag};
+use tenter_heap::{Class, Form, Kinds, Shape, UnitCell, Value, tag};
 
 const QUIET_NAN_BIT: u64 = 1 << 51;
 
@@ -409,14 +409,15 @@ impl Place<u64> {
     #[inline(always)]
     pub(crate) unsafe fn read(self, statics: *mut Value) -> u64 {
         let address = self.address(statics);
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller's promise, and a probe writes nothing.
         unsafe {
             match self.access.cell {
                 Cell::Byte => (*address).into(),
                 Cell::CodePoint => (*address.cast::<u32>()).into(),
                 Cell::Int32 => *address.cast::<i32>() as u64,
-                Cell::Probe => (Value::from_bits(self.object).as_object())
-                    .map_or(0, |cells| probe(cells.words(), self.index as u32) as u64),
+                Cell::Probe => Value::from_bits(self.object).as_object().map_or(0, |index| {
+                    probe(UnitCell::assume_unwritten(index.cells()), self.index as u32) as u64
+                }),
                 _ => *address.cast::<u64>(),
             }
         }

@@ -59,7 +59,7 @@ impl RandomMachine {
         // SAFETY: only digests of its values leave the machine.
         let mut heap = unsafe { Heap::new(HeapConfig { max_bytes: 64 << 20, ..heap }) }.unwrap();
         let (small, wide) = (Value::int32(-7), Value::fixnum(Value::MAX_FIXNUM - 50).unwrap());
-        let mut objects = vec![heap.pair(small, wide).unwrap(), heap.float(1e300)];
+        let mut objects = vec![heap.pair(small, wide).unwrap(), heap.float(1e100)];
         for (shape, length) in [(RECORD, 2), (RECORD, 2), (FROZEN, 2), (ARRAY, 4), (ARRAY, 1)] {
             let fields = [objects[objects.len() - 1], small, wide, Value::TRUE];
             objects.push(heap.with_values(shape, &fields[..length]).unwrap().value());
@@ -146,9 +146,12 @@ fn digest(mut values: Vec<Value>) -> Digest {
             value.as_object().map(|object| object.shape()).hash(&mut hasher);
             values.extend(value.as_pair().iter().flat_map(|pair| [pair.first(), pair.second()]));
             match value.as_object() {
-                Some(object) if object.shape().class() == Class::Bytes => {
-                    object.bytes().hash(&mut hasher)
-                }
+                Some(object) if object.shape().class() == Class::Bytes => object
+                    .cells::<u8>()
+                    .iter()
+                    .map(|it| it.get())
+                    .collect::<Vec<_>>()
+                    .hash(&mut hasher),
                 object => values
                     .extend(object.iter().flat_map(|object| object.values()).map(|it| it.get())),
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tenter_heap::{Heap, HeapFull, Object, Value};
+use tenter_heap::{Heap, HeapFull, Object, UnitCell, Value};
 
 use super::kind::for_each_kind;
 use super::{Element, ElementKind};
@@ -96,11 +96,10 @@ impl Storage {
         if self.kind == ElementKind::Values {
             return self.object.get(index).into();
         }
-        let bytes = self.object.bytes();
         self.kind.decode(match self.kind.size_shift() {
-            0 => bytes[index].into(),
-            2 => u32::from_le_bytes(bytes.as_chunks().0[index]).into(),
-            _ => u64::from_le_bytes(bytes.as_chunks().0[index]),
+            0 => self.object.cells::<u8>()[index].get().into(),
+            2 => u32::from_le(self.object.cells()[index].get()).into(),
+            _ => u64::from_le(self.object.cells()[index].get()),
         })
     }
 
@@ -188,10 +187,10 @@ impl Storage {
             a.iter().zip(b).position(|(a, b)| a != b)?
         } else {
             let bytes = self.in_bytes(range.clone());
-            let [a, b] = [&self.object, &other.object].map(|it| &it.bytes()[bytes.clone()]);
+            let [a, b] = [&self.object, &other.object].map(|it| &it.cells::<u8>()[bytes.clone()]);
             let words = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
-            let same = 8 * words.take_while(|(a, b)| a == b).count();
-            (same..a.len()).find(|&at| a[at] != b[at])? >> self.kind.size_shift()
+            let same = 8 * words.take_while(|&(a, b)| UnitCell::are_equal(a, b)).count();
+            (same..a.len()).find(|&at| a[at].get() != b[at].get())? >> self.kind.size_shift()
         };
         Some(range.start + offset)
     }
@@ -211,7 +210,7 @@ impl Storage {
         element: Element,
     ) -> Result<Storage, HeapFull> {
         let last = length.checked_sub(1).map_or(element, |index| self.get(index));
-        let (runs, wider) = (self.runs_unlike_last(length), self.kind.wider(element));
+        let (runs, wider) = (self.runs_unlike_last(heap, length), self.kind.wider(element));
         let others = runs.iter().cloned().flatten().map(|index| self.get(index));
         // Every other wider kind holds all that the narrower one does.
         let suffices = wider != ElementKind::FloatsAndBlanks
@@ -224,8 +223,8 @@ impl Storage {
     }
 
     /// Ranges that cover all of the first `length` elements that differ from the last of them.
-    fn runs_unlike_last(self, length: usize) -> Vec<Range<usize>> {
-        let bytes = self.object.bytes();
+    fn runs_unlike_last(self, heap: &Heap, length: usize) -> Vec<Range<usize>> {
+        let bytes = self.object.bytes(heap);
         let pattern = bytes[self.in_bytes(length.saturating_sub(1)..length)].repeat(RUN);
         let mut runs: Vec<Range<usize>> = Vec::new();
         for run in (0..length).step_by(RUN).map(|start| start..length.min(start + RUN)) {

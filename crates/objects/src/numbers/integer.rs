@@ -29,7 +29,7 @@ impl Magnitude {
         match self {
             Magnitude::Small(0) => &[],
             Magnitude::Small(limb) => slice::from_ref(limb),
-            Magnitude::Boxed(object) => &object.words()[1..],
+            Magnitude::Boxed(object) => &object.number_words()[1..],
         }
     }
 }
@@ -46,7 +46,7 @@ impl Integer {
 
     #[inline(always)]
     pub fn of(value: Value) -> Option<Integer> {
-        let is_boxed = |object: Object| matches!(object.words(), [..FIRST_FREE_KIND, _, ..]);
+        let is_boxed = |object: Object| matches!(object.number_words(), [..FIRST_FREE_KIND, _, ..]);
         (value.as_fixnum().is_some() || value.with_shape(BOXED_NUMBER).is_some_and(is_boxed))
             .then_some(Integer(value))
     }
@@ -98,7 +98,7 @@ impl Integer {
             write(&mut words[1..]);
             1 + limbs::significant(&words[1..])
         })?;
-        let small = match *object.words() {
+        let small = match *object.number_words() {
             [_] => Some(0),
             [_, limb] => i64::try_from(limb).ok().map(|it| if is_negative { -it } else { it }),
             _ => None,
@@ -122,7 +122,7 @@ impl Integer {
     #[inline(always)]
     pub fn is_negative(self) -> bool {
         match self.0.as_object() {
-            Some(object) => object.words()[0] != 0,
+            Some(object) => object.number_words()[0] != 0,
             None => self.0.as_fixnum() < Some(0),
         }
     }
@@ -162,7 +162,7 @@ impl Integer {
     #[inline(always)]
     pub fn to_short(self) -> Option<i128> {
         let Some(object) = self.0.as_object() else { return self.0.as_fixnum().map(i128::from) };
-        let (kind, magnitude) = match *object.words() {
+        let (kind, magnitude) = match *object.number_words() {
             [kind, only] => (kind, only.into()),
             [kind, low, high] => {
                 (kind, i128::try_from(u128::from(high) << LIMB_BITS | u128::from(low)).ok()?)

@@ -3,7 +3,7 @@
 //! A cell is zero, or has a hash in its low half and the place of a value in its high half. So the
 //! index can be rebuilt, and closed up after a removal, with no look at any key.
 
-use tenter_heap::{Class, Heap, HeapFull, Object, Shape, Value};
+use tenter_heap::{Class, Heap, HeapFull, Object, Shape, UnitCell, Value};
 use tenter_jit::probe;
 
 use crate::shapes::Shared;
@@ -56,13 +56,18 @@ impl Index {
     }
 
     #[inline(always)]
+    fn cells(&self) -> &[UnitCell<u64>] {
+        self.0.cells()
+    }
+
+    #[inline(always)]
     fn mask(self) -> usize {
-        self.0.words().len() - 1
+        self.cells().len() - 1
     }
 
     /// Every hash with its place.
     pub fn content(self) -> impl Iterator<Item = (u32, usize)> {
-        let cells = (0..=self.mask()).map(move |at| self.0.words()[at]);
+        let cells = (0..=self.mask()).map(move |at| self.cells()[at].get());
         cells.filter(|&cell| cell != 0).map(|cell| (cell as u32, place_in(cell)))
     }
 
@@ -70,7 +75,7 @@ impl Index {
     #[inline(always)]
     fn run_from(self, first: usize) -> impl Iterator<Item = (usize, u64)> {
         let numbers = (first..).map(move |at| at & self.mask());
-        numbers.map(move |at| (at, self.0.words()[at])).take_while(|&(_, cell)| cell != 0)
+        numbers.map(move |at| (at, self.cells()[at].get())).take_while(|&(_, cell)| cell != 0)
     }
 
     /// The places of the values whose keys have this hash.
@@ -83,9 +88,9 @@ impl Index {
     /// As a search of the candidates, but as one plain loop.
     #[inline(always)]
     pub fn find(self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
-        let (cells, mut at) = (self.0.words(), hash as usize);
+        let (cells, mut at) = (self.cells(), hash as usize);
         loop {
-            match cells[at & (cells.len() - 1)] {
+            match cells[at & (cells.len() - 1)].get() {
                 0 => return None,
                 cell if cell as u32 == hash && is_wanted(place_in(cell)) => {
                     return Some(place_in(cell));
@@ -97,7 +102,7 @@ impl Index {
 
     #[inline]
     pub fn insert(self, heap: &mut Heap, hash: u32, place: usize) {
-        heap.set_unit(self.0, vacancy(self.0.words(), hash), cell(hash, place));
+        heap.set_unit(self.0, vacancy(heap.read(self.cells()), hash), cell(hash, place));
     }
 
     /// Moves later cells of the run back into the gap, so that no search is cut short.

@@ -50,7 +50,7 @@ pub fn is_identical(a: Value, b: Value) -> bool {
     } else if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
         a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()
     } else if let (Some(a), Some(b)) = (a.with_shape(BOXED_NUMBER), b.with_shape(BOXED_NUMBER)) {
-        a.bytes() == b.bytes()
+        a.number_words() == b.number_words()
     } else {
         false
     }
@@ -89,7 +89,7 @@ impl Key {
         } else if let Some(float) = value.as_float() {
             scramble(float_bits(float) as i64)
         } else if let Some(number) = value.with_shape(BOXED_NUMBER) {
-            seeded_hash(number.bytes()).get() as u32
+            seeded_hash(number.bytes(heap)).get() as u32
         } else if let Sameness::Structure { .. } = sameness {
             return None;
         } else {
@@ -139,11 +139,11 @@ pub fn hash_part(
     } else if !value.is_pointer() {
         hasher.write_u64(value.bits());
     } else if let Some(symbol) = value.with_shape(Symbol::SHAPE) {
-        Symbol::utf8_in(&symbol).hash(hasher);
+        heap.read(Symbol::utf8_in(&symbol)).hash(hasher);
     } else if let Some(number) = value.with_shape(BOXED_NUMBER) {
-        number.bytes().hash(hasher);
+        number.bytes(heap).hash(hasher);
     } else if let Some(text) = Text::of_any_sort(value).filter(|_| texts_count) {
-        text.chars().hash(hasher);
+        text.chars(heap).hash(hasher);
     } else {
         hasher.write_u64(identities.of(heap, value));
     }

@@ -158,7 +158,7 @@ impl Table {
         while let Some(old) = numbering(taken_under)
             && let Some(holes) = old.get(HOLES).as_object()
         {
-            position -= holes.words().partition_point(|&hole| hole < position as u64);
+            position -= holes.cells::<u64>().partition_point(|hole| hole.get() < position as u64);
             taken_under = old.get(SUCCESSOR);
         }
         Ok((position..self.end()).find(|&it| self.entry(it).is_some()).unwrap_or(self.end()))

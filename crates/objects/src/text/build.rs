@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use tenter_heap::{Heap, HeapFull, Shape, Value};
+use tenter_heap::{Allocate, Heap, HeapFull, Shape, Value};
 
 use super::digest::{MAX_EXACT_LENGTH, exact_digest, packed};
-use super::{Chars, Sort, State, Storage, Text, Width};
+use super::{Cells, Chars, Sort, State, Storage, Text, Width};
 
 /// A shorter result of joining gets no room to grow, other than the rest of its last word.
 const LEAST_GROWING: usize = 64;
@@ -17,26 +17,26 @@ const LEAST_SHARING: usize = 256;
 const MOST_RETAINED: usize = 4;
 
 impl Text {
-    /// `write` fills the storage.
+    /// The text of all that is in new storage.
     #[inline(always)]
-    fn written(
-        heap: &mut Heap,
+    fn filling(
+        heap: &mut impl Allocate,
         sort: Sort,
-        width: Width,
-        length: usize,
-        write: impl FnOnce(&mut Heap, Storage),
+        (storage, width): (Storage, Width),
     ) -> Result<Text, HeapFull> {
         assert!(width == Width::Narrow || sort != Sort::Bytes, "a byte string is narrow");
-        let storage = Storage::blank(heap, width, length)?;
-        write(heap, storage);
-        let first = first_code(storage.chars(0..length));
-        Text::create(heap, sort, (storage, width), 0..length, first, State::NEW)
+        let all = 0..storage.capacity();
+        let first = storage.cells(all.clone()).get(0).map_or(0, |first| first as usize);
+        Text::create(heap, sort, (storage, width), all, first, State::NEW)
     }
 
     /// A copy of the characters. Here and below, those for a byte string must be below U+0100.
     #[inline(always)]
-    pub fn new(heap: &mut Heap, sort: Sort, chars: Chars) -> Result<Text, HeapFull> {
-        let Chars::Narrow(bytes) = chars else { return Text::copied_from_wide(heap, sort, chars) };
+    pub fn new(heap: &mut impl Allocate, sort: Sort, chars: Chars) -> Result<Text, HeapFull> {
+        let bytes = match chars {
+            Chars::Narrow(bytes) => bytes,
+            Chars::Wide(wide) => return Text::copied_from_wide(heap, sort, wide),
+        };
         if bytes.len() <= MAX_EXACT_LENGTH {
             return Text::short(heap, sort, packed(bytes), bytes.len());
         }
@@ -46,17 +46,26 @@ impl Text {
 
     /// Its digest costs next to nothing, and spares a table's lookup a call.
     #[inline(always)]
-    fn short(heap: &mut Heap, sort: Sort, packed: u64, length: usize) -> Result<Text, HeapFull> {
+    fn short(
+        heap: &mut impl Allocate,
+        sort: Sort,
+        packed: u64,
+        length: usize,
+    ) -> Result<Text, HeapFull> {
         let storage = (Storage::narrow(heap, &packed.to_le_bytes(), &[])?, Width::Narrow);
         let state = State::NEW.with_digest(Some(exact_digest(packed, length)));
         Text::create(heap, sort, storage, 0..length, usize::from(packed as u8), state)
     }
 
     #[inline(never)]
-    fn copied_from_wide(heap: &mut Heap, sort: Sort, chars: Chars) -> Result<Text, HeapFull> {
-        Text::written(heap, sort, chars.needed_width(), chars.len(), |heap, it| {
-            it.write(heap, 0, chars)
-        })
+    fn copied_from_wide(
+        heap: &mut impl Allocate,
+        sort: Sort,
+        wide: &[char],
+    ) -> Result<Text, HeapFull> {
+        let width = Chars::Wide(wide).needed_width();
+        let storage = Storage::collected(heap, width, wide.len(), wide.iter().copied())?;
+        Text::filling(heap, sort, (storage, width))
     }
 
     #[inline]
@@ -66,26 +75,29 @@ impl Text {
         character: char,
         count: usize,
     ) -> Result<Text, HeapFull> {
-        let fill = |heap: &mut Heap, storage: Storage| storage.fill(heap, 0..count, character);
-        Text::written(heap, sort, Width::of(character), count, fill)
+        let width = Width::of(character);
+        let storage = Storage::blank(heap, width, count)?;
+        storage.fill(heap, 0..count, character);
+        Text::filling(heap, sort, (storage, width))
     }
 
     /// Goes through the characters twice, to need no copy of them.
     #[inline]
     pub fn collect<I: Iterator<Item = char>>(
-        heap: &mut Heap,
+        heap: &mut impl Allocate,
         sort: Sort,
         characters: impl Fn() -> I,
     ) -> Result<Text, HeapFull> {
         let (length, highest) =
             characters().fold((0, '\0'), |(length, highest), next| (length + 1, next.max(highest)));
-        let write = |heap: &mut Heap, storage: Storage| storage.write_each(heap, 0, characters());
-        Text::written(heap, sort, Width::of(highest), length, write)
+        let width = Width::of(highest);
+        let storage = Storage::collected(heap, width, length, characters())?;
+        Text::filling(heap, sort, (storage, width))
     }
 
     /// A byte string takes the bytes as they are. In the others, what is not UTF-8 becomes U+FFFD.
     #[inline]
-    pub fn from_utf8(heap: &mut Heap, sort: Sort, bytes: &[u8]) -> Result<Text, HeapFull> {
+    pub fn from_utf8(heap: &mut impl Allocate, sort: Sort, bytes: &[u8]) -> Result<Text, HeapFull> {
         if sort == Sort::Bytes || bytes.is_ascii() {
             return Text::new(heap, sort, Chars::Narrow(bytes));
         }
@@ -96,14 +108,15 @@ impl Text {
     /// The range must be in bounds.
     #[inline(always)]
     pub fn slice(self, heap: &mut Heap, range: Range<usize>) -> Result<Text, HeapFull> {
-        let (sort, chars) = (self.sort, self.chars().slice(range.clone()));
+        let allocator = &mut heap.allocator();
+        let (sort, chars) = (self.sort, self.chars_beside(allocator).slice(range.clone()));
         if chars.len() < LEAST_SHARING || chars.len() * MOST_RETAINED < self.storage.capacity() {
-            return Text::new(heap, sort, chars);
+            return Text::new(allocator, sort, chars);
         }
         let range = self.start + range.start..self.start + range.end;
         let storage = (self.storage, self.width());
         let slice =
-            Text::create(heap, sort, storage, range, first_code(chars), State::NEW.shared())?;
+            Text::create(allocator, sort, storage, range, first_code(chars), State::NEW.shared())?;
         self.set_state(heap, self.state().shared());
         Ok(slice)
     }
@@ -113,15 +126,15 @@ impl Text {
     pub fn append(self, heap: &mut Heap, other: Text) -> Result<Value, HeapFull> {
         let (sort, length) = (self.sort, self.length + other.length);
         let first = if self.is_empty() { other.first_code() } else { self.first_code() };
-        if let (Width::Narrow, Chars::Narrow(right)) = (self.width(), other.chars()) {
-            if let &[only] = right
-                && self.has_room_for(length)
-            {
+        if let (Width::Narrow, Cells::Narrow(right)) = (self.width(), other.cells()) {
+            if right.len() == 1 && self.has_room_for(length) {
                 // Nothing uses this place, so it does no harm if the heap then turns out to be full.
-                self.storage.write(heap, self.end(), Chars::Narrow(&[only]));
+                self.storage.write(heap, self.end(), Cells::Narrow(right));
                 return self.extended(heap, Width::Narrow, length, first).map(Text::value);
-            } else if let (..LEAST_GROWING, Chars::Narrow(left)) = (length, self.chars()) {
-                let storage = (Storage::narrow(heap, left, right)?, Width::Narrow);
+            } else if let (..LEAST_GROWING, Cells::Narrow(left)) = (length, self.cells()) {
+                let allocator = &mut heap.allocator();
+                let (left, right) = (allocator.read(left), allocator.read(right));
+                let storage = (Storage::narrow(allocator, left, right)?, Width::Narrow);
                 let state = State::NEW.at_fill_mark();
                 return Text::create(heap, sort, storage, 0..length, first, state).map(Text::value);
             }
@@ -149,7 +162,7 @@ impl Text {
         };
         let mut end = joined.start + self.length;
         for other in others {
-            joined.storage.copy(heap, end, other.storage, other.start..other.end());
+            joined.storage.write(heap, end, other.cells());
             end += other.length;
         }
         Ok(joined)
@@ -191,7 +204,7 @@ impl Text {
             true => roomy_storage(heap, width, length, self.length / 2)?,
             false => Storage::blank(heap, width, length)?,
         };
-        storage.write(heap, 0, self.chars());
+        storage.write(heap, 0, self.cells());
         let (sort, state) = (self.sort, State::NEW.at_fill_mark());
         let moved = Text::create(heap, sort, (storage, width), 0..length, first, state)?;
         // Of many texts with this one as their prefix, only the first gets room.

@@ -36,7 +36,7 @@ impl Text {
     #[inline]
     pub fn digest(self, heap: &mut Heap) -> NonZeroU64 {
         self.cached_digest().unwrap_or_else(|| {
-            let digest = self.fresh_digest();
+            let digest = self.fresh_digest(heap);
             self.set_state(heap, self.state().with_digest(Some(digest)));
             digest
         })
@@ -48,13 +48,13 @@ impl Text {
     }
 
     #[inline]
-    fn fresh_digest(self) -> NonZeroU64 {
-        match self.chars().as_bytes() {
+    fn fresh_digest(self, heap: &Heap) -> NonZeroU64 {
+        match self.chars(heap).as_bytes() {
             Some(short) if short.len() <= MAX_EXACT_LENGTH => {
                 exact_digest(packed(&short), short.len())
             }
             Some(bytes) => seeded_hash(&bytes) | FIRST_INEXACT,
-            None => seeded_hash(self.chars().to_str().as_bytes()) | FIRST_INEXACT,
+            None => seeded_hash(self.chars(heap).to_str().as_bytes()) | FIRST_INEXACT,
         }
     }
 }

@@ -29,9 +29,10 @@ impl Text {
         range: Range<usize>,
     ) -> Result<(), HeapFull> {
         assert!(at + range.len() <= self.length);
-        self.prepare_write(heap, source.chars().slice(range.clone()).needed_width())?;
+        let width = source.chars(heap).slice(range.clone()).needed_width();
+        self.prepare_write(heap, width)?;
         let from = source.start + range.start..source.start + range.end;
-        self.storage.copy(heap, self.start + at, source.storage, from);
+        self.storage.write(heap, self.start + at, source.storage.cells(from));
         Ok(())
     }
 
@@ -43,8 +44,9 @@ impl Text {
             self.set_state(heap, self.state().with_digest(None));
             return Ok(());
         }
-        let storage = Storage::blank(heap, width.max(self.chars().needed_width()), self.length)?;
-        storage.write(heap, 0, self.chars());
+        let width = width.max(self.chars(heap).needed_width());
+        let storage = Storage::blank(heap, width, self.length)?;
+        storage.write(heap, 0, self.cells());
         heap.set_field(self.record, STORAGE, storage.value());
         heap.set_field(self.record, START, storage.width().tag(0));
         self.set_state(heap, State::NEW);

@@ -26,6 +26,7 @@
 //! that hashes, slices or joins may be declared as one that only reads.
 
 mod build;
+mod cells;
 mod chars;
 mod digest;
 mod edit;
@@ -38,8 +39,9 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::shapes::Shared;
-use tenter_heap::{Class, Heap, HeapFull, Record, Shape, Value};
+use tenter_heap::{Allocate, Allocator, Class, Heap, HeapFull, Record, Shape, UnitCell, Value};
 
+use cells::Cells;
 pub use chars::{Chars, Iter};
 use state::State;
 use storage::Storage;
@@ -120,7 +122,7 @@ impl Text {
 
     #[inline(always)]
     fn create(
-        heap: &mut Heap,
+        heap: &mut impl Allocate,
         sort: Sort,
         (storage, width): (Storage, Width),
         range: Range<usize>,
@@ -130,7 +132,13 @@ impl Text {
         let (start, length) = (range.start, range.end - range.start);
         let length_field = Value::index(first_code << LENGTH_BITS | length);
         let fields = [storage.value(), width.tag(start), length_field, state.value()];
-        Ok(Text { record: heap.record(sort.shape(), fields)?, sort, storage, start, length })
+        Ok(Text {
+            record: heap.allocator().record(sort.shape(), fields)?,
+            sort,
+            storage,
+            start,
+            length,
+        })
     }
 
     #[inline(always)]
@@ -160,8 +168,40 @@ impl Text {
     }
 
     #[inline(always)]
-    pub fn chars(&self) -> Chars<'_> {
-        self.storage.chars(self.start..self.end())
+    fn cells(&self) -> Cells<'_> {
+        self.storage.cells(self.start..self.end())
+    }
+
+    #[inline(always)]
+    pub fn chars<'a>(&'a self, heap: &'a Heap) -> Chars<'a> {
+        self.cells().read(heap)
+    }
+
+    /// As [`Text::chars`], for making new objects from them.
+    #[inline(always)]
+    pub fn chars_beside<'a>(&'a self, allocator: &Allocator<'a>) -> Chars<'a> {
+        self.cells().read_beside(allocator)
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Option<char> {
+        self.cells().get(index)
+    }
+
+    /// Reads each character when its turn comes, so the heap stays free. The range must be in bounds.
+    #[inline(always)]
+    pub fn iter(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = char> {
+        assert!(range.start <= range.end && range.end <= self.length);
+        self.storage.cells(self.start + range.start..self.start + range.end).iter()
+    }
+
+    /// Its codes, if it is narrow.
+    #[inline(always)]
+    pub fn narrow_cells(&self) -> Option<&[UnitCell<u8>]> {
+        match self.cells() {
+            Cells::Narrow(bytes) => Some(bytes),
+            Cells::Wide(_) => None,
+        }
     }
 
     /// Zero if it is empty. For a mutable text, only what the first character once was.
@@ -191,14 +231,20 @@ impl Text {
 impl PartialEq for Text {
     #[inline]
     fn eq(&self, other: &Text) -> bool {
-        self.length == other.length && self.chars() == other.chars()
+        self.length == other.length && self.cells() == other.cells()
     }
 }
 
 impl Eq for Text {}
 
+impl From<Text> for String {
+    fn from(text: Text) -> String {
+        text.cells().into()
+    }
+}
+
 impl fmt::Debug for Text {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        String::from(self.chars()).fmt(f)
+        String::from(*self).fmt(f)
     }
 }

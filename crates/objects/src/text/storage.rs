@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use tenter_heap::{Class, Heap, HeapFull, Object, Shape, Value};
+use tenter_heap::{Allocate, Class, Heap, HeapFull, Object, Shape, Value};
 
-use super::Chars;
+use super::Cells;
 use crate::shapes::Shared;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,10 +64,33 @@ impl Storage {
         }
     }
 
+    #[inline(always)]
+    pub fn collected(
+        heap: &mut impl Allocate,
+        width: Width,
+        length: usize,
+        characters: impl Iterator<Item = char>,
+    ) -> Result<Storage, HeapFull> {
+        let mut allocator = heap.allocator();
+        let object = match width {
+            Width::Narrow => allocator.with_units(Width::Narrow.shape(), length, |bytes| {
+                bytes.iter_mut().zip(characters).for_each(|(byte, it)| *byte = it as u8)
+            }),
+            Width::Wide => allocator.with_units(Width::Wide.shape(), length, |wide| {
+                wide.iter_mut().zip(characters).for_each(|(place, it)| *place = it)
+            }),
+        };
+        object.map(Storage)
+    }
+
     /// Its capacity includes the rest of its last word.
     #[inline(always)]
-    pub fn narrow(heap: &mut Heap, first: &[u8], second: &[u8]) -> Result<Storage, HeapFull> {
-        heap.with_padded_bytes(Width::Narrow.shape(), first, second).map(Storage)
+    pub fn narrow(
+        heap: &mut impl Allocate,
+        first: &[u8],
+        second: &[u8],
+    ) -> Result<Storage, HeapFull> {
+        heap.allocator().with_padded_bytes(Width::Narrow.shape(), first, second).map(Storage)
     }
 
     #[inline(always)]
@@ -86,38 +109,32 @@ impl Storage {
     }
 
     #[inline(always)]
-    pub fn chars(&self, range: Range<usize>) -> Chars<'_> {
+    pub fn cells(&self, range: Range<usize>) -> Cells<'_> {
         match self.width() {
-            Width::Narrow => Chars::Narrow(&self.0.bytes()[range]),
-            Width::Wide => Chars::Wide(&self.0.chars()[range]),
+            Width::Narrow => Cells::Narrow(&self.0.cells()[range]),
+            Width::Wide => Cells::Wide(&self.0.cells()[range]),
         }
     }
 
-    /// The characters must lie elsewhere.
+    /// The cells may be its own, and may overlap the place.
     #[inline(always)]
-    pub fn write(self, heap: &mut Heap, at: usize, chars: Chars) {
-        match (self.width(), chars) {
-            (Width::Narrow, Chars::Narrow(&[only])) => heap.set_unit(self.0, at, only),
-            (Width::Narrow, Chars::Narrow(bytes)) => heap.write_units(self.0, at, bytes),
-            _ => self.write_with_wide(heap, at, chars),
+    pub fn write(self, heap: &mut Heap, at: usize, cells: Cells) {
+        match (self.width(), cells) {
+            (Width::Narrow, Cells::Narrow([only])) => heap.set_unit(self.0, at, only.get()),
+            (Width::Narrow, Cells::Narrow(bytes)) => heap.write_cells(self.0, at, bytes),
+            _ => self.write_with_wide(heap, at, cells),
         }
     }
 
-    fn write_with_wide(self, heap: &mut Heap, at: usize, chars: Chars) {
-        match (self.width(), chars) {
-            (Width::Wide, Chars::Wide(wide)) => heap.write_units(self.0, at, wide),
-            (_, Chars::Wide(wide)) => self.write_each(heap, at, wide.iter().copied()),
-            (_, Chars::Narrow(bytes)) => {
-                self.write_each(heap, at, bytes.iter().map(|&it| it.into()))
+    fn write_with_wide(self, heap: &mut Heap, at: usize, cells: Cells) {
+        match (self.width(), cells) {
+            (Width::Wide, Cells::Wide(wide)) => heap.write_cells(self.0, at, wide),
+            (Width::Narrow, Cells::Wide(wide)) => {
+                heap.write_each_unit(self.0, at, wide.iter().map(|it| it.get() as u8))
             }
-        }
-    }
-
-    #[inline(always)]
-    pub fn write_each(self, heap: &mut Heap, at: usize, characters: impl Iterator<Item = char>) {
-        match self.width() {
-            Width::Narrow => heap.write_each_unit(self.0, at, characters.map(|it| it as u8)),
-            Width::Wide => heap.write_each_unit(self.0, at, characters),
+            (_, Cells::Narrow(bytes)) => {
+                heap.write_each_unit(self.0, at, bytes.iter().map(|it| char::from(it.get())))
+            }
         }
     }
 
@@ -126,16 +143,6 @@ impl Storage {
         match self.width() {
             Width::Narrow => heap.fill_units(self.0, range, character as u8),
             Width::Wide => heap.fill_units(self.0, range, character),
-        }
-    }
-
-    /// The two may be one, and the ranges may overlap.
-    #[inline(always)]
-    pub fn copy(self, heap: &mut Heap, at: usize, from: Storage, range: Range<usize>) {
-        match self.width() {
-            _ if self != from => self.write(heap, at, from.chars(range)),
-            Width::Narrow => heap.copy_units::<u8>(self.0, at, self.0, range),
-            Width::Wide => heap.copy_units::<char>(self.0, at, self.0, range),
         }
     }
 }

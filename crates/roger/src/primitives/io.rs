@@ -31,9 +31,9 @@ pub fn print(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let value = all[0];
     if let Some(text) = Text::of(value, TEXT) {
         write(runtime, "TextV(\"")?;
-        for piece in text.chars().pieces(PRINTED_PIECE) {
+        for piece in text.chars(&runtime.heap).pieces(PRINTED_PIECE) {
             let quoted = format!("{:?}", piece.to_str());
-            write(runtime, &quoted[1..quoted.len() - 1])?;
+            runtime.output.write(&quoted.as_bytes()[1..quoted.len() - 1])?;
         }
         return write(runtime, "\")\n");
     }
@@ -75,7 +75,10 @@ pub fn print_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 }
 
 pub fn print_text(runtime: &mut Runtime, all: &[Value]) -> Outcome {
-    text_of(all[0])?.chars().write_utf8(|bytes| runtime.output.write(bytes)).map(|()| Value::NIL)
+    text_of(all[0])?
+        .chars(&runtime.heap)
+        .write_utf8(|bytes| runtime.output.write(bytes))
+        .map(|()| Value::NIL)
 }
 
 /// `suffices` says whether `from` needs no more than these bytes.

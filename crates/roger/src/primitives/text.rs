@@ -57,7 +57,7 @@ pub fn size(_: &mut Runtime, all: &[Value]) -> Outcome {
 pub fn at(_: &mut Runtime, all: &[Value]) -> Outcome {
     let (text, index) = (text_of(all[0])?, int(all[1])?);
     let outside = || format!("index {index} is out of range: the size is {}", text.len());
-    let found = text.chars().get(index as usize).ok_or_else(|| Fault::error(outside()))?;
+    let found = text.get(index as usize).ok_or_else(|| Fault::error(outside()))?;
     Ok(Value::int32(found as i32))
 }
 
@@ -80,15 +80,16 @@ pub fn slice(runtime: &mut Runtime, all: &[Value]) -> Outcome {
         return Err(Fault::error(message));
     }
     if count == 1
-        && let Some(shared) = single(runtime, text.chars().get(range.start))?
+        && let Some(shared) = single(runtime, text.get(range.start))?
     {
         return Ok(shared);
     }
     Ok(text.slice(&mut runtime.heap, range)?.value())
 }
 
-pub fn compare(_: &mut Runtime, all: &[Value]) -> Outcome {
-    Ok(Value::int32(text_of(all[0])?.chars().cmp(&text_of(all[1])?.chars()) as i32))
+pub fn compare(runtime: &mut Runtime, all: &[Value]) -> Outcome {
+    let (a, b, heap) = (text_of(all[0])?, text_of(all[1])?, &runtime.heap);
+    Ok(Value::int32(a.chars(heap).cmp(&b.chars(heap)) as i32))
 }
 
 pub fn of_char(runtime: &mut Runtime, all: &[Value]) -> Outcome {
@@ -110,7 +111,7 @@ pub fn of_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
 
 pub fn parse_number(runtime: &mut Runtime, all: &[Value]) -> Outcome {
     let text = text_of(all[0])?;
-    let content = text.chars().to_str();
+    let content = text.chars(&runtime.heap).to_str();
     if let Some(number) = parse_integer(&content, 10) {
         return Ok(integer(&mut runtime.heap, &number)?);
     }

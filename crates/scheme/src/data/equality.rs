@@ -1,7 +1,7 @@
 //! `equal?`.
 
 use rustc_hash::FxHashMap;
-use tenter_heap::Value;
+use tenter_heap::{UnitCell, Value};
 use tenter_objects::arrays::{Array, Element};
 
 use super::{BOXED_NUMBER, BYTEVECTOR, as_string, as_vector, is_eqv};
@@ -17,7 +17,7 @@ fn is_equal_leaf(a: Value, b: Value) -> bool {
     match (a.as_object(), b.as_object()) {
         (Some(a), Some(b)) if a != b => match a.shape() {
             shape if shape != b.shape() => false,
-            BYTEVECTOR | BOXED_NUMBER => a.bytes() == b.bytes(),
+            BYTEVECTOR | BOXED_NUMBER => UnitCell::<u8>::are_equal(a.cells(), b.cells()),
             _ => as_string(a.value()).is_some_and(|a| Some(a) == as_string(b.value())),
         },
         _ => is_eqv(a, b),

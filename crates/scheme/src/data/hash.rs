@@ -42,7 +42,7 @@ pub fn content_hash(
                     let count = vector.len().min(left.saturating_sub(pending.len()));
                     pending.extend(vector.elements(0..count).rev());
                 } else if let Some(bytevector) = value.with_shape(BYTEVECTOR) {
-                    bytevector.bytes().hash(&mut hasher);
+                    bytevector.bytes(heap).hash(&mut hasher);
                 } else {
                     hash_part(value, true, &mut hasher, heap, identities);
                 }

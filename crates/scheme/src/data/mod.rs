@@ -2,16 +2,20 @@
 //!
 //! The empty list is [`Value::NIL`] and the unspecified value is [`Value::VOID`].
 
+mod bytes;
 mod equality;
 pub(crate) mod hash;
 
-use tenter_heap::{Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
+use std::ops::Range;
+
+use tenter_heap::{Allocate, Heap, HeapFull, Kinds, Object, Pair, Shape, Value};
 use tenter_objects::Role;
 use tenter_objects::arrays::Array;
-use tenter_objects::text::{Chars, Sort, Text};
+use tenter_objects::text::{Sort, Text};
 use tenter_vm::{LanguageState, Owner, Runtime};
 
 use crate::ports::Files;
+pub(crate) use bytes::Bytes;
 pub use equality::is_equal;
 pub use tenter_objects::tables::is_identical as is_eqv;
 pub use tenter_objects::{Symbol, Symbols};
@@ -72,17 +76,25 @@ pub fn intern(runtime: &mut Runtime, name: &str) -> Result<Value, HeapFull> {
 }
 
 pub fn string(heap: &mut Heap, text: &str) -> Result<Value, HeapFull> {
-    decoded_string(heap, text.as_bytes())
+    decoded_string(heap, Bytes::Outside(text.as_bytes()))
 }
 
 /// A bytevector of the characters in UTF-8.
-pub(crate) fn encoded(heap: &mut Heap, characters: Chars) -> Result<Object, HeapFull> {
-    heap.with_bytes(BYTEVECTOR, characters.utf8_len(), |bytes| characters.encode_utf8(bytes))
+pub(crate) fn encoded(
+    heap: &mut Heap,
+    string: Text,
+    range: Range<usize>,
+) -> Result<Object, HeapFull> {
+    let mut allocator = heap.allocator();
+    let characters = string.chars_beside(&allocator).slice(range);
+    allocator.with_units(BYTEVECTOR, characters.utf8_len(), |bytes| characters.encode_utf8(bytes))
 }
 
 /// Bytes that are not UTF-8 become U+FFFD.
-pub(crate) fn decoded_string(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
-    Text::from_utf8(heap, STRING, bytes).map(Text::value)
+pub(crate) fn decoded_string(heap: &mut Heap, bytes: Bytes) -> Result<Value, HeapFull> {
+    let mut allocator = heap.allocator();
+    let bytes = bytes.read_beside(&allocator);
+    Text::from_utf8(&mut allocator, STRING, bytes).map(Text::value)
 }
 
 #[inline(always)]
@@ -97,11 +109,17 @@ pub(crate) fn as_vector(value: Value) -> Option<Array> {
 
 /// The text of a string, or `None` for any other value.
 pub fn string_text(value: Value) -> Option<String> {
-    Some(as_string(value)?.chars().into())
+    as_string(value).map(String::from)
 }
 
 pub fn bytevector(heap: &mut Heap, bytes: &[u8]) -> Result<Value, HeapFull> {
-    Ok(heap.with_bytes(BYTEVECTOR, bytes.len(), |new| new.copy_from_slice(bytes))?.value())
+    copied_bytevector(heap, Bytes::Outside(bytes)).map(Object::value)
+}
+
+pub(crate) fn copied_bytevector(heap: &mut Heap, bytes: Bytes) -> Result<Object, HeapFull> {
+    let copy = heap.zeroed(BYTEVECTOR, bytes.len())?;
+    bytes.write_to(heap, copy, 0);
+    Ok(copy)
 }
 
 #[inline]

@@ -64,7 +64,7 @@ impl Expander<'_> {
 
     fn convert(&mut self, value: Value, span: Option<Span>, spans: &Spans) -> Result<Syntax> {
         if let Some(symbol) = value.with_shape(SYMBOL) {
-            let identifier = Identifier::plain(Symbol::name_in(&symbol).into());
+            let identifier = Identifier::plain(Symbol::name_in(&symbol, &self.runtime.heap).into());
             return Ok(Syntax { form: Form::Identifier(identifier), span });
         }
         let span = spans.list(value).or(span);

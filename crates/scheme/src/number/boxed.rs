@@ -39,7 +39,7 @@ impl Sort {
         } else if value.is(Kinds::FLOAT) {
             return Some(Sort::Float);
         }
-        Some(match value.with_shape(BOXED_NUMBER)?.words()[0] {
+        Some(match value.with_shape(BOXED_NUMBER)?.number_words()[0] {
             RATIO => Sort::Ratio,
             EXACT_COMPLEX => Sort::ExactComplex,
             COMPLEX => Sort::Complex,
@@ -60,7 +60,7 @@ impl Sort {
 pub fn sign_of(number: Value) -> Option<Ordering> {
     match Sort::of(number)? {
         Sort::Integer => Some(Integer::of(number)?.sign()),
-        Sort::Ratio => Some((number.as_object()?.words()[1] as i64).cmp(&0)),
+        Sort::Ratio => Some((number.as_object()?.number_words()[1] as i64).cmp(&0)),
         Sort::Float => number.as_float()?.partial_cmp(&0.0),
         Sort::ExactComplex => None,
         Sort::Complex => {
@@ -77,8 +77,8 @@ impl Number {
             return Some(Number::Float(float));
         }
         let object = value.with_shape(BOXED_NUMBER)?;
-        let rest = &mut &object.words()[1..];
-        Some(match object.words()[0] {
+        let rest = &mut &object.number_words()[1..];
+        Some(match object.number_words()[0] {
             RATIO => Number::Ratio(take_ratio(rest)?),
             EXACT_COMPLEX => Number::ExactComplex(Box::new((take_ratio(rest)?, take_ratio(rest)?))),
             _ => Number::Complex(Number::complex_in(value)?),
@@ -88,7 +88,7 @@ impl Number {
     /// The number in `value`, if it is an inexact complex one.
     #[inline]
     pub fn complex_in(value: Value) -> Option<Complex64> {
-        match *value.with_shape(BOXED_NUMBER)?.words() {
+        match *value.with_shape(BOXED_NUMBER)?.number_words() {
             [COMPLEX, real, imaginary] => {
                 Some(Complex64::new(f64::from_bits(real), f64::from_bits(imaginary)))
             }
@@ -122,7 +122,8 @@ impl Short {
         if let Some(integer) = Integer::of(value) {
             return integer.to_short().map(Short::from);
         }
-        let (count, magnitude, denominator) = match *value.with_shape(BOXED_NUMBER)?.words() {
+        let (count, magnitude, denominator) = match *value.with_shape(BOXED_NUMBER)?.number_words()
+        {
             [RATIO, count, only, 1, denominator] => (count as i64, only.into(), denominator),
             [RATIO, count, low, high, 1, denominator] if (count as i64).abs() == 2 => {
                 (count as i64, u128::from(low) | u128::from(high) << 64, denominator)

@@ -1,11 +1,11 @@
 //! Reading from a port that is open for input. A byte that is not UTF-8 reads as U+FFFD.
 
-use tenter_heap::{Heap, Object, Value};
+use tenter_heap::{Heap, Object, UnitCell, Value};
 use tenter_vm::{ErrorKind, Fault, Output, Runtime};
 
 use super::files::OpenStream;
 use super::{FLAGS, FOLDS_CASE, INPUT_FILE_BYTES, POSITION, Port, READ_END};
-use crate::data::{self, EOF, State, Symbols};
+use crate::data::{self, Bytes, EOF, State, Symbols};
 use crate::reader::{Input, Problem, Reader};
 
 /// A view of a port's coming bytes that reaches as far as it must, and consumes nothing.
@@ -23,14 +23,18 @@ struct Lookahead<'a> {
 
 impl Input for Lookahead<'_> {
     #[inline]
-    fn bytes(&self) -> &[u8] {
-        self.spill.as_deref().unwrap_or_else(|| &self.buffer.bytes()[self.unread.clone()])
+    fn bytes(&self) -> Bytes<'_> {
+        match &self.spill {
+            Some(spill) => Bytes::Outside(spill),
+            None => Bytes::Inside(&self.buffer.cells()[self.unread.clone()]),
+        }
     }
 
     fn fetch(&mut self) -> bool {
         let Some(stream) = self.stream.as_mut().filter(|_| !self.has_ended) else { return false };
-        let spill =
-            self.spill.get_or_insert_with(|| self.buffer.bytes()[self.unread.clone()].to_vec());
+        let spill = self.spill.get_or_insert_with(|| {
+            self.buffer.cells()[self.unread.clone()].iter().map(UnitCell::get).collect()
+        });
         let mut piece = [0; INPUT_FILE_BYTES];
         let outcome = match spill.len() < self.most_bytes {
             true => stream.read(&mut piece, self.output),
@@ -53,10 +57,10 @@ impl Lookahead<'_> {
     }
 
     /// The character at this offset, and its size.
-    fn character(&mut self, at: usize) -> Option<(char, usize)> {
-        let first = self.reach(at + 1).then(|| self.bytes()[at])?;
+    fn character(&mut self, heap: &Heap, at: usize) -> Option<(char, usize)> {
+        let first = self.reach(at + 1).then(|| self.bytes().read(heap)[at])?;
         let size = (first.leading_ones() as usize).clamp(1, 4);
-        let bytes = self.reach(at + size).then(|| &self.bytes()[at..at + size]);
+        let bytes = self.reach(at + size).then(|| &self.bytes().read(heap)[at..at + size]);
         let character = bytes.and_then(|bytes| str::from_utf8(bytes).ok()?.chars().next());
         Some(character.map_or((char::REPLACEMENT_CHARACTER, 1), |character| (character, size)))
     }
@@ -119,7 +123,7 @@ impl Port {
     }
 
     pub fn read_char(self, runtime: &mut Runtime, consumes: bool) -> Result<Value, Fault> {
-        self.scan(runtime, |ahead, _, _| match ahead.character(0) {
+        self.scan(runtime, |ahead, heap, _| match ahead.character(heap, 0) {
             Some((character, size)) => {
                 (Ok(Value::char(character)), if consumes { size } else { 0 })
             }
@@ -128,8 +132,8 @@ impl Port {
     }
 
     pub fn read_byte(self, runtime: &mut Runtime, consumes: bool) -> Result<Value, Fault> {
-        self.scan(runtime, |ahead, _, _| match ahead.bytes().first() {
-            Some(&byte) => (Ok(Value::index(byte.into())), consumes.into()),
+        self.scan(runtime, |ahead, _, _| match ahead.bytes().get(0) {
+            Some(byte) => (Ok(Value::index(byte.into())), consumes.into()),
             None => (Ok(EOF), 0),
         })
     }
@@ -138,12 +142,17 @@ impl Port {
         self.scan(runtime, |ahead, heap, _| {
             let mut length = 0;
             let terminator = loop {
-                let rest = &ahead.bytes()[length..];
+                let rest = &ahead.bytes().read(heap)[length..];
                 let found = memchr::memchr2(b'\n', b'\r', rest);
                 length += found.unwrap_or(rest.len());
                 if found.is_some() {
-                    let is_return = ahead.bytes()[length] == b'\r' && ahead.reach(length + 2);
-                    break if is_return && ahead.bytes()[length + 1] == b'\n' { 2 } else { 1 };
+                    let is_return =
+                        ahead.bytes().read(heap)[length] == b'\r' && ahead.reach(length + 2);
+                    break if is_return && ahead.bytes().read(heap)[length + 1] == b'\n' {
+                        2
+                    } else {
+                        1
+                    };
                 } else if !ahead.fetch() {
                     break 0;
                 }
@@ -151,7 +160,7 @@ impl Port {
             if length + terminator == 0 {
                 return (Ok(EOF), 0);
             }
-            let line = data::decoded_string(heap, &ahead.bytes()[..length]);
+            let line = data::decoded_string(heap, ahead.bytes().slice(0..length));
             (line.map_err(Fault::from), length + terminator)
         })
     }
@@ -163,7 +172,7 @@ impl Port {
         self.scan(runtime, |ahead, heap, _| {
             let (mut text, mut used) = (String::new(), 0);
             for _ in 0..most {
-                let Some((character, size)) = ahead.character(used) else { break };
+                let Some((character, size)) = ahead.character(heap, used) else { break };
                 text.push(character);
                 used += size;
             }
@@ -176,14 +185,14 @@ impl Port {
         self,
         runtime: &mut Runtime,
         most: usize,
-        take: impl FnOnce(&mut Heap, &[u8]) -> Result<Value, Fault>,
+        take: impl FnOnce(&mut Heap, Bytes) -> Result<Value, Fault>,
     ) -> Result<Value, Fault> {
         if most == 0 {
-            return take(&mut runtime.heap, &[]);
+            return take(&mut runtime.heap, Bytes::Outside(&[]));
         }
         self.scan(runtime, |ahead, heap, _| {
             let count = if ahead.reach(most) { most } else { ahead.bytes().len() };
-            (if count == 0 { Ok(EOF) } else { take(heap, &ahead.bytes()[..count]) }, count)
+            (if count == 0 { Ok(EOF) } else { take(heap, ahead.bytes().slice(0..count)) }, count)
         })
     }
 
@@ -198,7 +207,7 @@ impl Port {
             let datum = outcome.map_err(|error| match error.problem {
                 Problem::HeapFull => Fault::HeapFull,
                 Problem::Incomplete(message) | Problem::Malformed(message) => {
-                    let text = String::from_utf8_lossy(&ahead.bytes()[error.range]);
+                    let text = String::from_utf8_lossy(&ahead.bytes().read(heap)[error.range]);
                     let text: String = text.chars().take(40).collect();
                     Fault::new(ErrorKind::Syntax, format!("read: {message}: {text}"), &[])
                 }

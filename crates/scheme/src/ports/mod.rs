@@ -14,7 +14,6 @@ mod output;
 use std::io::Write;
 
 use tenter_heap::{Heap, HeapFull, Object, Value};
-use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
 use crate::data::{BYTEVECTOR, PORT, State};
@@ -140,7 +139,7 @@ impl Port {
         let mut flushed = Ok(());
         if let Some(index) = self.stream_index() {
             if !self.is_input() {
-                flushed = self.with_file(files, heap, RescuedWriter::flush);
+                flushed = self.with_file(files, heap, |file, _| file.flush());
             }
             files.remove(index);
             // The port is still watched, and so would bring its buffer through one more collection.

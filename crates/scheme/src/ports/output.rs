@@ -1,9 +1,10 @@
 //! Writing to a port that is open for output.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use tenter_heap::{Heap, Object, Value};
-use tenter_objects::text::Chars;
+use tenter_objects::text::Text;
 use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, Runtime};
 
@@ -11,7 +12,7 @@ use super::{
     BUFFER, Files, IN_MEMORY, POSITION, Port, STANDARD_ERROR, STANDARD_OUTPUT, Stream, WRITE_END,
     file_fault,
 };
-use crate::data::{BYTEVECTOR, State};
+use crate::data::{BYTEVECTOR, Bytes, State};
 use crate::printer::{Printer, Style};
 
 const PRINTED_PIECE_BYTES: usize = 1 << 14;
@@ -34,29 +35,30 @@ fn for_each_file(
     let (State { files, .. }, heap, _) = runtime.state_mut::<State>();
     let outputs = files.open_ports(heap).into_iter().filter(|port| !port.is_input());
     // One file's failure is no reason to lose the others.
-    let outcomes: Vec<_> = outputs.map(|port| port.with_file(files, heap, action)).collect();
+    let outcomes: Vec<_> =
+        outputs.map(|port| port.with_file(files, heap, |file, _| action(file))).collect();
     outcomes.into_iter().collect()
 }
 
 impl Port {
     #[inline]
-    pub fn write(self, runtime: &mut Runtime, bytes: &[u8]) -> Result<(), Fault> {
+    pub fn write(self, runtime: &mut Runtime, bytes: Bytes) -> Result<(), Fault> {
         if self.has(IN_MEMORY) {
             let (start, end) = (self.get(POSITION), self.get(POSITION) + bytes.len());
             if end > self.get(WRITE_END) {
                 self.grow(runtime, bytes.len())?;
             }
-            runtime.heap.write_units(self.buffer(), start, bytes);
+            bytes.write_to(&mut runtime.heap, self.buffer(), start);
             self.set(&mut runtime.heap, POSITION, end);
             Ok(())
         } else if self.has(STANDARD_OUTPUT) {
-            runtime.output.write(bytes)
+            runtime.output.write(bytes.read(&runtime.heap))
         } else if self.has(STANDARD_ERROR) {
             runtime.output.flush()?;
-            runtime.output.errors.write_all(bytes).map_err(Fault::Output)
+            runtime.output.errors.write_all(bytes.read(&runtime.heap)).map_err(Fault::Output)
         } else {
             let (state, heap, _) = runtime.state_mut::<State>();
-            self.with_file(&mut state.files, heap, |file| file.write_all(bytes))
+            self.with_file(&mut state.files, heap, |file, heap| file.write_all(bytes.read(heap)))
         }
     }
 
@@ -75,15 +77,15 @@ impl Port {
         self,
         files: &mut Files,
         heap: &mut Heap,
-        action: impl FnOnce(&mut RescuedWriter) -> io::Result<()>,
+        action: impl FnOnce(&mut RescuedWriter, &Heap) -> io::Result<()>,
     ) -> Result<(), Fault> {
         let Some(Stream::OutputFile(file)) = files.of(self).map(|open| &mut open.stream) else {
             return Ok(());
         };
         let used = self.get(POSITION);
         self.set(heap, POSITION, 0);
-        file.write_all(&self.buffer().bytes()[..used])
-            .and_then(|()| action(file))
+        file.write_all(&self.buffer().bytes(heap)[..used])
+            .and_then(|()| action(file, heap))
             .map_err(|error| file_fault("cannot write to a file", &error, &[]))
     }
 
@@ -92,7 +94,7 @@ impl Port {
             runtime.output.flush()
         } else {
             let (state, heap, _) = runtime.state_mut::<State>();
-            self.with_file(&mut state.files, heap, RescuedWriter::flush)
+            self.with_file(&mut state.files, heap, |file, _| file.flush())
         }
     }
 
@@ -103,17 +105,24 @@ impl Port {
         })
     }
 
-    pub fn write_chars(self, runtime: &mut Runtime, characters: Chars) -> Result<(), Fault> {
-        if let Chars::Narrow(bytes) = characters
-            && bytes.len() <= PRINTED_PIECE_BYTES
-            && bytes.is_ascii()
+    pub fn write_chars(
+        self,
+        runtime: &mut Runtime,
+        string: Text,
+        range: Range<usize>,
+    ) -> Result<(), Fault> {
+        if let Some(cells) = string.narrow_cells().map(|all| &all[range.clone()])
+            && cells.len() <= PRINTED_PIECE_BYTES
+            && runtime.heap.read(cells).is_ascii()
         {
-            return self.write(runtime, bytes);
+            return self.write(runtime, Bytes::Inside(cells));
         }
-        let mut pieces = characters.pieces(PRINTED_PIECE_BYTES);
-        self.write_pieces(runtime, |_, text| {
-            text.extend(pieces.next().map(Chars::to_str));
-            pieces.len() > 0
+        let mut rest = range;
+        self.write_pieces(runtime, |runtime, text| {
+            let end = rest.end.min(rest.start + PRINTED_PIECE_BYTES);
+            text.push_str(&string.chars(&runtime.heap).slice(rest.start..end).to_str());
+            rest.start = end;
+            !rest.is_empty()
         })
     }
 
@@ -127,7 +136,7 @@ impl Port {
         let (start, mut text) = (self.get(POSITION), String::new());
         loop {
             let has_more = next_piece(runtime, &mut text);
-            match self.write(runtime, text.as_bytes()) {
+            match self.write(runtime, Bytes::Outside(text.as_bytes())) {
                 Ok(()) if has_more && runtime.interrupt.take() => return Err(Fault::Interrupted),
                 Ok(()) if has_more => text.clear(),
                 Err(Fault::HeapFull) => {

@@ -28,7 +28,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "bytevector-u8-ref", 2, |call| {
         let bytevector = call.bytevector(0)?;
         let index = call.position(1, 0..bytevector.len(), bytevector)?;
-        Ok(Value::index(bytevector.bytes()[index].into()))
+        Ok(Value::index(bytevector.cells::<u8>()[index].get().into()))
     }),
     primitive!(Writes, "bytevector-u8-set!", 3, |call| {
         let bytevector = call.bytevector(0)?;
@@ -68,7 +68,7 @@ fn append(call: &mut Call) -> Outcome {
     let length = lengths.sum::<Result<usize, Fault>>()?;
     let (joined, mut at) = (allocate(call, length)?, 0);
     for part in call.arguments.iter().filter_map(|argument| argument.as_object()) {
-        call.heap().write_units(joined, at, part.bytes());
+        call.heap().write_cells::<u8>(joined, at, part.cells());
         at += part.len();
     }
     Ok(joined.value())

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use tenter_heap::{Kinds, Value};
+use tenter_heap::{Allocate, Kinds, Value};
 use tenter_vm::{Primitive, ProcId};
 
 use super::call::{Call, Outcome, truth};
-use crate::data::{self, SYMBOL, Symbol, is_equal, is_eqv};
+use crate::data::{self, Bytes, SYMBOL, State, Symbol, is_equal, is_eqv};
 
 pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "eq?", 2, |call| truth(call.arguments[0] == call.arguments[1])),
@@ -21,11 +21,14 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "symbol=?", 1.., |call| are_same(call, "a symbol", is_symbol)),
     primitive!(Reads, "symbol->string", 1, |call| {
         let symbol = call.argument(0, "a symbol", |value| value.with_shape(SYMBOL))?;
-        Ok(data::decoded_string(call.heap(), Symbol::utf8_in(&symbol))?)
+        Ok(data::decoded_string(call.heap(), Bytes::Inside(Symbol::utf8_in(&symbol)))?)
     }),
     primitive!(Reads, "string->symbol", 1, |call| {
         let name = call.string(0)?;
-        Ok(data::intern(call.runtime, &name.chars().to_str())?)
+        let (state, heap, _) = call.runtime.state_mut::<State>();
+        let mut allocator = heap.allocator();
+        let name = name.chars_beside(&allocator).to_str();
+        Ok(state.symbols.intern(&mut allocator, &name)?)
     }),
 ];
 

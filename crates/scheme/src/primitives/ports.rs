@@ -9,7 +9,7 @@ use tenter_vm::rescue::RescuedWriter;
 use tenter_vm::{Fault, NO_FILES, Primitive};
 
 use super::call::{Call, Outcome, truth};
-use crate::data::{self, BYTEVECTOR, EOF, PORT};
+use crate::data::{self, Bytes, EOF, PORT};
 use crate::ports::{Content, Port, Stream, file_fault};
 use crate::printer::Style;
 
@@ -25,17 +25,17 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Writes, "%write-shared", 2, |call| print(call, Style::WriteShared)),
     primitive!(Writes, "%write-simple", 2, |call| print(call, Style::WriteSimple)),
     primitive!(Writes, "%write-char", 2, |call| {
-        write(call, call.character(0)?.encode_utf8(&mut [0; 4]).as_bytes())
+        write(call, Bytes::Outside(call.character(0)?.encode_utf8(&mut [0; 4]).as_bytes()))
     }),
-    primitive!(Writes, "%write-u8", 2, |call| write(call, &[call.byte(0)?])),
+    primitive!(Writes, "%write-u8", 2, |call| write(call, Bytes::Outside(&[call.byte(0)?]))),
     primitive!(Writes, "%write-string", 2..=4, |call| {
         let string = call.string(0)?;
-        let characters = string.chars().slice(call.range(2, string)?);
-        output(call, 1)?.write_chars(call.runtime, characters).map(|()| Value::VOID)
+        let range = call.range(2, string)?;
+        output(call, 1)?.write_chars(call.runtime, string, range).map(|()| Value::VOID)
     }),
     primitive!(Writes, "%write-bytevector", 2..=4, |call| {
         let bytevector = call.bytevector(0)?;
-        write(call, &bytevector.bytes()[call.range(2, bytevector)?])
+        write(call, Bytes::Inside(&bytevector.cells()[call.range(2, bytevector)?]))
     }),
     primitive!(Writes, "%flush-output-port", 1, |call| {
         output(call, 0)?.flush(call.runtime).map(|()| Value::VOID)
@@ -52,8 +52,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     primitive!(Writes, "%read-bytevector", 2, |call| {
         let most = call.count(0)?;
-        input(call, 1)?
-            .read_bytes(call.runtime, most, |heap, bytes| Ok(data::bytevector(heap, bytes)?))
+        input(call, 1)?.read_bytes(call.runtime, most, |heap, bytes| {
+            Ok(data::copied_bytevector(heap, bytes)?.value())
+        })
     }),
     primitive!(Writes, "%read-bytevector!", 2..=4, read_into),
     primitive!(Reads, "%char-ready?", 1, |call| input(call, 0).map(|_| Value::TRUE)),
@@ -84,13 +85,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "%standard-error", 0, |call| Ok(Port::standard_error(call.heap())?.value())),
     primitive!(Reads, "open-input-string", 1, |call| {
         let string = call.string(0)?;
-        let bytes = data::encoded(call.heap(), string.chars())?;
+        let bytes = data::encoded(call.heap(), string, 0..string.len())?;
         Ok(Port::reading(call.heap(), Content::Text, bytes)?.value())
     }),
     primitive!(Reads, "open-input-bytevector", 1, |call| {
         let bytevector = call.bytevector(0)?;
-        let copy = call.heap().zeroed(BYTEVECTOR, bytevector.len())?;
-        call.heap().write_units(copy, 0, bytevector.bytes());
+        let copy = data::copied_bytevector(call.heap(), Bytes::Inside(bytevector.cells()))?;
         Ok(Port::reading(call.heap(), Content::Binary, copy)?.value())
     }),
     primitive!(Reads, "open-output-string", 0, |call| {
@@ -102,12 +102,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "get-output-string", 1, |call| {
         let (buffer, used) =
             call.argument(0, "a string output port", |value| Port::of(value)?.collected())?;
-        Ok(data::decoded_string(call.heap(), &buffer.bytes()[..used])?)
+        Ok(data::decoded_string(call.heap(), Bytes::Inside(&buffer.cells()[..used]))?)
     }),
     primitive!(Reads, "get-output-bytevector", 1, |call| {
         let what = "a bytevector output port";
         let (buffer, used) = call.argument(0, what, |value| Port::of(value)?.collected())?;
-        Ok(data::bytevector(call.heap(), &buffer.bytes()[..used])?)
+        Ok(data::copied_bytevector(call.heap(), Bytes::Inside(&buffer.cells()[..used]))?.value())
     }),
     primitive!(Reads, "open-input-file", 1, |call| open_file(call, true, Content::Text)),
     primitive!(Reads, "open-binary-input-file", 1, |call| open_file(call, true, Content::Binary)),
@@ -156,7 +156,7 @@ fn print(call: &mut Call, style: Style) -> Outcome {
     output(call, 1)?.print(call.runtime, call.arguments[0], style).map(|()| Value::VOID)
 }
 
-fn write(call: &mut Call, bytes: &[u8]) -> Outcome {
+fn write(call: &mut Call, bytes: Bytes) -> Outcome {
     output(call, 1)?.write(call.runtime, bytes).map(|()| Value::VOID)
 }
 
@@ -164,7 +164,7 @@ fn read_into(call: &mut Call) -> Outcome {
     let target = call.bytevector(0)?;
     let range = call.range(2, target)?;
     input(call, 1)?.read_bytes(call.runtime, range.len(), |heap, bytes| {
-        heap.write_units(target, range.start, bytes);
+        bytes.write_to(heap, target, range.start);
         Ok(Value::index(bytes.len()))
     })
 }

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use tenter_heap::{HeapFull, Pair, Value};
+use tenter_heap::{Allocate, HeapFull, Pair, Value};
 use tenter_objects::arrays::Element;
 use tenter_objects::text::{Text, Width};
 use tenter_vm::{Fault, Primitive};
@@ -22,7 +22,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "string-ref", 2, |call| {
         let string = call.string(0)?;
         let index = call.position(1, 0..string.len(), string)?;
-        Ok(string.chars().get(index).map_or(Value::VOID, Value::char))
+        Ok(string.get(index).map_or(Value::VOID, Value::char))
     }),
     primitive!(Writes, "string-set!", 3, |call| {
         let mut string = call.string(0)?;
@@ -45,8 +45,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     // A copy is mostly made to be changed, so it shares nothing.
     primitive!(Reads, "string-copy", 1..=3, |call| {
         let string = call.string(0)?;
-        let characters = string.chars().slice(call.range(1, string)?);
-        Ok(Text::new(call.heap(), STRING, characters)?.value())
+        let range = call.range(1, string)?;
+        let mut allocator = call.heap().allocator();
+        let characters = string.chars_beside(&allocator).slice(range);
+        Ok(Text::new(&mut allocator, STRING, characters)?.value())
     }),
     primitive!(Reads, "substring", 2..=3, |call| {
         let string = call.string(0)?;
@@ -56,7 +58,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "string-append", 0.., append),
     primitive!(Reads, "string->list", 1..=3, |call| {
         let string = call.string(0)?;
-        let mut elements = string.chars().slice(call.range(1, string)?).iter().map(Value::char);
+        let mut elements = string.iter(call.range(1, string)?).map(Value::char);
         Ok(elements.try_rfold(Value::NIL, |rest, value| call.heap().pair(value, rest))?)
     }),
     primitive!(Reads, "list->string", 1, |call| {
@@ -66,10 +68,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     primitive!(Reads, "string->vector", 1..=3, |call| {
         let string = call.string(0)?;
-        let characters = string.chars().slice(call.range(1, string)?);
-        call.require_room(characters.len(), size_of::<Value>())?;
-        let vector = call.heap().filled(VECTOR, characters.len(), Value::FALSE)?;
-        for (index, character) in characters.iter().enumerate() {
+        let range = call.range(1, string)?;
+        call.require_room(range.len(), size_of::<Value>())?;
+        let vector = call.heap().filled(VECTOR, range.len(), Value::FALSE)?;
+        for (index, character) in string.iter(range).enumerate() {
             call.heap().set(vector, index, Value::char(character));
         }
         Ok(vector.value())

@@ -2,11 +2,12 @@
 
 use std::cmp::Ordering;
 
+use tenter_heap::Allocate;
 use tenter_objects::text::{Chars, Text};
 use tenter_vm::Primitive;
 
 use super::call::{Call, Outcome};
-use crate::data::{self, STRING};
+use crate::data::{self, Bytes, STRING};
 use crate::reader::fold_case;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -26,19 +27,21 @@ pub const PRIMITIVES: &[Primitive] = &[
     primitive!(Reads, "string->utf8", 1..=3, encode),
     primitive!(Reads, "utf8->string", 1..=3, |call| {
         let bytevector = call.bytevector(0)?;
-        let bytes = &bytevector.bytes()[call.range(1, bytevector)?];
+        let bytes = Bytes::Inside(&bytevector.cells()[call.range(1, bytevector)?]);
         Ok(data::decoded_string(call.heap(), bytes)?)
     }),
 ];
 
 fn is_ordered(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
-    let compare = |a: &Text, b: &Text| Some(a.chars().cmp(&b.chars()));
+    let heap = &call.runtime.heap;
+    let compare = |a: &Text, b: &Text| Some(a.chars(heap).cmp(&b.chars(heap)));
     call.is_chain(|call, index| call.string(index), compare, is_wanted)
 }
 
 fn is_ordered_folded(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
+    let heap = &call.runtime.heap;
     let compare = |a: &Text, b: &Text| {
-        let (a, b) = (a.chars(), b.chars());
+        let (a, b) = (a.chars(heap), b.chars(heap));
         Some(if a.is_ascii() && b.is_ascii() {
             let lowered = |it: char| it.to_ascii_lowercase();
             a.iter().map(lowered).cmp(b.iter().map(lowered))
@@ -51,8 +54,8 @@ fn is_ordered_folded(call: &Call, is_wanted: fn(Ordering) -> bool) -> Outcome {
 
 fn encode(call: &mut Call) -> Outcome {
     let string = call.string(0)?;
-    let characters = string.chars().slice(call.range(1, string)?);
-    Ok(data::encoded(call.heap(), characters)?.value())
+    let range = call.range(1, string)?;
+    Ok(data::encoded(call.heap(), string, range)?.value())
 }
 
 #[derive(Clone, Copy)]
@@ -64,8 +67,10 @@ enum Case {
 
 fn change_case(call: &mut Call, case: Case) -> Outcome {
     let string = call.string(0)?;
-    let (characters, heap) = (|| string.chars().iter(), &mut call.runtime.heap);
-    let is_ascii = string.chars().is_ascii();
+    let heap = &mut call.runtime.heap.allocator();
+    let chars = string.chars_beside(heap);
+    let characters = || chars.iter();
+    let is_ascii = chars.is_ascii();
     Ok(match case {
         Case::Upper if is_ascii => {
             Text::collect(heap, STRING, || characters().map(|it| it.to_ascii_uppercase()))
@@ -75,8 +80,8 @@ fn change_case(call: &mut Call, case: Case) -> Outcome {
         }
         Case::Upper => Text::collect(heap, STRING, || characters().flat_map(char::to_uppercase)),
         // Only `str` knows where a word ends, and so which small sigma to take.
-        Case::Lower if string.chars().find(Chars::Wide(&['Σ'])).is_some() => {
-            Text::from_utf8(heap, STRING, string.chars().to_str().to_lowercase().as_bytes())
+        Case::Lower if chars.find(Chars::Wide(&['Σ'])).is_some() => {
+            Text::from_utf8(heap, STRING, chars.to_str().to_lowercase().as_bytes())
         }
         Case::Lower => Text::collect(heap, STRING, || characters().flat_map(char::to_lowercase)),
         Case::Folded => Text::collect(heap, STRING, || fold_case(characters())),

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use tenter_heap::{Heap, Value};
+use tenter_heap::{Allocate, Heap, Value};
 use tenter_source::SourceFile;
 
 use super::ReadError;
-use crate::data::{self, Symbols};
+use crate::data::{self, Bytes, Symbols};
 use crate::number;
 
 pub(crate) const CHARACTER_NAMES: [(&str, char); 9] = [
@@ -27,15 +27,15 @@ const OTHER_CHARACTER_NAMES: [(&str, char); 4] =
 
 /// UTF-8 text that may arrive bit by bit.
 pub(crate) trait Input {
-    fn bytes(&self) -> &[u8];
+    fn bytes(&self) -> Bytes<'_>;
 
     /// Makes `bytes` longer, unless the text has ended.
     fn fetch(&mut self) -> bool;
 }
 
 impl Input for &[u8] {
-    fn bytes(&self) -> &[u8] {
-        self
+    fn bytes(&self) -> Bytes<'_> {
+        Bytes::Outside(self)
     }
 
     fn fetch(&mut self) -> bool {
@@ -95,12 +95,12 @@ fn hex_character(digits: &str) -> Option<char> {
 impl<I: Input> Lexer<'_, I> {
     #[inline(always)]
     fn peek(&mut self) -> Option<u8> {
-        self.input.bytes().get(self.position).copied().or_else(|| self.peek_further())
+        self.input.bytes().get(self.position).or_else(|| self.peek_further())
     }
 
     #[cold]
     fn peek_further(&mut self) -> Option<u8> {
-        self.input.fetch().then(|| self.input.bytes().get(self.position).copied())?
+        self.input.fetch().then(|| self.input.bytes().get(self.position))?
     }
 
     fn take(&mut self) -> Option<u8> {
@@ -126,7 +126,8 @@ impl<I: Input> Lexer<'_, I> {
     /// The text from `start` to the next delimiter.
     fn word(&mut self, start: usize) -> String {
         self.skip_while(|byte| !is_delimiter(byte));
-        String::from_utf8_lossy(&self.input.bytes()[start..self.position]).into_owned()
+        String::from_utf8_lossy(&self.input.bytes().read(self.heap)[start..self.position])
+            .into_owned()
     }
 
     pub(super) fn next(&mut self) -> Result<(Token, Range<usize>), ReadError> {
@@ -178,7 +179,8 @@ impl<I: Input> Lexer<'_, I> {
 
     fn number_or_symbol(&mut self, start: usize) -> Result<Token, ReadError> {
         self.skip_while(|byte| !is_delimiter(byte));
-        let bytes = &self.input.bytes()[start..self.position];
+        let allocator = &mut self.heap.allocator();
+        let bytes = &self.input.bytes().read_beside(allocator)[start..self.position];
         let Ok(word) = str::from_utf8(bytes) else {
             return Err(self.malformed(start, "this text is not UTF-8"));
         };
@@ -192,9 +194,9 @@ impl<I: Input> Lexer<'_, I> {
             }
         }
         Ok(Token::Atom(if self.folds_case {
-            self.symbols.intern(self.heap, &fold_case(word.chars()).collect::<String>())?
+            self.symbols.intern(allocator, &fold_case(word.chars()).collect::<String>())?
         } else {
-            self.symbols.intern(self.heap, word)?
+            self.symbols.intern(allocator, word)?
         }))
     }
 
@@ -236,7 +238,8 @@ impl<I: Input> Lexer<'_, I> {
 
     fn label(&mut self, start: usize) -> Result<Token, ReadError> {
         self.skip_while(|byte| byte.is_ascii_digit());
-        let digits = String::from_utf8_lossy(&self.input.bytes()[start + 1..self.position]);
+        let digits =
+            String::from_utf8_lossy(&self.input.bytes().read(self.heap)[start + 1..self.position]);
         match digits.parse() {
             Ok(label) if self.take_if(b'=') => Ok(Token::Label(label)),
             Ok(label) if self.take_if(b'#') => Ok(Token::Reference(label)),
@@ -307,7 +310,9 @@ impl<I: Input> Lexer<'_, I> {
             b'"' | b'\\' | b'|' | b'\'' => byte.into(),
             b'x' | b'X' => {
                 self.skip_while(|byte| byte.is_ascii_hexdigit());
-                let digits = String::from_utf8_lossy(&self.input.bytes()[start + 2..self.position]);
+                let digits = String::from_utf8_lossy(
+                    &self.input.bytes().read(self.heap)[start + 2..self.position],
+                );
                 hex_character(&digits).filter(|_| self.take_if(b';')).ok_or_else(|| {
                     self.malformed(start, "expected a code point and a semicolon, as in `\\x41;`")
                 })?

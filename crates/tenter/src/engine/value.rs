@@ -168,7 +168,7 @@ impl Border {
             Word::TRUE | Word::FALSE => Value::Bool(word == Word::TRUE),
             _ => (integer.or(word.as_int32().map(i64::from)).map(Value::Int))
                 .or_else(|| word.as_float().map(Value::Float))
-                .or_else(|| Some(Value::Text(text?.chars().into())))
+                .or_else(|| Some(Value::Text(text?.into())))
                 .unwrap_or_else(|| Value::Handle(self.hold(word))),
         }
     }

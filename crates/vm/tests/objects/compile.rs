@@ -1,6 +1,6 @@
 //! A random program as core code.
 
-use tenter_heap::{Class, Extent, Kinds, Shape, Value};
+use tenter_heap::{Class, Extent, Heap, Kinds, Shape, Value};
 use tenter_objects::shaped::{Origin, Shaped};
 use tenter_objects::tables::{Sameness, Table};
 use tenter_objects::text::{Sort, Text};
@@ -38,7 +38,7 @@ fn value(runtime: &mut Runtime, datum: Datum) -> Value {
     }
 }
 
-fn datum(value: Value) -> Datum {
+fn datum(heap: &Heap, value: Value) -> Datum {
     if let Some(pair) = value.as_pair() {
         let number = pair.first().as_fixnum().unwrap();
         return if pair.second() == Value::NIL { Datum::Pair(number) } else { Datum::Int(number) };
@@ -46,9 +46,10 @@ fn datum(value: Value) -> Datum {
     (value.as_fixnum().map(Datum::Int))
         .or(value.as_float().map(|it| Datum::Float((it / 1e200).round() as i64)))
         .or(value.as_char().map(|it| Datum::Char(it as i64)))
-        .or(Text::of_any_sort(value).map(|it| Datum::Text(it.chars().to_str().parse().unwrap())))
+        .or(Text::of_any_sort(value)
+            .map(|it| Datum::Text(it.chars(heap).to_str().parse().unwrap())))
         .or((value.with_shape(Symbol::SHAPE))
-            .map(|it| Datum::Symbol(Symbol::name_in(&it).parse().unwrap())))
+            .map(|it| Datum::Symbol(Symbol::name_in(&it, heap).parse().unwrap())))
         .unwrap_or(if value == Value::NIL {
             Datum::Nil
         } else {
@@ -65,7 +66,8 @@ const MAKE_KEY: Primitive =
 const OBSERVE: Primitive = Primitive {
     most_arguments: None,
     ..Primitive::fixed("observe", 0, PrimitiveEffect::Reads, |runtime, values| {
-        runtime.state_mut::<State>().0.results.extend(values.iter().copied().map(datum));
+        let (state, heap, _) = runtime.state_mut::<State>();
+        state.results.extend(values.iter().map(|&value| datum(heap, value)));
         Ok(Value::NIL)
     })
 };

@@ -131,7 +131,7 @@ fn outside(index: i64, length: usize) -> Fault {
 
 pub(super) fn describe(runtime: &Runtime, value: Value) -> String {
     if let Some(text) = Text::of_any_sort(value) {
-        let shown: String = text.chars().iter().take(CHARACTERS_SHOWN).collect();
+        let shown: String = text.iter(0..text.len()).take(CHARACTERS_SHOWN).collect();
         return format!("{shown:?}{}", if text.len() > CHARACTERS_SHOWN { "..." } else { "" });
     } else if let Some(integer) = Integer::of(value) {
         return integer.to_string();

@@ -87,7 +87,7 @@ pub const FORMAT_FLOAT: Primitive = reading("format-float", 4, |runtime, all| {
     let (number, style) = (float(all[1])?, text(all[2])?);
     let precision = all[3].as_fixnum().filter(|it| (0..=MAX_PRECISION).contains(it));
     let precision = precision.ok_or_else(|| expected("a number of digits", all[3]))? as usize;
-    let digits = match &*style.chars().to_str() {
+    let digits = match &*style.chars(&runtime.heap).to_str() {
         "f" | "e" | "g" if !number.is_finite() => number.to_string().to_lowercase(),
         "f" => format!("{number:.precision$}"),
         "e" => with_exponent(exponent_form(number, precision)),
@@ -122,11 +122,11 @@ fn general_form(number: f64, significant: usize) -> String {
 }
 
 pub const PARSE_FLOAT: Primitive = reading("parse-float", 1, |runtime, all| {
-    let number = parse_float(&text(all[0])?.chars().to_str());
+    let number = parse_float(&text(all[0])?.chars(&runtime.heap).to_str());
     Ok(number.map_or(Ok(Value::NIL), |number| runtime.heap.checked_float(number))?)
 });
 
 pub const PARSE_INTEGER: Primitive = reading("parse-integer", 2, |runtime, all| {
-    let number = i64::from_str_radix(&text(all[0])?.chars().to_str(), base(all[1])?);
+    let number = i64::from_str_radix(&text(all[0])?.chars(&runtime.heap).to_str(), base(all[1])?);
     number.map_or(Ok(Value::NIL), |number| give_integer(runtime, number))
 });

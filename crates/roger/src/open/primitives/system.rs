@@ -7,7 +7,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use tenter_heap::Value;
+use tenter_heap::{Heap, Value};
 use tenter_objects::text::{Chars, Sort, Text};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{
@@ -29,31 +29,38 @@ const fn exclusive(name: &'static str, arguments: u8, run: PrimitiveFn) -> Primi
 }
 
 /// A byte string as it is, and any other text in UTF-8.
-fn write_bytes<E>(text: Text, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-    match (text.sort(), text.chars()) {
+fn write_bytes<E>(
+    heap: &Heap,
+    text: Text,
+    mut write: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    match (text.sort(), text.chars(heap)) {
         (Sort::Bytes, Chars::Narrow(bytes)) => write(bytes),
         (_, characters) => characters.write_utf8(write),
     }
 }
 
-fn bytes_of(value: Value) -> Result<Vec<u8>, Fault> {
+fn bytes_of(runtime: &Runtime, value: Value) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
-    write_bytes(text(value)?, |part| bytes.write_all(part)).map_err(Fault::Output)?;
+    write_bytes(&runtime.heap, text(value)?, |part| bytes.write_all(part))
+        .map_err(Fault::Output)?;
     Ok(bytes)
 }
 
-fn string(value: Value) -> Result<String, Fault> {
-    Ok(String::from_utf8_lossy(&bytes_of(value)?).into_owned())
+fn string(runtime: &Runtime, value: Value) -> Result<String, Fault> {
+    Ok(String::from_utf8_lossy(&bytes_of(runtime, value)?).into_owned())
 }
 
 pub const WRITE: Primitive = reading("write", 1, |runtime, all| {
-    write_bytes(text(all[0])?, |bytes| runtime.output.write(bytes)).map(|()| Value::NIL)
+    write_bytes(&runtime.heap, text(all[0])?, |bytes| runtime.output.write(bytes))
+        .map(|()| Value::NIL)
 });
 
 pub const WRITE_ERROR: Primitive = reading("write-error", 1, |runtime, all| {
     runtime.output.flush()?;
+    let bytes = bytes_of(runtime, all[0])?;
     // If standard error is closed, there is nobody left to tell.
-    let _ = runtime.output.errors.write_all(&bytes_of(all[0])?);
+    let _ = runtime.output.errors.write_all(&bytes);
     Ok(Value::NIL)
 });
 
@@ -95,7 +102,7 @@ fn with_file<T>(
     verb: &str,
     work: impl FnOnce(&Path) -> io::Result<T>,
 ) -> Result<T, Fault> {
-    let name = string(name)?;
+    let name = string(runtime, name)?;
     let outcome = match runtime.may_use_system {
         true => work(Path::new(&name)).map_err(|error| error.to_string()),
         false => Err(NO_FILES.to_owned()),
@@ -113,12 +120,12 @@ pub const READ_FILE: Primitive = reading("read-file", 2, |runtime, all| {
 });
 
 pub const WRITE_FILE: Primitive = reading("write-file", 2, |runtime, all| {
-    let bytes = bytes_of(all[1])?;
+    let bytes = bytes_of(runtime, all[1])?;
     with_file(runtime, all[0], "write", |path| fs::write(path, bytes)).map(|()| Value::NIL)
 });
 
 pub const APPEND_TO_FILE: Primitive = reading("append-to-file", 2, |runtime, all| {
-    let bytes = bytes_of(all[1])?;
+    let bytes = bytes_of(runtime, all[1])?;
     let append =
         |path: &Path| File::options().append(true).create(true).open(path)?.write_all(&bytes);
     with_file(runtime, all[0], "write", append).map(|()| Value::NIL)
@@ -136,7 +143,7 @@ pub const COMMAND_LINE: Primitive = reading("command-line", 1, |runtime, all| {
 });
 
 pub const ENVIRONMENT: Primitive = reading("environment", 2, |runtime, all| {
-    let name = string(all[1])?;
+    let name = string(runtime, all[1])?;
     let Some(value) = std::env::var_os(name).filter(|_| runtime.may_use_system) else {
         return Ok(Value::NIL);
     };
@@ -154,12 +161,12 @@ pub const TIME: Primitive = reading("time", 0, |runtime, _| {
 });
 
 pub const FAIL: Primitive =
-    reading("fail", 1, |_, all| Err(Diagnostic::new(string(all[0])?).into()));
+    reading("fail", 1, |runtime, all| Err(Diagnostic::new(string(runtime, all[0])?).into()));
 
-pub const FAULT: Primitive = reading("fault", 2, |_, all| {
-    let name = string(all[0])?;
+pub const FAULT: Primitive = reading("fault", 2, |runtime, all| {
+    let name = string(runtime, all[0])?;
     let (kind, _) = KINDS.into_iter().find(|it| it.1 == name).unwrap_or(KINDS[0]);
-    Err(Fault::new(kind, string(all[1])?, &[]))
+    Err(Fault::new(kind, string(runtime, all[1])?, &[]))
 });
 
 pub const EXIT: Primitive = reading("exit", 1, |_, all| {
@@ -204,7 +211,7 @@ fn load(
 }
 
 pub const LOAD_TEXT: Primitive = exclusive("load-text", 2, |runtime, all| {
-    let (bytes, name) = (bytes_of(all[0])?, string(all[1])?);
+    let (bytes, name) = (bytes_of(runtime, all[0])?, string(runtime, all[1])?);
     load(runtime, |runtime| {
         let file = runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))?;
         runtime.adopt_source(&file);
@@ -213,7 +220,7 @@ pub const LOAD_TEXT: Primitive = exclusive("load-text", 2, |runtime, all| {
 });
 
 pub const LOAD_FILE: Primitive = exclusive("load-file", 1, |runtime, all| {
-    let name = string(all[0])?;
+    let name = string(runtime, all[0])?;
     load(runtime, |runtime| {
         let file = runtime.read_source(Path::new(&name));
         file.map_err(|fault| Fault::new(ErrorKind::File, fault.message, &[]))

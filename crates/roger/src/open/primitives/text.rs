@@ -15,8 +15,9 @@ pub fn text(value: Value) -> Result<Text, Fault> {
 pub const EQUAL: Primitive =
     reading("equal texts", 2, |_, all| Ok(Value::boolean(text(all[0])? == text(all[1])?)));
 
-pub const COMPARE: Primitive = reading("compare-texts", 2, |_, all| {
-    Ok(Value::int32(text(all[0])?.chars().cmp(&text(all[1])?.chars()) as i32))
+pub const COMPARE: Primitive = reading("compare-texts", 2, |runtime, all| {
+    let (a, b, heap) = (text(all[0])?, text(all[1])?, &runtime.heap);
+    Ok(Value::int32(a.chars(heap).cmp(&b.chars(heap)) as i32))
 });
 
 pub const JOIN: Primitive = reading("join-texts", 2, |runtime, all| {
@@ -40,10 +41,11 @@ pub const SLICE: Primitive = reading("slice-text", 3, |runtime, all| {
     Ok(text.slice(&mut runtime.heap, position(all[1], end)?..end)?.value())
 });
 
-pub const FIND: Primitive = reading("find-text", 3, |_, all| {
+pub const FIND: Primitive = reading("find-text", 3, |runtime, all| {
     let (whole, part) = (text(all[0])?, text(all[1])?);
     let start = position(all[2], whole.len())?;
-    let found = whole.chars().slice(start..whole.len()).find(part.chars());
+    let heap = &runtime.heap;
+    let found = whole.chars(heap).slice(start..whole.len()).find(part.chars(heap));
     Ok(found.map_or(Value::NIL, |offset| Value::index(start + offset)))
 });
 

@@ -48,7 +48,7 @@ pub(super) const BAD_CURSOR: Primitive = reading("cursor", |_, operands| {
 
 pub(super) const FAIL: Primitive = reading("fail", |runtime, parts| {
     let show = |&part: &Word| match Text::of(part, TEXT) {
-        Some(text) => text.chars().into(),
+        Some(text) => text.into(),
         None => describe(runtime, part),
     };
     Err(Fault::error(parts.iter().map(show).collect::<String>()))
@@ -74,7 +74,7 @@ fn describe(runtime: &Runtime, word: Word) -> String {
         };
     };
     if let Some(text) = Text::of(word, TEXT) {
-        let shown: String = text.chars().iter().take(SHOWN_CHARACTERS).collect();
+        let shown: String = text.iter(0..text.len()).take(SHOWN_CHARACTERS).collect();
         return format!("{shown:?}{}", if text.len() > SHOWN_CHARACTERS { "..." } else { "" });
     }
     if let Some(name) = describe_shape(object.shape()) {

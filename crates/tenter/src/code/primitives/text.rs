@@ -19,8 +19,9 @@ pub const EQUAL: Primitive = reading("equal texts", |_, operands| {
 });
 
 /// Gives a 32-bit integer, as the instruction does.
-pub const COMPARE: Primitive = reading("compare texts", |_, operands| {
-    Ok(Word::int32(text(operands[0])?.chars().cmp(&text(operands[1])?.chars()) as i32))
+pub const COMPARE: Primitive = reading("compare texts", |runtime, operands| {
+    let (a, b, heap) = (text(operands[0])?, text(operands[1])?, &runtime.heap);
+    Ok(Word::int32(a.chars(heap).cmp(&b.chars(heap)) as i32))
 });
 
 pub const OF_CHARACTER: Primitive = reading("character to text", |runtime, operands| {
@@ -52,10 +53,11 @@ pub const SLICE: Primitive = reading("slice text", |runtime, operands| {
     Ok(whole.slice(&mut runtime.heap, start..end)?.value())
 });
 
-pub const FIND: Primitive = reading("find text", |_, operands| {
+pub const FIND: Primitive = reading("find text", |runtime, operands| {
     let (whole, pattern) = (text(operands[0])?, text(operands[1])?);
     let start = position(operands[2], 0, whole.len())?;
-    let offset = whole.chars().slice(start..whole.len()).find(pattern.chars());
+    let heap = &runtime.heap;
+    let offset = whole.chars(heap).slice(start..whole.len()).find(pattern.chars(heap));
     Ok(offset.map_or(Word::NIL, |offset| Word::index(start + offset)))
 });
 
