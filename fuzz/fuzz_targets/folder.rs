@@ -5,8 +5,8 @@
 
 use std::fs;
 
-use tenter_fuzz::{decode, extension_and_content, in_vm};
-use tenter_kit::{Definition, Language};
+use tenter_fuzz::{compile_open, decode, extension_and_content, in_vm};
+use tenter_kit::{Definition, Format, Language};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     let folder = tempfile::tempdir().expect("there is a scratch folder");
@@ -31,6 +31,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_vm(|vm| {
     let file = decode(vm, program)?;
     for error in language.syntax_errors(&file) {
         error.render(&vm.runtime.sources);
+    }
+    if language.manifest().format == Format::Two {
+        return compile_open(vm, language, file);
     }
     language.load(&mut vm.runtime, &file, &Default::default(), &Default::default()).map(drop)
 }));

@@ -7,8 +7,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::mem;
 
-use tenter_fuzz::{decode, extension_and_content, in_vm};
-use tenter_kit::{Bundled, Definition, Language};
+use tenter_fuzz::{compile_open, decode, extension_and_content, in_vm};
+use tenter_kit::{Bundled, Definition, Format, Language};
 use tenter_source::Sources;
 
 /// Opening a language costs more than most programs do. Its sources keep every input, though.
@@ -32,6 +32,14 @@ fn compile(opened: &mut Opened, bundled: &'static Bundled, content: &[u8]) {
     let language = languages.entry(bundled.name).or_insert_with(|| {
         Language::open(&Definition::Bundled(bundled), sources).expect("it is bundled")
     });
+    if language.manifest().format == Format::Two {
+        // Such a language belongs to one runtime.
+        return in_vm(|vm| {
+            let language = Language::open(&Definition::Bundled(bundled), &mut vm.runtime.sources);
+            let file = decode(vm, content)?;
+            compile_open(vm, language.expect("it is bundled"), file)
+        });
+    }
     in_vm(|vm| {
         vm.runtime.sources = mem::take(sources);
         let loaded = decode(vm, content).and_then(|file| {

@@ -5,9 +5,10 @@ mod mutate;
 use std::io;
 use std::rc::Rc;
 
+use tenter_kit::{Guest, GuestOptions, Language};
 use tenter_models::{Console, Outcome, Stop};
 use tenter_source::{Diagnostic, SourceFile};
-use tenter_vm::{Config, Mode, Output, Vm};
+use tenter_vm::{Config, Fault, Mode, Output, Vm};
 
 pub use mutate::mutate;
 
@@ -24,6 +25,22 @@ pub fn in_vm(work: impl FnOnce(&mut Vm) -> Result<(), Diagnostic>) {
 
 pub fn decode(vm: &mut Vm, bytes: &[u8]) -> Result<Rc<SourceFile>, Diagnostic> {
     vm.runtime.sources.add_bytes("input", bytes).map_err(|error| error.about("input"))
+}
+
+/// Compiles all functions of a program whose language is in format 2.
+pub fn compile_open(
+    vm: &mut Vm,
+    language: Language,
+    file: Rc<SourceFile>,
+) -> Result<(), Diagnostic> {
+    let options = GuestOptions { is_eager: true, ..GuestOptions::default() };
+    let guest = Guest::new(language, options, &mut vm.runtime);
+    let start = guest.prepare(&mut vm.runtime).transpose();
+    let mut procedures = start.into_iter().chain([guest.load(&mut vm.runtime, file)]);
+    match procedures.try_for_each(|procedure| vm.runtime.require_body(procedure?)) {
+        Err(Fault::Fatal(refusal)) => Err(*refusal),
+        _ => Ok(()),
+    }
 }
 
 /// Where a target takes several formats, an input's first line is a file extension.

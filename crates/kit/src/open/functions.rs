@@ -7,7 +7,7 @@ use tenter_vm::Signature;
 use super::Result;
 use super::exits::Destination;
 use super::expand::{Application, Expander};
-use super::unit::{Owner, Start, State};
+use super::unit::{Module, Owner, Start, State};
 use super::values::operator;
 use crate::rules::RuleId;
 use crate::rules::matching::Place;
@@ -25,7 +25,7 @@ impl Expander<'_> {
             Start::File { term, runs_once } => {
                 self.out.procedure.runs_once = runs_once;
                 self.owner = Owner { node: self.state.terms.origin(term), depth: 0 };
-                let (file, has_run) = pending.unit.file(term);
+                let Module { file, has_run, .. } = pending.unit.module(term);
                 if file.is_imported {
                     self.perform(Action::Store(has_run.clone()), &[Operand::Boolean(true)], place);
                 }
@@ -175,12 +175,11 @@ impl Expander<'_> {
         let file =
             file.ok_or_else(|| self.misuse("a name that the scope rules `import`", name, place))?;
         let unit = &self.pending.unit;
-        let has_run = self.compute(Action::Load(unit.file(file).1.clone()), &[], place);
+        let has_run = self.compute(Action::Load(unit.module(file).has_run.clone()), &[], place);
         self.choose(has_run, place, |this, has_run| {
             if !has_run {
-                let top_level = Action::Closure(Box::new(unit.top_level(file, true)));
-                let top_level = this.compute(top_level, &[], place);
-                this.call(top_level, Terms::NIL, false, place)?;
+                let top_level = unit.imported_top_level(file, this.runtime)?;
+                this.perform(Action::CallRoutine(top_level), &[], place);
             }
             Ok(this.nothing)
         })

@@ -33,6 +33,8 @@ pub struct GuestOptions {
     pub command_line: Vec<String>,
     /// Where to look for what is not beside the file that imports it.
     pub import_folders: Vec<PathBuf>,
+    /// Compile each function with the one around it, and not when it is first called.
+    pub is_eager: bool,
     /// These print a stage on standard error.
     pub dumps_tree: bool,
     pub dumps_scopes: bool,
@@ -178,7 +180,8 @@ impl Guest {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        Settings { text: self.text(), dumps: self.options.dumps_roger }
+        let GuestOptions { is_eager, dumps_roger: dumps, .. } = self.options;
+        Settings { text: self.text(), is_eager, dumps }
     }
 
     pub(super) fn hook(&self, hook: Hook) -> Option<RuleId> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use tenter_roger::open::{Body, Function, Procedure, Variable};
 use tenter_source::Span;
-use tenter_vm::{Census, Runtime, Signature};
+use tenter_vm::{Census, ProcId, Runtime, Signature};
 
 use super::expand::Expander;
 use super::imports::ProgramFile;
@@ -57,10 +57,16 @@ impl State {
     }
 }
 
+pub struct Module {
+    pub file: ProgramFile,
+    pub has_run: Variable,
+    /// What its importers call.
+    top_level: Cell<Option<ProcId>>,
+}
+
 pub struct Unit {
     pub guest: Rc<Guest>,
-    /// Each with the variable that says whether it has been run.
-    files: Vec<(ProgramFile, Variable)>,
+    files: Vec<Module>,
     state: RefCell<State>,
     last_census: Cell<u64>,
 }
@@ -92,10 +98,13 @@ impl Unit {
         let (variables, owners, blocks, outer_values, serial) = Default::default();
         let state =
             State { terms, graph, captures, variables, owners, blocks, outer_values, serial };
-        let with_flag = |file| (file, Variable::new("whether a file has run".into(), true));
+        let module = |file| {
+            let has_run = Variable::new("whether a file has run".into(), true);
+            Module { file, has_run, top_level: Cell::new(None) }
+        };
         Rc::new(Unit {
             guest: guest.clone(),
-            files: files.into_iter().map(with_flag).collect(),
+            files: files.into_iter().map(module).collect(),
             state: RefCell::new(state),
             last_census: Cell::new(0),
         })
@@ -109,15 +118,29 @@ impl Unit {
         self.files.is_empty()
     }
 
-    pub fn file(&self, term: Term) -> &(ProgramFile, Variable) {
-        self.files.iter().find(|(file, _)| file.term == term).expect("each file has been noted")
+    pub fn module(&self, term: Term) -> &Module {
+        self.files.iter().find(|it| it.file.term == term).expect("each file has been noted")
+    }
+
+    pub fn imported_top_level(
+        self: &Rc<Self>,
+        term: Term,
+        runtime: &mut Runtime,
+    ) -> Result<ProcId> {
+        let known = &self.module(term).top_level;
+        let declare = || {
+            let mut function = self.top_level(term, true);
+            function.signature.captures = None;
+            function.declare(runtime, self.guest.settings())
+        };
+        known.get().map_or_else(declare, Ok).inspect(|&procedure| known.set(Some(procedure)))
     }
 
     pub fn top_level(self: &Rc<Self>, term: Term, runs_once: bool) -> Function {
         let name = TOP_LEVEL.to_owned();
         let signature =
             Signature { name, captures: Some(0), is_lenient: true, ..Signature::default() };
-        self.function_at(self.file(term).0.start, signature, Start::File { term, runs_once })
+        self.function_at(self.module(term).file.start, signature, Start::File { term, runs_once })
     }
 
     /// One that belongs to no program.
@@ -159,7 +182,8 @@ impl Body for Pending {
         if last_census.replace(guest.censuses.get()) == guest.censuses.get() {
             return;
         }
-        for (file, has_run) in files {
+        for Module { file, has_run, top_level } in files {
+            top_level.get().into_iter().for_each(|it| census.keep_procedure(it));
             census.keep_span(Some(file.start));
             has_run.keep_code(census);
         }

@@ -43,7 +43,9 @@ pub const LANGUAGE: Language = Language::new("open Roger", primitives::describe)
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub text: Sort,
-    /// Lower each function with the one around it, and print both on standard error.
+    /// Lower each function with the one around it, and not when it is first called.
+    pub is_eager: bool,
+    /// Print each procedure on standard error.
     pub dumps: bool,
 }
 
@@ -105,7 +107,7 @@ impl DeferredBody for Deferred {
         let body = emit::emit(&procedure, &frame, runtime, settings.text)?;
         runtime.define(id, body)?;
         runtime.stages.lap(Stage::Lowering, &mut clock);
-        inner.into_iter().filter(|_| settings.dumps).try_for_each(|it| runtime.require_body(it))
+        inner.into_iter().filter(|_| settings.is_eager).try_for_each(|it| runtime.require_body(it))
     }
 
     fn keep_code(&self, census: &mut Census) {

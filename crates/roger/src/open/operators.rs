@@ -219,6 +219,7 @@ static VALUES: &[Operator] = &[
     helper(data::IDENTITY_NUMBER),
     helper(data::WEAK_REFERENCE),
     helper(data::WEAK_TARGET),
+    helper(data::COLLECT_GARBAGE).giving(Gives::Nothing),
     text_maker(text::DESCRIBE),
 ];
 

@@ -26,7 +26,10 @@ fn loading_and_allocations_are_charged_to_rules() {
 
 #[test]
 fn a_slow_lowering_is_named() {
-    let source = "(define (keep k) k) (define saved (call/cc keep))";
-    let report = Program::new("a.mscm", source).checked(&["explain"]).stderr;
-    assert!(section(&report, "What slows the whole program").contains(", since "), "{report}");
+    let source = "MAIN:\n  print(cont?(getC(subi(iload(2), iload(1)))))\n  return(iload(0))";
+    let report = Program::new("a.rgr", source).checked(&["explain"]).stderr;
+    assert!(
+        section(&report, "What slows the whole program").contains("slot is computed"),
+        "{report}"
+    );
 }

@@ -17,3 +17,4 @@ mod sprig;
 mod sprig_generated;
 mod tiger;
 mod tiger_errors;
+mod weak_references;

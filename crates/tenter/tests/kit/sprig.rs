@@ -146,6 +146,9 @@ fn modules_run_once_share_their_variables_and_may_import_each_other() {
     let program =
         "import one\nimport two\nfor i in 0..1000: one::bump()\nprint([one::count, two::read()])";
     assert_eq!(folder.compiled("sprig", program).output(), "two\none\n[2000, 2000]\n");
+    assert!(
+        folder.run_as("sprig", &["--dump=roger"], program).stderr.contains("function \"bump\"")
+    );
     folder
         .run_as("sprig", &[], "import one\nprint(one::step)")
         .assert_fault(&["`step` is not declared"]);

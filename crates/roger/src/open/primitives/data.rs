@@ -50,3 +50,9 @@ pub const WEAK_TARGET: Primitive = reading("weak-target", 1, |_, all| {
     let reference = WeakRef::of(all[0]).ok_or_else(|| expected("a weak reference", all[0]))?;
     Ok(reference.target().unwrap_or(Value::NIL))
 });
+
+/// A primitive that finds the heap full is run again after a full collection.
+pub const COLLECT_GARBAGE: Primitive =
+    Primitive::fixed("collect-garbage", 0, PrimitiveEffect::Exclusive, |runtime, _| {
+        if runtime.can_collect_and_retry() { Err(Fault::HeapFull) } else { Ok(Value::NIL) }
+    });

@@ -22,6 +22,7 @@ pub fn start(vm: &mut Vm, setup: Setup, language: Language) -> Box<dyn Front> {
         rules: Options { print_result: setup.print_result },
         command_line: setup.command_line,
         import_folders: setup.library_path,
+        is_eager: setup.dumps.roger,
         dumps_tree: setup.dumps.ast,
         dumps_scopes: setup.dumps.scopes,
         dumps_roger: setup.dumps.roger,
