@@ -132,7 +132,16 @@ impl Expander<'_> {
         let was_rare = std::mem::replace(&mut self.out.is_rare, true);
         self.out.restart();
         if let Some(rule) = self.guest.hook(Hook::Uncaught) {
-            self.call_routine(rule, &[value], place)?;
+            // What the hook itself throws does not go to it again.
+            let (busy, yes) =
+                (self.state.terms.text("kit/in on-uncaught"), self.state.terms.truth(true));
+            let is_busy = self.global(&[busy], place)?;
+            self.choose(is_busy, place, |this, is_busy| match is_busy {
+                true => Ok(this.nothing),
+                false => this
+                    .global(&[busy, yes], place)
+                    .and_then(|_| this.call_routine(rule, &[value], place)),
+            })?;
         }
         let lead = self.state.terms.text("uncaught exception: ");
         let description = self.operate(operator("describe"), &[value], place)?;

@@ -117,6 +117,13 @@ impl Guest {
         self.shared.borrow().globals.get(name).copied()
     }
 
+    /// Forgets what the kit's own globals say is in progress, after a run that has failed.
+    pub fn unwind(&self, runtime: &mut Runtime) {
+        let shared = self.shared.borrow();
+        let own = shared.globals.iter().filter(|(name, _)| name.starts_with("kit/"));
+        own.for_each(|(_, &global)| runtime.set_global(global, tenter_heap::Value::NIL));
+    }
+
     /// Sets up the language's hooks. Gives what must be run before its first program, if anything.
     pub fn prepare(&self, runtime: &mut Runtime) -> Result<Option<ProcId>> {
         if let Some(rule) = self.hook(Hook::OnFault) {

@@ -179,3 +179,9 @@ fn a_long_top_level_keeps_its_variables() {
     let program = format!("{lets}for i in 0..1000: v7 += v8\nv9 = 0\nprint({})", sum.join(" + "));
     assert_compiled(&program, &format!("{}\n", 44850 + 790 + 9000 - 10));
 }
+
+#[test]
+fn an_exception_that_throws_when_it_is_shown_ends_the_run() {
+    let program = "class E:\n    def init(self): 0\n    def str(self): throw self\nthrow new E()";
+    sprig(program).assert_fault(&["uncaught exception"]);
+}

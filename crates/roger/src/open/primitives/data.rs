@@ -4,7 +4,7 @@ use tenter_heap::{HeapFull, Kinds, Value, WeakRef};
 use tenter_objects::arrays::Growable;
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, Runtime};
 
-use super::{expected, integer, outside, position, reading};
+use super::{expected, integer, outside, position, range, reading};
 
 pub fn array(value: Value) -> Result<Growable, Fault> {
     Growable::of(value).ok_or_else(|| expected("an array", value))
@@ -26,8 +26,7 @@ pub const RESIZE_ARRAY: Primitive =
 pub const COPY_ELEMENTS: Primitive =
     Primitive::fixed("copy-elements", 5, PrimitiveEffect::Writes, |runtime, all| {
         let (target, source) = (array(all[0])?.array(), array(all[2])?.array());
-        let (at, end) = (position(all[1], target.len())?, position(all[4], source.len())?);
-        let range = position(all[3], end)?..end;
+        let (at, range) = (position(all[1], target.len())?, range(all[3], all[4], source.len())?);
         if at + range.len() > target.len() {
             return Err(outside((at + range.len() - 1) as i64, target.len()));
         }

@@ -6,6 +6,7 @@ pub(super) mod numbers;
 pub(super) mod system;
 pub(super) mod text;
 
+use std::ops::Range;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -121,6 +122,14 @@ fn integer(value: Value) -> Result<i64, Fault> {
 fn position(value: Value, length: usize) -> Result<usize, Fault> {
     let index = integer(value)?;
     usize::try_from(index).ok().filter(|&it| it <= length).ok_or_else(|| outside(index, length))
+}
+
+#[inline(always)]
+fn range(start: Value, end: Value, length: usize) -> Result<Range<usize>, Fault> {
+    let (start, end) = (position(start, length)?, position(end, length)?);
+    let backwards =
+        || Fault::new(ErrorKind::Index, format!("the start {start} is after the end {end}"), &[]);
+    (start <= end).then_some(start..end).ok_or_else(backwards)
 }
 
 #[cold]

@@ -5,7 +5,7 @@ use tenter_objects::text::{Chars, Sort, Text};
 use tenter_vm::{Fault, Primitive};
 
 use super::data::array;
-use super::{describe, expected, integer, intern, new_text, position, reading, sort_of};
+use super::{describe, expected, integer, intern, new_text, position, range, reading, sort_of};
 
 #[inline(always)]
 pub fn text(value: Value) -> Result<Text, Fault> {
@@ -37,8 +37,8 @@ pub const JOIN_ALL: Primitive = reading("join-all", 2, |runtime, all| {
 
 pub const SLICE: Primitive = reading("slice-text", 3, |runtime, all| {
     let text = text(all[0])?;
-    let end = position(all[2], text.len())?;
-    Ok(text.slice(&mut runtime.heap, position(all[1], end)?..end)?.value())
+    let range = range(all[1], all[2], text.len())?;
+    Ok(text.slice(&mut runtime.heap, range)?.value())
 });
 
 pub const FIND: Primitive = reading("find-text", 3, |runtime, all| {

@@ -66,6 +66,10 @@ impl Front for Folder {
         self.variable(vm, name).map(Callee::Closure)
     }
 
+    fn unwind(&mut self, vm: &mut Vm) {
+        self.guest.unwind(&mut vm.runtime);
+    }
+
     fn register(
         &mut self,
         _: &mut Vm,
