@@ -1,6 +1,6 @@
 //! Whether a trace can go on in a version, and how many guards that would take.
 
-use tenter_heap::Value;
+use tenter_heap::{Kinds, Value};
 
 use crate::interface::Frame;
 use crate::ir::{Known, Node, NodeId, Place, Ref, State};
@@ -90,7 +90,9 @@ impl Assessment<'_, '_> {
     fn offer(&self, word: Ref, actual: Value) -> Offer {
         let words = self.opt.words();
         let mut known = words.known(word);
-        known.is_int64 |= words.bits(word).is_some() && actual.as_int64().is_some();
+        // A raw constant has no kind, and its bits must not be followed.
+        let is_constant_object = words.bits(word).is_some() && known.kinds == Kinds::OBJECT;
+        known.is_int64 |= is_constant_object && actual.as_int64().is_some();
         Offer { word: Some(words.resolve(word)), known, actual }
     }
 

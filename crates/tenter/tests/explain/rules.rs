@@ -9,7 +9,7 @@ fn section<'a>(report: &'a str, title: &str) -> &'a str {
 
 #[test]
 fn loading_and_allocations_are_charged_to_rules() {
-    let source = "let kept = null\nfor i in 0..300000: kept = [i, kept and 1]\nprint(kept)";
+    let source = "let kept = []\nfor i in 0..300000: kept.push([i])\nprint(len(kept))";
     let report = Program::new("a.sprig", source).checked(&["explain", "--rules"]).stderr;
     assert!(report.contains(" ms expanding"), "{report}");
     assert!(section(&report, "Rules that took longest").contains("applied "), "{report}");
