@@ -106,6 +106,14 @@ const SAMPLES: &[Sample] = &[
     },
     Sample {
         commands: RUN,
+        files: &[
+            ("a.sprig", "# café\nimport b\nif true:\n  # é\n  print(b::x * SEVEN)\n"),
+            ("b.sprig", "# é\nlet x = 6\n"),
+        ],
+        faulty: "unbound",
+    },
+    Sample {
+        commands: RUN,
         files: &[("a.mscm", "; café\n(define x 6)\n(* x SEVEN)\n; é\n")],
         faulty: "unbound",
     },
