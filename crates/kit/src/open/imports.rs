@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use tenter_source::{Diagnostic, SourceFile, Sources, Span};
+use tenter_source::{Diagnostic, SourceFile, Sources, Span, find_file};
 use tenter_vm::Runtime;
 
 use super::Guest;
@@ -63,8 +63,8 @@ impl<'a> Importer<'a> {
             }
             let beside = Path::new(self.runtime.sources.file(from.file).name()).parent();
             let others = self.guest.options.import_folders.iter().map(PathBuf::as_path);
-            let mut paths = beside.into_iter().chain(others).map(|folder| folder.join(name));
-            if let Some(path) = paths.find(|path| path.is_file()) {
+            let paths = beside.into_iter().chain(others).map(|folder| folder.join(name));
+            if let Some(path) = paths.filter_map(find_file).find(|path| path.is_file()) {
                 return Some((Identity::OnDisk(path.canonicalize().ok()?), path));
             }
         }
