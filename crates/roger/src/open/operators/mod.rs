@@ -1,0 +1,144 @@
+//! What open Roger can compute. `docs/operators.md` says what each operator does.
+
+mod collections;
+mod control;
+mod numbers;
+mod outside;
+mod texts;
+mod values;
+
+use std::ops::RangeInclusive;
+
+use tenter_objects::text::Sort;
+use tenter_vm::{Condition, Convert, IndexKind, Instr, Operand, Primitive, Reg};
+
+use General::{Complaint, Completion, Total};
+
+static FAMILIES: [&[Operator]; 6] =
+    [values::ALL, numbers::ALL, texts::ALL, collections::ALL, control::ALL, outside::ALL];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gives {
+    Value,
+    /// True or false.
+    Truth,
+    Nothing,
+    /// It does not come back.
+    Never,
+}
+
+pub struct Operator {
+    pub name: &'static str,
+    pub gives: Gives,
+    /// `None` for any number.
+    operands: Option<usize>,
+    /// Whether a small integer as its second operand needs no register.
+    pub(super) takes_small: bool,
+    pub(super) how: How,
+}
+
+/// One use of an operator.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub to: Reg,
+    pub regs: [Reg; 3],
+    pub second: Operand,
+    /// Whether the second operand is a literal text.
+    pub is_named: bool,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum How {
+    Instr(fn(Site) -> Instr, General),
+    /// An instruction whose result is then converted.
+    Converted(fn(Site) -> Instr, General, Convert),
+    Test(fn(Site) -> Condition, General),
+    /// From its result's register, its first operand's, and the number of those.
+    Row(fn(Reg, Reg, u16) -> Instr),
+    NewObject,
+    Helper(Primitive),
+    /// A primitive that is first given the sort of the language's texts.
+    TextMaker(Primitive),
+}
+
+/// What happens to the operands that an instruction does not take.
+#[derive(Clone, Copy)]
+pub(super) enum General {
+    /// There are none.
+    Total,
+    /// They are wrong, and this faults. A language can do something else.
+    Complaint(Primitive),
+    /// This deals with them.
+    Completion(Primitive),
+}
+
+impl General {
+    pub fn primitive(self) -> Option<Primitive> {
+        if let Complaint(primitive) | Completion(primitive) = self { Some(primitive) } else { None }
+    }
+}
+
+impl Operator {
+    pub fn all() -> impl Iterator<Item = &'static Operator> {
+        FAMILIES.into_iter().flatten()
+    }
+
+    pub fn named(name: &str) -> Option<&'static Operator> {
+        Operator::all().find(|operator| operator.name == name)
+    }
+
+    pub fn arity(&self) -> RangeInclusive<usize> {
+        self.operands.map_or(0..=usize::MAX, |count| count..=count)
+    }
+
+    /// Whether a line with it can have an `otherwise`.
+    pub fn is_partial(&self) -> bool {
+        matches!(
+            self.how,
+            How::Instr(_, Complaint(_))
+                | How::Converted(_, Complaint(_), _)
+                | How::Test(_, Complaint(_))
+        )
+    }
+
+    pub(super) fn is_test(&self) -> bool {
+        matches!(self.how, How::Test(..))
+    }
+
+    const fn new(name: &'static str, operands: usize, how: How) -> Operator {
+        let gives = if let How::Test(..) = how { Gives::Truth } else { Gives::Value };
+        Operator { name, gives, operands: Some(operands), takes_small: false, how }
+    }
+
+    const fn giving(self, gives: Gives) -> Operator {
+        Operator { gives, ..self }
+    }
+
+    const fn with_small(self) -> Operator {
+        Operator { takes_small: true, ..self }
+    }
+}
+
+const fn instr(
+    name: &'static str,
+    operands: usize,
+    make: fn(Site) -> Instr,
+    general: General,
+) -> Operator {
+    Operator::new(name, operands, How::Instr(make, general))
+}
+
+const fn is(name: &'static str, test: fn(Site) -> Condition) -> Operator {
+    Operator::new(name, 1, How::Test(test, Total))
+}
+
+const fn helper(primitive: Primitive) -> Operator {
+    Operator::new(primitive.name, primitive.least_arguments as usize, How::Helper(primitive))
+}
+
+const fn text_maker(primitive: Primitive) -> Operator {
+    Operator::new(primitive.name, primitive.least_arguments as usize - 1, How::TextMaker(primitive))
+}
+
+const KIND: IndexKind = IndexKind::Fixnum;
