@@ -70,17 +70,37 @@ pub struct Console<'a> {
     output: &'a mut dyn Write,
     /// Where each rule and state is reported.
     pub report: Option<&'a mut dyn Write>,
+    /// The program's standard error.
+    pub errors: Option<&'a mut dyn Write>,
     pub steps_left: u64,
     cells_left: usize,
 }
 
 impl<'a> Console<'a> {
     pub fn new(input: &'a mut dyn BufRead, output: &'a mut dyn Write) -> Self {
-        Console { input, output, report: None, steps_left: u64::MAX, cells_left: MAX_CELLS }
+        Console {
+            input,
+            output,
+            report: None,
+            errors: None,
+            steps_left: u64::MAX,
+            cells_left: MAX_CELLS,
+        }
     }
 
     pub(crate) fn print(&mut self, text: &str) -> Outcome {
-        Ok(self.output.write_all(text.as_bytes())?)
+        self.print_bytes(text.as_bytes())
+    }
+
+    pub(crate) fn print_bytes(&mut self, bytes: &[u8]) -> Outcome {
+        Ok(self.output.write_all(bytes)?)
+    }
+
+    pub(crate) fn print_error(&mut self, bytes: &[u8]) -> Outcome {
+        self.output.flush()?;
+        // If standard error is closed, there is nobody left to tell.
+        let _ = self.errors.as_mut().map(|errors| errors.write_all(bytes));
+        Ok(())
     }
 
     pub(crate) fn flush(&mut self) -> Outcome {

@@ -7,6 +7,7 @@ mod console;
 pub mod fml;
 pub mod lambda;
 pub mod linklet;
+pub mod open;
 pub mod roger;
 mod sexp;
 pub mod slipt;

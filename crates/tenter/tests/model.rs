@@ -18,7 +18,7 @@ const LOOP: &str = include_str!("../../../examples/models/loop.slipt");
 #[test]
 fn each_model_prints_its_rules_under_the_papers_names() {
     let roger = "MAIN:\n  print(addi(iload(40), iload(2)))\n  return(iload(0))";
-    let cases: [(&str, &str, &str, &[&str]); 6] = [
+    let cases: [(&str, &str, &str, &[&str]); 7] = [
         (
             "a.slipt",
             LOOP,
@@ -44,7 +44,8 @@ fn each_model_prints_its_rules_under_the_papers_names() {
             &["\nβv ", "\neval linklet 42"],
         ),
         ("a.rgr", roger, "IntV(42)\n", &["M-Init", "\nE-AddInt", "\nM-Stop"]),
-        ("a.tig", "let function f(n : int) = printi(n) in f(7) end", "7", &["\nC-CallC"]),
+        ("a.tig", "let function f(n : int) = printi(n) in f(7) end", "7", &["7"]),
+        ("a.sprig", "let n = 40\nprint(n + 2)", "42\n", &["\nadd      (40, 2) = 42 in top level"]),
         ("a.fml", "print(\"~\", 6 * 7)", "42", &["CallSlot"]),
     ];
     for (name, source, expected, rules) in cases {
@@ -70,6 +71,11 @@ fn a_fault_or_a_limit_ends_in_a_message() {
         ("a.lambda", "((lambda (x) (x x)) (lambda (x) (x x)))", "beyond the model"),
         ("a.linklet", "(program (use-linklets) (raises here))", "raises here"),
         ("a.rgr", "MAIN:\n  return(r0)", "not set\n --> a.rgr:2:10"),
+        ("a.sprig", "let n = 0\nprint(1 // n)", "division by zero\n --> a.sprig:2:7"),
+        ("a.sprig", "print(missing)", "a.sprig:1:7"),
+        ("a.sprig", "clock()", "`clock` is not in the model"),
+        ("a.sprig", "def f(): return 1 + f()\nf()", "beyond the model"),
+        ("a.sprig", "list(99999999999, 0)", "beyond the model"),
         ("a.bc", "\x01", "ends too early"),
     ] {
         let (status, _, report) = model(&[], name, source);

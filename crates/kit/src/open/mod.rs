@@ -10,6 +10,7 @@
 //! | `primitives` | the table of primitives, and those that work at compile time |
 //! | `values`, `variables`, `functions`, `control`, `exits` | the primitives that write code |
 //! | `writer` | the procedure that is being written |
+//! | `reading` | a program for the model |
 //! | `check` | the faults of a definition |
 
 mod check;
@@ -20,6 +21,7 @@ mod functions;
 mod guest;
 mod imports;
 mod primitives;
+mod reading;
 mod unit;
 mod values;
 mod variables;

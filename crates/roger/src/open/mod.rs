@@ -13,6 +13,7 @@
 //! | `simplify` | jumps in place of truth values, and fewer copies |
 //! | `liveness`, `registers` | from any number of registers to a small frame |
 //! | `emit` | core code |
+//! | `reader` | procedures before all that, for the model |
 
 mod code;
 mod emit;
@@ -20,6 +21,7 @@ mod liveness;
 mod operators;
 mod primitives;
 mod print;
+mod reader;
 mod registers;
 mod simplify;
 mod top_level;
@@ -35,6 +37,7 @@ use tenter_vm::{Census, DeferredBody, Fault, Language, ProcId, Runtime, Signatur
 pub use code::*;
 pub use operators::{Gives, Operator};
 pub use primitives::{Loader, install, set_fault_handler};
+pub use reader::{GlobalName, Reader, RecordName, RoutineName};
 pub use variables::Variable;
 
 pub const LANGUAGE: Language = Language::new("open Roger", primitives::describe);
@@ -81,6 +84,7 @@ impl Function {
         let captures = captures.transpose().map_err(|_| too_many())?;
         runtime.use_language(&LANGUAGE);
         let id = runtime.declare(Signature { captures, ..self.signature.clone() })?;
+        reader::Catalogue::note(runtime, id, &self);
         runtime.defer(id, Rc::new(Deferred { function: self, settings }));
         Ok(id)
     }

@@ -39,6 +39,15 @@ impl Variable {
         &self.0.name
     }
 
+    pub fn is_exported(&self) -> bool {
+        self.0.is_exported
+    }
+
+    /// No other variable has it while this one lives.
+    pub fn identity(&self) -> usize {
+        self.key().addr()
+    }
+
     pub fn keep_code(&self, census: &mut Census) {
         match self.0.storage.get() {
             Some(Storage::Cell(shape)) => census.keep_shape(shape),

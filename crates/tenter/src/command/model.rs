@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use tenter::{Language, internal};
-use tenter_kit::Definition;
+use tenter_kit::{Definition, Format};
 use tenter_models::{Console, Outcome, Stop};
 use tenter_source::Diagnostic;
 use tenter_vm::rescue::RescuedWriter;
@@ -102,10 +102,11 @@ pub fn run(arguments: &Arguments) -> u8 {
         Ok(vm) => vm,
         Err(error) => return cannot_reserve(&error),
     };
-    let (mut input, mut output, mut steps) =
-        (io::stdin().lock(), RescuedWriter::standard_output(), io::stderr());
+    let (mut input, mut output, mut steps, mut errors) =
+        (io::stdin().lock(), RescuedWriter::standard_output(), io::stderr(), io::stderr());
     let mut console = Console::new(&mut input, &mut output);
     console.report = arguments.steps.then_some(&mut steps);
+    console.errors = Some(&mut errors);
     let outcome = evaluate(&model, arguments, &mut vm.runtime, &mut console);
     let fault = match output.flush().map_err(Stop::Io).and(outcome) {
         Ok(()) => return 0,
@@ -159,6 +160,9 @@ fn evaluate(
             let file = source()?;
             let kit = tenter_kit::Language::open(definition, &mut runtime.sources)
                 .map_err(|faults| faults.first)?;
+            if kit.manifest().format == Format::Two {
+                return tenter_models::open::run(&mut kit.read(runtime, file)?, console);
+            }
             tenter_models::roger::run(
                 &kit.compile(&file, &Default::default(), &runtime.sources)?,
                 console,

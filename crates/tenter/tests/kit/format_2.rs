@@ -20,12 +20,25 @@ fn run(body: &str) -> Run {
 #[track_caller]
 fn assert_says(body: &str, expected: &str) {
     assert_eq!(run(body).output().trim_end(), expected);
+    assert_modelled(body, expected);
+}
+
+/// Unless the model says that it cannot tell.
+#[track_caller]
+fn assert_modelled(body: &str, expected: &str) {
+    let folder = language("", &format!("eval(_) = {body}"));
+    folder.write("test.x", "");
+    let run = folder.tenter(&["model", "--lang", "lang", "test.x"]);
+    if !run.stderr.contains("is not in the model") {
+        assert_eq!(run.output().trim_end(), expected);
+    }
 }
 
 #[track_caller]
 fn assert_compiled(body: &str, expected: &str) {
     let folder = language("", &format!("eval(_) = {body}"));
     assert_eq!(folder.compiled("lang", "").output().trim_end(), expected);
+    assert_modelled(body, expected);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod grammars;
 mod harness;
 mod library;
 mod limits;
+mod modelled;
 mod prolog;
 mod rust;
 mod scope_rules;

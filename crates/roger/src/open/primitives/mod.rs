@@ -22,6 +22,7 @@ use tenter_vm::{
 };
 
 use super::LANGUAGE;
+use super::reader::Catalogue;
 
 type Outcome = Result<Value, Fault>;
 
@@ -46,6 +47,7 @@ impl LanguageState for State {}
 pub fn install(runtime: &mut Runtime, sort: Sort, command_line: Vec<String>, loader: Loader) {
     let interners = [(); 2].map(|()| Interner::new(&mut runtime.heap));
     let (random, started) = (fastrand::Rng::new(), Instant::now());
+    runtime.add_state(Catalogue::new(loader.clone()));
     runtime.add_state(State { interners, random, started, command_line, sort, loader });
     runtime.add_state(system::Undelivered::default());
     runtime.use_language(&LANGUAGE);
@@ -53,6 +55,7 @@ pub fn install(runtime: &mut Runtime, sort: Sort, command_line: Vec<String>, loa
 
 /// The closure in this global gets a pair of two texts: a fault's kind and its message.
 pub fn set_fault_handler(runtime: &mut Runtime, closure: GlobalId) {
+    runtime.state_mut::<Catalogue>().0.fault_handler = Some(closure);
     runtime.set_fault_handler(&LANGUAGE, FaultHandler { closure, reify, sees_overflow: true });
 }
 

@@ -1,0 +1,38 @@
+//! The model of format 2 does what the engine does.
+
+use std::fs;
+
+use crate::harness::{Folder, repository};
+
+#[test]
+fn the_model_runs_sprigs_examples() {
+    let tour = repository().join("crates/kit/languages/sprig/examples/tour.sprig");
+    let expected = fs::read_to_string(tour.with_extension("out")).unwrap();
+    assert_eq!(Folder::new().tenter(&["model", tour.to_str().unwrap()]).output(), expected);
+}
+
+#[test]
+fn the_model_has_hooks_streams_loading_and_byte_texts() {
+    let grammar = "start Words skip /\\s+/ token Word = /\\S+/ Words.Words = Word*";
+    let scopes =
+        "rules check(Words([word | _])) = if word == \"bad\" then error(word, \"no good\")";
+    let rules = "imports kit/texts rules
+        on-start() = write(to-text(text-length(\"é\")))
+        on-fault(kind, message) = throw(join([kind, \": \", message]))
+        on-uncaught(error) = call = element(stack-trace(1), 0);
+          write-error(join([error, \" in \", element(call, 0), to-text(element(call, 2))])); exit(70)
+        on-static-errors(_) = write-error(\"rejected\"); exit(65)
+        eval(Words([\"main\"])) = write(call(load-text(\"é\", \"more\"), [])); write(describe(read-line()));
+          load-text(\"bad\", \"chunk\")
+        eval(Words([word])) = word";
+    let folder = Folder::with_language(grammar, scopes, rules);
+    folder.write("lang/language.kit", "format 2 extension \"x\" text bytes");
+    for (program, expected) in [
+        ("\nmain", (70, "2énull", "syntax: chunk:1:1: no good in top level2")),
+        ("bad", (65, "2", "rejected")),
+    ] {
+        let run = folder.run(program);
+        assert_eq!((run.status, &*run.stdout, &*run.stderr), expected);
+        assert_eq!(folder.tenter(&["model", "--lang", "lang", "test.x"]), run);
+    }
+}
