@@ -94,10 +94,15 @@ const LIBRARY: Files = files!("library":
     "routines.dnx");
 
 const LIBRARY_2: Files = files!("library/2":
-    "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "delimited.dnx" "texts.dnx" "hints.dnx");
+    "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "delimited.dnx" "texts.dnx" "hints.dnx"
+    "integers.scopes");
 
 pub fn library_file(path: &str, format: Format) -> Option<&'static str> {
-    let has_own = format == Format::Two && path.ends_with(".dnx");
-    let files = if has_own { LIBRARY_2 } else { LIBRARY };
-    files.iter().find(|file| file.0 == path).map(|file| file.1)
+    let find = |files: Files| files.iter().find(|file| file.0 == path).map(|file| file.1);
+    match format {
+        Format::One => find(LIBRARY),
+        Format::Two => {
+            find(LIBRARY_2).or_else(|| find(LIBRARY).filter(|_| path.ends_with(".scopes")))
+        }
+    }
 }

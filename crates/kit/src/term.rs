@@ -100,6 +100,9 @@ pub enum Shape {
     /// What `<-` sets. Reading it gives a `Value`.
     Mutable(Value),
     Block(BlockIndex),
+    Int32(i32),
+    Procedure(tenter_vm::ProcId),
+    RecordType(tenter_heap::Shape),
 }
 
 /// How many terms there were at some time.
@@ -487,6 +490,9 @@ impl Terms {
                 Shape::Continuation(name) => write!(text, "${}", self.name(name)),
                 Shape::Rule(_) => write!(text, "<rule>"),
                 Shape::Float(bits) => write!(text, "{:?}", f64::from_bits(bits)),
+                Shape::Int32(value) => write!(text, "int32({value})"),
+                Shape::Procedure(_) => write!(text, "<procedure>"),
+                Shape::RecordType(_) => write!(text, "<record type>"),
                 Shape::Null => write!(text, "null()"),
                 Shape::Operand(Operand::Label(_)) | Shape::Block(_) => write!(text, "<block>"),
                 Shape::Operand(_) | Shape::Value(_) | Shape::Mutable(_) => {

@@ -73,7 +73,7 @@ fn a_fault_or_a_limit_ends_in_a_message() {
         ("a.rgr", "MAIN:\n  return(r0)", "not set\n --> a.rgr:2:10"),
         ("a.sprig", "let n = 0\nprint(1 // n)", "division by zero\n --> a.sprig:2:7"),
         ("a.sprig", "print(missing)", "a.sprig:1:7"),
-        ("a.sprig", "clock()", "`clock` is not in the model"),
+        ("a.sprig", "args()", "`command-line` is not in the model"),
         ("a.sprig", "def f(): return 1 + f()\nf()", "beyond the model"),
         ("a.sprig", "list(99999999999, 0)", "beyond the model"),
         ("a.bc", "\x01", "ends too early"),

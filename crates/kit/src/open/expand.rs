@@ -75,6 +75,7 @@ pub(super) struct Expander<'a> {
     /// The values of outer procedures that the closure holds.
     pub held: FxHashMap<Term, Register>,
     pub exits: Exits,
+    pub link: Option<super::nested::Link>,
     /// Whether terms that are made here will be needed later.
     pub has_functions: bool,
     pub variables: Vec<Option<Term>>,
@@ -100,6 +101,7 @@ impl<'a> Expander<'a> {
             locals,
             held,
             exits,
+            link: None,
             has_functions: false,
             variables,
             matched,

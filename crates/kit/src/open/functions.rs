@@ -41,6 +41,12 @@ impl Expander<'_> {
                 let parameters = self.state.terms.list(&parameters, Terms::NIL);
                 self.expand(block, &[parameters], place)
             }
+            Start::Nested { block, owner, frames } => {
+                self.owner = owner;
+                let own = self.start_nested(frames, &parameters, place)?;
+                let parameters = self.state.terms.list(own, Terms::NIL);
+                self.expand(block, &[parameters], place)
+            }
             Start::Routine(rule) => self.inline(Application::new(rule, &parameters, place)),
             Start::FaultHandler(rule) => {
                 let kind = self.operate(operator("head"), &parameters, place)?;
@@ -140,12 +146,12 @@ impl Expander<'_> {
         place: Place,
     ) -> Result<Term> {
         let mut operands = self.list_of_operands(arguments, place)?;
-        operands.insert(0, self.operand(callee, place)?);
+        let action = self.callee(callee, &mut operands, place)?;
         if is_tail && !self.is_protected() {
-            self.perform(Action::Call, &operands, place);
+            self.perform(action, &operands, place);
             return Ok(self.close(End::TailCall));
         }
-        let result = self.compute(Action::Call, &operands, place);
+        let result = self.compute(action, &operands, place);
         if is_tail { self.leave(Destination::Caller, result, place) } else { Ok(result) }
     }
 

@@ -96,7 +96,8 @@ impl Guest {
         let loading = guest.clone();
         let loader = Rc::new(move |runtime: &mut Runtime, file| {
             let (unit, root) = loading.check(runtime, file)?;
-            unit.top_level(root, false).declare(runtime, loading.settings())
+            let top_level = unit.top_level(root, false).declare(runtime, loading.settings())?;
+            unit.compile_early(top_level, runtime)
         });
         open::install(runtime, guest.text(), guest.options.command_line.clone(), loader);
         let definition = Unit::without_program(&guest, guest.language.terms.clone());
@@ -139,18 +140,18 @@ impl Guest {
 
     /// Gives a procedure without parameters that runs the program, and returns what `eval` gives.
     pub fn load(self: &Rc<Self>, runtime: &mut Runtime, file: Rc<SourceFile>) -> Result<ProcId> {
-        let mut main = match (self.check(runtime, file), self.hook(Hook::OnStaticErrors)) {
-            (Ok((unit, root)), _) => unit.top_level(root, true),
+        let (mut main, unit) = match (self.check(runtime, file), self.hook(Hook::OnStaticErrors)) {
+            (Ok((unit, root)), _) => (unit.top_level(root, true), unit),
             (Err(errors), None) => return Err(errors.into()),
             (Err(errors), Some(rule)) => {
                 let mut terms = self.language.terms.clone();
                 let errors = error_list(&errors, runtime, &mut terms);
                 let unit = Unit::without_program(self, terms);
-                unit.function(self.hidden(rule), Start::StaticErrors(rule, errors))
+                (unit.function(self.hidden(rule), Start::StaticErrors(rule, errors)), unit)
             }
         };
         main.signature.captures = None;
-        main.declare(runtime, self.settings())
+        unit.compile_early(main.declare(runtime, self.settings())?, runtime)
     }
 
     fn check(

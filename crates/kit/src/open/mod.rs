@@ -9,6 +9,7 @@
 //! | `expand` | applying rules |
 //! | `primitives` | the table of primitives, and those that work at compile time |
 //! | `values`, `variables`, `functions`, `control`, `exits` | the primitives that write code |
+//! | `integers`, `made`, `nested` | further literals; a program's own procedures and record types |
 //! | `writer` | the procedure that is being written |
 //! | `reading` | a program for the model |
 //! | `check` | the faults of a definition |
@@ -20,6 +21,9 @@ mod expand;
 mod functions;
 mod guest;
 mod imports;
+mod integers;
+mod made;
+mod nested;
 mod primitives;
 mod reading;
 mod unit;

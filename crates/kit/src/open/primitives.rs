@@ -9,12 +9,15 @@ use tenter_source::Diagnostic;
 use super::Result;
 use super::exits::Destination;
 use super::expand::Expander;
+use super::made::Kind;
+use super::values::operator;
 use crate::dense::DenseMap;
 use crate::rules::RuleId;
 use crate::rules::check::Arity;
-use crate::rules::functions::{Function, decimal};
+use crate::rules::functions::{Function, decimal, list};
 use crate::rules::matching::{Place, no_case};
 use crate::rules::parse::RecordOperation;
+use crate::scopes::Sharing;
 use crate::term::{Shape, Symbol, Term, Terms};
 
 const DEBUG_BYTES: usize = 10_000;
@@ -40,6 +43,22 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     ("float", 1, 1, |this, all, at| {
         this.literal(all[0], at, |it| Some(Shape::Float(parse_float(it)?.to_bits())))
     }),
+    ("int32", 1, 1, |this, all, at| this.int32(all[0], at)),
+    ("exact", 1, 1, |this, all, at| this.exact(all[0], at)),
+    ("vector-of", 1, 1, |this, all, at| {
+        let items = list(all[0], &mut this.state.terms).map_err(|it| this.refuse(it, at))?;
+        this.operate(operator("vector"), &items, at)
+    }),
+    ("procedure", 4, 4, |this, all, at| this.make_procedure(all, Kind::Plain, at)),
+    ("early-procedure", 4, 4, |this, all, at| this.make_procedure(all, Kind::Early, at)),
+    ("nested-procedure", 4, 4, |this, all, at| this.nested_procedure(all, at)),
+    ("record-type", 3, 3, |this, all, at| this.make_record_type(all, at)),
+    ("new-record", 2, 2, |this, all, at| this.new_record(all, at)),
+    ("is-record", 2, 2, |this, all, at| this.is_record(all, at)),
+    ("record-field", 3, 3, |this, all, at| this.record_field(all, at)),
+    ("set-record-field", 4, 4, |this, all, at| this.record_field(all, at)),
+    ("keep-in-cell", 2, 2, |this, all, at| this.keep(Sharing::Captured, all, at)),
+    ("keep-in-global", 2, 2, |this, all, at| this.keep(Sharing::Exported, all, at)),
     ("equal", 2, 2, |this, all, at| this.equal([all[0], all[1]], at)),
     ("unequal", 2, 2, |this, all, at| {
         this.equal([all[0], all[1]], at).and_then(|it| this.not(it, at))
@@ -99,6 +118,11 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     ("option", 1, 1, |this, all, at| match this.state.terms.name(this.string(all[0], at)?) {
         "print-result" => Ok(this.state.terms.truth(this.guest.options.rules.print_result)),
         _ => Err(this.misuse("\"print-result\"", all[0], at)),
+    }),
+    ("occurs", 1, 1, |this, all, at| {
+        let (name, unit) = (this.string(all[0], at)?, &this.pending.unit);
+        let occurs = unit.constructors(&this.state.terms).contains(&name);
+        Ok(this.state.terms.truth(occurs))
     }),
     ("error", 2, MANY, |this, all, at| {
         let span = this.state.terms.span(all[0]).unwrap_or(at.program);

@@ -1,21 +1,22 @@
 //! A checked program. It is kept for as long as one of its procedures has yet to be expanded.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_roger::open::{Body, Function, Procedure, Variable};
 use tenter_source::Span;
 use tenter_vm::{Census, ProcId, Runtime, Signature};
 
 use super::expand::Expander;
 use super::imports::ProgramFile;
+use super::made::Made;
 use super::{BlockIndex, Guest, Result, Serial};
 use crate::dense::DenseMap;
 use crate::rules::matching::{Place, limit_work};
 use crate::rules::{Block, RuleId};
-use crate::scopes::{Captures, DeclarationId, Graph};
-use crate::term::{Few, Origin, Term, Terms};
+use crate::scopes::{Captures, DeclarationId, Graph, ScopeId};
+use crate::term::{Few, Origin, Symbol, Term, Terms};
 
 /// What stack traces call the code outside any function.
 const TOP_LEVEL: &str = "top level";
@@ -48,6 +49,7 @@ pub struct State {
     pub blocks: Vec<BoundBlock>,
     pub outer_values: Vec<Option<Term>>,
     pub serial: Serial,
+    pub made: Made,
 }
 
 impl State {
@@ -67,7 +69,8 @@ pub struct Module {
 pub struct Unit {
     pub guest: Rc<Guest>,
     files: Vec<Module>,
-    state: RefCell<State>,
+    pub state: RefCell<State>,
+    constructors: OnceCell<FxHashSet<Symbol>>,
     last_census: Cell<u64>,
 }
 
@@ -75,6 +78,7 @@ pub struct Unit {
 pub enum Start {
     File { term: Term, runs_once: bool },
     Function { block: Term, held: Few, owner: Owner, free: Vec<DeclarationId> },
+    Nested { block: Term, owner: Owner, frames: (ScopeId, Option<ScopeId>) },
     Routine(RuleId),
     FaultHandler(RuleId),
     StaticErrors(RuleId, Term),
@@ -92,12 +96,13 @@ impl Unit {
         guest: &Rc<Guest>,
         terms: Terms,
         graph: Graph,
-        captures: Captures,
+        mut captures: Captures,
         files: Vec<ProgramFile>,
     ) -> Rc<Unit> {
         let (variables, owners, blocks, outer_values, serial) = Default::default();
+        let made = Made::new(&graph, &mut captures, &terms, guest.uses("nested-procedure"));
         let state =
-            State { terms, graph, captures, variables, owners, blocks, outer_values, serial };
+            State { terms, graph, captures, variables, owners, blocks, outer_values, serial, made };
         let module = |file| {
             let has_run = Variable::new("whether a file has run".into(), true);
             Module { file, has_run, top_level: Cell::new(None) }
@@ -106,6 +111,7 @@ impl Unit {
             guest: guest.clone(),
             files: files.into_iter().map(module).collect(),
             state: RefCell::new(state),
+            constructors: OnceCell::new(),
             last_census: Cell::new(0),
         })
     }
@@ -116,6 +122,12 @@ impl Unit {
 
     pub fn is_without_program(&self) -> bool {
         self.files.is_empty()
+    }
+
+    /// Those that occur in any of its files.
+    pub fn constructors(&self, terms: &Terms) -> &FxHashSet<Symbol> {
+        let all = || self.files.iter().flat_map(|it| terms.constructors_in(it.file.term)).collect();
+        self.constructors.get_or_init(all)
     }
 
     pub fn module(&self, term: Term) -> &Module {
@@ -178,7 +190,7 @@ impl Body for Pending {
     }
 
     fn keep_code(&self, census: &mut Census) {
-        let Unit { guest, files, state, last_census } = &*self.unit;
+        let Unit { guest, files, state, last_census, .. } = &*self.unit;
         if last_census.replace(guest.censuses.get()) == guest.censuses.get() {
             return;
         }
@@ -189,6 +201,7 @@ impl Body for Pending {
         }
         let state = state.borrow();
         state.variables.values().for_each(|variable| variable.keep_code(census));
+        state.made.keep_code(census);
         census.count(state.terms.bytes());
     }
 }

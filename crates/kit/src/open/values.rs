@@ -54,6 +54,7 @@ impl Expander<'_> {
                 Ok(small) => return Ok(Some(Operand::Integer(small))),
                 Err(_) => Literal::Integer(number.into()),
             },
+            Shape::Int32(number) => Literal::Int32(number),
             Shape::Float(bits) => Literal::Float(f64::from_bits(bits)),
             Shape::Text(text) => Literal::Text(self.state.terms.shared_name(text)),
             _ => return Ok(None),
@@ -82,6 +83,7 @@ impl Expander<'_> {
             Shape::Apply(Symbol::TRUE, _) | Shape::Int(_) | Shape::Float(_) | Shape::Text(_) => {
                 Some(true)
             }
+            Shape::Int32(_) => Some(true),
             _ => None,
         }
     }
@@ -193,7 +195,7 @@ impl Expander<'_> {
         }
         match self.shape(all[1]) {
             Shape::Null => self.operate(operator("is-null"), &all[..1], place),
-            Shape::Apply(..) => self.operate(operator("identical"), &all, place),
+            Shape::Apply(..) | Shape::Int32(_) => self.operate(operator("identical"), &all, place),
             Shape::Text(_) => self.operate(operator("alike"), &all, place),
             known => {
                 self.operate_or(operator("equal-numbers"), &all, true, place, |this| match known {

@@ -12,6 +12,8 @@ use crate::term::Term;
 enum Storage {
     Register(Register),
     Shared(Variable),
+    /// A record, its type and the field.
+    Linked(Operand, tenter_heap::Shape, u16),
 }
 
 impl Expander<'_> {
@@ -50,6 +52,8 @@ impl Expander<'_> {
         let id = self.declaration(all, place)?;
         if let Some(&register) = self.locals.get(&id) {
             return Ok(Storage::Register(register));
+        } else if let Some((record, shape, field)) = self.linked_variable(id, place)? {
+            return Ok(Storage::Linked(record, shape, field));
         }
         self.claim(id, place)?;
         if self.state.captures.sharing.get(id).is_some() {
@@ -60,10 +64,26 @@ impl Expander<'_> {
         Ok(Storage::Register(register))
     }
 
+    /// Keeps a variable out of the registers, as if it were shared like this.
+    pub(super) fn keep(&mut self, sharing: Sharing, all: &[Term], place: Place) -> Result<Term> {
+        let id = self.declaration(all, place)?;
+        let known = self.state.captures.sharing.get(id).copied();
+        if known != Some(sharing) && known != Some(Sharing::Exported) {
+            if self.state.owners.get(id).is_some() {
+                return Err(self.fault(place, "this must come before the variable's first use"));
+            }
+            *self.state.captures.sharing.entry(id) = Some(sharing);
+        }
+        Ok(self.nothing)
+    }
+
     pub(super) fn load(&mut self, all: &[Term], place: Place) -> Result<Term> {
         Ok(match self.storage(all, place)? {
             Storage::Register(from) => {
                 self.compute(Action::Copy, &[Operand::Register(from)], place)
+            }
+            Storage::Linked(record, shape, field) => {
+                self.compute(Action::GetField(shape, field), &[record], place)
             }
             Storage::Shared(variable) => self.compute(Action::Load(variable), &[], place),
         })
@@ -78,6 +98,9 @@ impl Expander<'_> {
         let value = self.operand(all[2], place)?;
         match self.storage(all, place)? {
             Storage::Register(to) => self.out.copy(to, value, place.program),
+            Storage::Linked(record, shape, field) => {
+                _ = self.perform(Action::SetField(shape, field), &[record, value], place)
+            }
             Storage::Shared(variable) => _ = self.perform(action(variable), &[value], place),
         }
         Ok(self.nothing)

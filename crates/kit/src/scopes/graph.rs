@@ -104,6 +104,14 @@ impl Graph {
         &self.declarations[id.0 as usize]
     }
 
+    pub fn home(&self, id: DeclarationId) -> ScopeId {
+        self.scope(self.declaration(id).scope).frame
+    }
+
+    pub fn frame_around(&self, frame: ScopeId) -> Option<ScopeId> {
+        self.scope(frame).edges.first().map(|&(_, outer)| self.scope(outer).frame)
+    }
+
     pub fn add_frame(&mut self, owner: Option<Origin>, links: &[(Symbol, ScopeId)]) -> ScopeId {
         let id = ScopeId(self.scopes.len() as u32);
         let edges = links.iter().map(|&(label, target)| (Some(label), target)).collect();

@@ -7,8 +7,8 @@ use tenter_roger::open::{Action, End, Function, Line, Literal, Operand, RecordNa
 use super::calls::Closure;
 use super::values::{Object, Value};
 use super::{Abrupt, Attempt, Machine, not_in_the_model};
+use crate::Outcome;
 use crate::console::{brief, stuck};
-use crate::{Outcome, Stop};
 
 fn rule_of(action: &Action) -> &'static str {
     match action {
@@ -60,10 +60,8 @@ impl Machine<'_, '_, '_> {
             (Operand::Register(register), _) => activation.get(register),
             (Operand::Boolean(truth), _) => Value::Boolean(truth),
             (Operand::Integer(number), _) => Value::Integer(number.into()),
-            (_, Some(Literal::Integer(number))) => Value::Integer(
-                (number.try_into())
-                    .map_err(|_| Stop::Beyond("an integer has more than 64 bits".to_owned()))?,
-            ),
+            (_, Some(Literal::Integer(number))) => self.exact(number.clone())?,
+            (_, Some(&Literal::Int32(number))) => Value::Int32(number),
             (_, Some(&Literal::Float(number))) => Value::Float(number),
             (_, Some(Literal::Text(text))) => self.intern(self.characters(text))?,
             (_, None) => Value::Null,
@@ -160,7 +158,7 @@ impl Machine<'_, '_, '_> {
 
     fn field(&mut self, record: Value, name: RecordName, index: u16) -> Attempt<&mut Value> {
         if !self.is_record(record, name) {
-            return self.expected("another kind of value", record);
+            return self.without_parts("another kind of value", record);
         }
         let Some(Object::Record(_, fields)) = self.object_mut(record) else { unreachable!() };
         Ok(&mut fields[usize::from(index)])

@@ -20,6 +20,7 @@ pub enum Value {
     Null,
     Boolean(bool),
     Integer(i64),
+    Int32(i32),
     Float(f64),
     At(Address),
 }
@@ -31,9 +32,20 @@ pub enum Object {
     Text(Text),
     Pair(Value, Value),
     Array(Vec<Value>),
+    Vector(Vec<Value>),
+    /// An integer of more than 64 bits.
+    Large(dashu_int::IBig),
     Table(Entries),
-    Shaped { prototype: Value, properties: Entries },
-    Cursor { subject: Value, next: usize, key: Value, value: Value },
+    Shaped {
+        prototype: Value,
+        properties: Entries,
+    },
+    Cursor {
+        subject: Value,
+        next: usize,
+        key: Value,
+        value: Value,
+    },
     Record(RecordName, Vec<Value>),
     Closure(Rc<Closure>),
     Continuation(Continuation),
@@ -45,6 +57,7 @@ pub enum Key {
     Null,
     Boolean(bool),
     Integer(i64),
+    Int32(i32),
     Float(u64),
     Text(Text),
     At(Address),
@@ -85,6 +98,7 @@ impl Machine<'_, '_, '_> {
     pub fn add(&mut self, object: Object) -> Outcome<Value> {
         let content = match &object {
             Object::Text(text) => text.len() / 2,
+            Object::Vector(values) => values.len(),
             Object::Array(values) | Object::Record(_, values) => 2 * values.len(),
             _ => 0,
         };
@@ -123,6 +137,7 @@ impl Machine<'_, '_, '_> {
             (Value::Null, _) => Key::Null,
             (Value::Boolean(truth), _) => Key::Boolean(truth),
             (Value::Integer(number), _) => Key::Integer(number),
+            (Value::Int32(number), _) => Key::Int32(number),
             (Value::Float(number), _) if number.is_nan() => Key::Float(f64::NAN.to_bits()),
             (Value::Float(number), _) => Key::Float(number.to_bits()),
             (Value::At(address), _) => Key::At(address),
@@ -134,6 +149,7 @@ impl Machine<'_, '_, '_> {
             Value::Null => return "null".to_owned(),
             Value::Boolean(truth) => return truth.to_string(),
             Value::Integer(number) => return number.to_string(),
+            Value::Int32(number) => return number.to_string(),
             Value::Float(number) => return format!("{number:?}"),
             Value::At(Address(at)) => &self.store.objects[at],
         };
@@ -146,6 +162,8 @@ impl Machine<'_, '_, '_> {
             Object::Closure(closure) => format!("the function {}", closure.function.signature.name),
             Object::Pair(..) => "a pair".to_owned(),
             Object::Array(_) => "an array".to_owned(),
+            Object::Vector(_) => "a vector".to_owned(),
+            Object::Large(number) => number.to_string(),
             Object::Table(_) => "a hash table".to_owned(),
             Object::Shaped { .. } => "an object".to_owned(),
             Object::Cursor { .. } => "a cursor".to_owned(),
@@ -165,7 +183,10 @@ impl Machine<'_, '_, '_> {
         match value {
             Value::Integer(number) => Ok(number as f64),
             Value::Float(number) => Ok(number),
-            _ => self.expected("a number", value),
+            _ => match self.object(value) {
+                Some(Object::Large(number)) => Ok(number.to_f64().value()),
+                _ => self.expected("a number", value),
+            },
         }
     }
 

@@ -32,6 +32,7 @@ pub enum Operand {
 #[derive(Clone, Debug)]
 pub enum Literal {
     Integer(IBig),
+    Int32(i32),
     Float(f64),
     /// Equal ones are one object.
     Text(Rc<str>),

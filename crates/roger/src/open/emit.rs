@@ -9,7 +9,7 @@ use tenter_vm::{
 };
 
 use super::operators::{General, How, Site};
-use super::primitives::{self, complaints};
+use super::primitives::{self, vectors};
 use super::registers::Frame;
 use super::{Action, BlockId, End, Line, Literal, Operand, Operator, Procedure};
 
@@ -137,6 +137,7 @@ impl Emitter<'_> {
                 return Ok(());
             }
             (_, Some(Literal::Integer(integer))) => Integer::from_big(heap, integer)?.value(),
+            (_, Some(&Literal::Int32(number))) => Value::int32(number),
             (_, Some(&Literal::Float(float))) => heap.checked_float(float)?,
             (_, Some(Literal::Text(text))) => primitives::interned(self.runtime, self.sort, text)?,
             (Operand::Boolean(truth), _) => Value::boolean(truth),
@@ -191,12 +192,13 @@ impl Emitter<'_> {
     fn site(&mut self, line: &Line, operator: &Operator, to: Reg) -> Result<Site, Fault> {
         let (mut regs, mut small) = ([Reg(0); 3], None);
         for (at, &operand) in line.operands.iter().enumerate() {
-            match operand {
-                Operand::Integer(number)
-                    if at == 1 && operator.takes_small && i16::try_from(number).is_ok() =>
-                {
-                    small = Some(number as i16)
-                }
+            let number = match (operand, self.procedure.literal(operand)) {
+                (Operand::Integer(number), _) if operator.takes_small => Some(number),
+                (_, Some(&Literal::Int32(number))) if operator.takes_small_int32 => Some(number),
+                _ => None,
+            };
+            match number.and_then(|number| i16::try_from(number).ok()) {
+                Some(number) if at == 1 => small = Some(number),
                 _ => regs[at] = self.reg(operand)?,
             }
         }
@@ -259,11 +261,11 @@ impl Emitter<'_> {
             Action::GetGlobal(global) => Instr::GetGlobal { to, global },
             Action::SetGlobal(global) => Instr::SetGlobal { global, from: operand(self, 0)? },
             Action::GetField(shape, index) => {
-                general = Some(complaints::RECORD);
+                general = Some(vectors::NO_RECORD);
                 Instr::GetField { to, record: operand(self, 0)?, shape, index }
             }
             Action::SetField(shape, index) => {
-                general = Some(complaints::RECORD);
+                general = Some(vectors::NO_RECORD);
                 Instr::SetField { record: operand(self, 0)?, from: operand(self, 1)?, shape, index }
             }
             Action::SetCell(shape) => {

@@ -42,6 +42,9 @@ pub use variables::Variable;
 
 pub const LANGUAGE: Language = Language::new("open Roger", primitives::describe);
 
+const STACK_RESERVE: usize = 256 << 10;
+const STACK_SEGMENT: usize = 8 << 20;
+
 /// What holds for all procedures of a language.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -111,7 +114,9 @@ impl DeferredBody for Deferred {
         let body = emit::emit(&procedure, &frame, runtime, settings.text)?;
         runtime.define(id, body)?;
         runtime.stages.lap(Stage::Lowering, &mut clock);
-        inner.into_iter().filter(|_| settings.is_eager).try_for_each(|it| runtime.require_body(it))
+        let nested =
+            |it| stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || runtime.require_body(it));
+        inner.into_iter().filter(|_| settings.is_eager).try_for_each(nested)
     }
 
     fn keep_code(&self, census: &mut Census) {

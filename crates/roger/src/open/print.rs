@@ -41,6 +41,7 @@ impl Printer<'_> {
             (Operand::Boolean(truth), _) => truth.to_string(),
             (Operand::Integer(number), _) => number.to_string(),
             (_, Some(Literal::Integer(number))) => number.to_string(),
+            (_, Some(Literal::Int32(number))) => format!("int32({number})"),
             (_, Some(Literal::Float(number))) => format!("{number:?}"),
             (_, Some(Literal::Text(text))) => format!("{text:?}"),
             _ => "null".to_owned(),

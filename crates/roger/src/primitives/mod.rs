@@ -5,8 +5,8 @@
 pub mod control;
 pub mod faults;
 pub mod host;
-mod io;
-mod numbers;
+pub mod io;
+pub mod numbers;
 pub mod picture;
 pub mod text;
 

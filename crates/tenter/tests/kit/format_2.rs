@@ -7,18 +7,18 @@ const IMPORTS: &str =
     "imports kit/lists kit/loops kit/functions kit/coroutines kit/delimited kit/texts kit/hints";
 const SAY: &str = "routine say(x) = write(if is-text(x) then x else describe(x)); write(\" \")";
 
-fn language(scopes: &str, rules: &str) -> Folder {
+pub fn language(scopes: &str, rules: &str) -> Folder {
     let folder = Folder::with_language(WORDS, scopes, &format!("{IMPORTS} rules {SAY}\n{rules}"));
     folder.write("lang/language.kit", "format 2 extension \"x\"");
     folder
 }
 
-fn run(body: &str) -> Run {
+pub fn run(body: &str) -> Run {
     language("", &format!("eval(_) = {body}")).run("")
 }
 
 #[track_caller]
-fn assert_says(body: &str, expected: &str) {
+pub fn assert_says(body: &str, expected: &str) {
     assert_eq!(run(body).output().trim_end(), expected);
     assert_modelled(body, expected);
 }
@@ -35,7 +35,7 @@ fn assert_modelled(body: &str, expected: &str) {
 }
 
 #[track_caller]
-fn assert_compiled(body: &str, expected: &str) {
+pub fn assert_compiled(body: &str, expected: &str) {
     let folder = language("", &format!("eval(_) = {body}"));
     assert_eq!(folder.compiled("lang", "").output().trim_end(), expected);
     assert_modelled(body, expected);

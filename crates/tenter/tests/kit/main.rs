@@ -8,6 +8,7 @@ mod format_2;
 mod generated;
 mod grammars;
 mod harness;
+mod integers_and_records;
 mod library;
 mod limits;
 mod modelled;

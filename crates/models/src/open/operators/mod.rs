@@ -6,11 +6,13 @@
 mod arrays;
 mod control;
 mod digits;
+mod integers;
 mod kinds;
 mod numbers;
 mod outside;
 mod tables;
 mod texts;
+mod vectors;
 
 use std::collections::HashMap;
 
@@ -26,11 +28,13 @@ const FAMILIES: &[Family] = &[
     arrays::ALL,
     control::ALL,
     digits::ALL,
+    integers::ALL,
     kinds::ALL,
     numbers::ALL,
     outside::ALL,
     tables::ALL,
     texts::ALL,
+    vectors::ALL,
 ];
 
 pub fn all() -> HashMap<&'static str, Meaning> {

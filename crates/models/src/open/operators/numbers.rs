@@ -3,7 +3,7 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::{Family, truth};
-use crate::open::values::Value;
+use crate::open::values::{Object, Value};
 use crate::open::{Attempt, Machine, fault};
 
 macro_rules! on_floats {
@@ -79,6 +79,7 @@ fn arithmetic(
     exact: fn(i128, i128) -> Option<i128>,
     inexact: fn(f64, f64) -> f64,
 ) -> Attempt {
+    refuse_large(machine, all)?;
     match *all {
         [Value::Integer(a), Value::Integer(b)] => match exact(a.into(), b.into()) {
             Some(result) => Ok(Value::Integer(result as i64)),
@@ -86,6 +87,13 @@ fn arithmetic(
         },
         _ => Ok(Value::Float(inexact(machine.float(all[0])?, machine.float(all[1])?))),
     }
+}
+
+/// Only the exact operators compute with more than 64 bits.
+fn refuse_large(machine: &Machine, all: &[Value]) -> Attempt<()> {
+    let large = all.iter().find(|&&it| matches!(machine.object(it), Some(Object::Large(_))));
+    large
+        .map_or(Ok(()), |&large| machine.expected("a number that a 64-bit integer can hold", large))
 }
 
 fn floor_divide(a: i128, b: i128) -> Option<i128> {
@@ -102,6 +110,7 @@ fn whole(machine: &Machine, value: Value, round: fn(f64) -> f64) -> Attempt<i64>
     if let Value::Integer(number) = value {
         return Ok(number);
     }
+    refuse_large(machine, &[value])?;
     let rounded = round(machine.float(value)?);
     match i64::try_from(rounded as i128) {
         Ok(number) if rounded.fract() == 0.0 => Ok(number),
@@ -125,6 +134,7 @@ fn shifted(number: i128, left: i128) -> i128 {
 
 /// Exact, also between an integer and a float.
 fn order(machine: &Machine, a: Value, b: Value) -> Attempt<Option<Ordering>> {
+    refuse_large(machine, &[a, b])?;
     let (x, y) = (machine.float(a)?, machine.float(b)?);
     Ok(match (a, b) {
         (Value::Integer(a), Value::Integer(b)) => Some(a.cmp(&b)),

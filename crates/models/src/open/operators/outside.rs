@@ -1,4 +1,5 @@
-//! The three streams. Files, clocks and the environment would make runs differ, so they are left out.
+//! The three streams. Files and the environment would make runs differ, so they are left out, and the
+//! clock stands still.
 
 use super::Family;
 use crate::Stop;
@@ -14,6 +15,7 @@ pub const ALL: Family = &[
         Ok(Value::Null)
     }),
     ("flush", |machine, _| Ok(machine.console.flush().map(|()| Value::Null)?)),
+    ("clock", |_, _| Ok(Value::Float(0.0))),
     ("read-line", |machine, _| {
         let mut line = Vec::new();
         machine.console.flush()?;

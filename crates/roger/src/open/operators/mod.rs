@@ -2,10 +2,12 @@
 
 mod collections;
 mod control;
+mod integers;
 mod numbers;
 mod outside;
 mod texts;
 mod values;
+mod vectors;
 
 use std::ops::RangeInclusive;
 
@@ -14,8 +16,16 @@ use tenter_vm::{Condition, Convert, IndexKind, Instr, Operand, Primitive, Reg};
 
 use General::{Complaint, Completion, Total};
 
-static FAMILIES: [&[Operator]; 6] =
-    [values::ALL, numbers::ALL, texts::ALL, collections::ALL, control::ALL, outside::ALL];
+static FAMILIES: &[&[Operator]] = &[
+    values::ALL,
+    numbers::ALL,
+    integers::ALL,
+    texts::ALL,
+    collections::ALL,
+    vectors::ALL,
+    control::ALL,
+    outside::ALL,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gives {
@@ -34,6 +44,8 @@ pub struct Operator {
     operands: Option<usize>,
     /// Whether a small integer as its second operand needs no register.
     pub(super) takes_small: bool,
+    /// The same for a 32-bit one.
+    pub(super) takes_small_int32: bool,
     pub(super) how: How,
 }
 
@@ -81,7 +93,7 @@ impl General {
 
 impl Operator {
     pub fn all() -> impl Iterator<Item = &'static Operator> {
-        FAMILIES.into_iter().flatten()
+        FAMILIES.iter().copied().flatten()
     }
 
     pub fn named(name: &str) -> Option<&'static Operator> {
@@ -108,7 +120,14 @@ impl Operator {
 
     const fn new(name: &'static str, operands: usize, how: How) -> Operator {
         let gives = if let How::Test(..) = how { Gives::Truth } else { Gives::Value };
-        Operator { name, gives, operands: Some(operands), takes_small: false, how }
+        Operator {
+            name,
+            gives,
+            operands: Some(operands),
+            takes_small: false,
+            takes_small_int32: false,
+            how,
+        }
     }
 
     const fn giving(self, gives: Gives) -> Operator {
@@ -117,6 +136,10 @@ impl Operator {
 
     const fn with_small(self) -> Operator {
         Operator { takes_small: true, ..self }
+    }
+
+    const fn with_small_int32(self) -> Operator {
+        Operator { takes_small_int32: true, ..self }
     }
 }
 

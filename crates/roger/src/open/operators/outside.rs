@@ -7,6 +7,7 @@ pub(super) static ALL: &[Operator] = &[
     helper(system::WRITE).giving(Gives::Nothing),
     helper(system::WRITE_ERROR).giving(Gives::Nothing),
     helper(system::FLUSH).giving(Gives::Nothing),
+    helper(system::READ_CHAR),
     text_maker(system::READ_LINE),
     text_maker(system::READ_FILE),
     helper(system::WRITE_FILE).giving(Gives::Nothing),

@@ -8,14 +8,20 @@ use tenter_vm::{ErrorKind, Fault, Primitive, PrimitiveFn};
 
 use super::{Outcome, expected, integer, outside, reading};
 
-const fn complaint(name: &'static str, run: PrimitiveFn) -> Primitive {
+pub(super) const fn complaint(name: &'static str, run: PrimitiveFn) -> Primitive {
     Primitive { most_arguments: None, ..reading(name, 1, run) }
 }
 
-fn require_numbers(operands: &[Value]) -> Result<(), Fault> {
+pub(super) fn require_numbers(operands: &[Value]) -> Result<(), Fault> {
     let is_number = |it: Value| it.as_float().is_some() || Integer::of(it).is_some();
     let other = operands.iter().find(|&&operand| !is_number(operand));
     other.map_or(Ok(()), |&other| Err(expected("a number", other)))
+}
+
+fn refuse_large(operands: &[Value]) -> Result<(), Fault> {
+    let large =
+        operands.iter().find(|&&it| Integer::of(it).is_some_and(|it| it.to_i64().is_none()));
+    large.map_or(Ok(()), |&large| Err(expected("a number that a 64-bit integer can hold", large)))
 }
 
 fn bad_index(length: usize, operands: &[Value]) -> Outcome {
@@ -27,11 +33,13 @@ fn bad_index(length: usize, operands: &[Value]) -> Outcome {
 
 pub const NUMBERS: Primitive = complaint("not numbers", |_, operands| {
     require_numbers(operands)?;
+    refuse_large(operands)?;
     Err(Fault::new(ErrorKind::ZeroDivisor, "division by zero", &[]))
 });
 
 pub const INTEGERS: Primitive = complaint("not integers", |_, operands| {
     require_numbers(operands)?;
+    refuse_large(operands)?;
     let is_whole = |float: f64| float as i64 as f64 == float && float < i64::MAX as f64;
     let culprit = operands.iter().find(|it| it.as_float().is_some_and(|it| !is_whole(it)));
     Err(expected("a number that a 64-bit integer can hold", *culprit.unwrap_or(&operands[0])))
@@ -61,5 +69,4 @@ first_operand! {
     OBJECT "an object",
     WALKABLE "a table or an object",
     CURSOR "a cursor",
-    RECORD "another kind of value",
 }

@@ -2,16 +2,18 @@
 
 pub(super) mod complaints;
 pub(super) mod data;
+pub(super) mod integers;
 pub(super) mod numbers;
 pub(super) mod system;
 pub(super) mod text;
+pub(super) mod vectors;
 
 use std::ops::Range;
 use std::rc::Rc;
 use std::time::Instant;
 
 use tenter_heap::{HeapFull, Kinds, Value};
-use tenter_objects::arrays::GROWABLE;
+use tenter_objects::arrays::{Array, GROWABLE};
 use tenter_objects::numbers::{Digits, Integer};
 use tenter_objects::text::{Sort, Text};
 use tenter_objects::{Interner, describe_shape};
@@ -147,6 +149,8 @@ pub(super) fn describe(runtime: &Runtime, value: Value) -> String {
         return format!("{shown:?}{}", if text.len() > CHARACTERS_SHOWN { "..." } else { "" });
     } else if let Some(integer) = Integer::of(value) {
         return integer.to_string();
+    } else if let Some(integer) = value.as_int32() {
+        return integer.to_string();
     } else if let Some(float) = value.as_float() {
         return Digits::default().of_float(float).to_owned();
     }
@@ -161,6 +165,7 @@ pub(super) fn describe(runtime: &Runtime, value: Value) -> String {
         (Some(procedure), _) => format!("the function {}", runtime.signature(procedure).name),
         (_, Some(record)) => format!("<{}>", record.name),
         _ if shape == GROWABLE => "an array".to_owned(),
+        _ if Array::of(value, vectors::VECTOR).is_some() => "a vector".to_owned(),
         _ => describe_shape(shape).unwrap_or("an internal value").to_owned(),
     }
 }

@@ -95,6 +95,11 @@ pub const READ_LINE: Primitive = reading("read-line", 1, |runtime, all| {
     }
 });
 
+pub const READ_CHAR: Primitive = reading("read-char", 0, |runtime, _| {
+    let code = crate::primitives::io::read_char(runtime, &[])?.as_int32();
+    Ok(code.and_then(|code| code.try_into().ok()).map_or(Value::NIL, Value::index))
+});
+
 /// `verb` says in a fault what could not be done.
 fn with_file<T>(
     runtime: &Runtime,
