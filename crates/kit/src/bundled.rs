@@ -91,7 +91,7 @@ impl Bundled {
 const LIBRARY: Files = files!("library":
     "lists.scopes" "lists.dnx" "scopes.dnx" "conditions.dnx" "loops.dnx" "functions.dnx"
     "closures.dnx" "records.dnx" "arrays.dnx" "strings.dnx" "exceptions.dnx" "generators.dnx"
-    "routines.dnx");
+    "routines.dnx" "delimited.dnx" "copies.dnx");
 
 const LIBRARY_2: Files = files!("library/2":
     "lists.dnx" "loops.dnx" "functions.dnx" "coroutines.dnx" "delimited.dnx" "texts.dnx" "hints.dnx"

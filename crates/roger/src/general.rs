@@ -311,6 +311,10 @@ impl Translator<'_, '_, '_> {
                 out.call_into(to, control::GET_REGISTER, &[running, number])
             }
             Apply(Operator::IsFrame, _) => out.flag(to, Test::IsFrame(layout.shape), all),
+            Apply(Operator::CopyGraph, _) => {
+                let links = Source::count(layout.links.into());
+                out.apply(to, Operator::CopyGraph, &[all[0], all[1], links])
+            }
             Apply(operator, _) if operator.role() == Role::Test => {
                 out.flag(to, Test::Operator(*operator), all)
             }

@@ -106,6 +106,9 @@ operators! {
     ParseNumber "parsenumber" 1 Value,
     Intern "intern" 1 Value,
 
+    Compose "composeC" 3 Value,
+    CopyGraph "copygraph" 2 Value,
+
     ReadChar "readc" 0 Value,
     ReadLine "readline" 0 Value,
     Print "print" 1 Effect,

@@ -9,7 +9,7 @@ use crate::term::{Shape, Symbol, Terms};
 
 /// The library's names need no declaration.
 const LIBRARY_LINKS: [&str; 1] = ["P"];
-const LIBRARY_CONTINUATIONS: [&str; 4] = ["ret", "ex", "break", "yield"];
+const LIBRARY_CONTINUATIONS: [&str; 5] = ["ret", "ex", "break", "yield", "prompt"];
 /// Roger gives the first two continuations a meaning, and has at least three.
 const RETURN_SLOT: usize = 0;
 const EXCEPTION_SLOT: usize = 1;

@@ -239,6 +239,8 @@ fn operator(name: &str) -> Option<Operator> {
         "text-slice" => TextSlice,
         "text-compare" => TextCompare,
         "char-text" => CharToText,
+        "composeC" => Compose,
+        "copy-graph" => CopyGraph,
         "read-char" => ReadChar,
         "read-line" => ReadLine,
         "print" => Print,

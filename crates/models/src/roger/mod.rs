@@ -3,6 +3,7 @@
 //! Ints wrap, a link can be set only once, and `setC` changes its operand, as the manual says.
 
 mod desugar;
+mod graphs;
 mod operators;
 
 use std::collections::BTreeMap;

@@ -70,6 +70,8 @@ impl Machine<'_, '_> {
             (AddInt, &[Int(a), Int(b)]) => return Ok(("E-AddInt", Int(a.wrapping_add(b)))),
             (EqualInt, [Int(a), Int(b)]) if a == b => return Ok(("E-EqualInt-True", Int(1))),
             (EqualInt, [Int(_), Int(_)]) => return Ok(("E-EqualInt-False", Int(0))),
+            (Compose, [a, b, c]) => return Ok(("E-Compose", self.compose([a, b, c])?)),
+            (CopyGraph, [a, b]) => return Ok(("E-CopyGraph", self.copy_graph(a, b)?)),
             (IsNull, [Null]) => return Ok(("E-IsNull-True", Int(1))),
             (IsNull, _) => return Ok(("E-IsNull-False", Int(0))),
 

@@ -4,6 +4,7 @@
 
 pub mod control;
 pub mod faults;
+mod graphs;
 pub mod host;
 pub mod io;
 pub mod numbers;
@@ -141,6 +142,8 @@ pub fn of_operator(operator: Operator) -> Option<Primitive> {
         ToText => text::of_number,
         ParseNumber => text::parse_number,
         Intern => text::intern,
+        Compose => graphs::compose,
+        CopyGraph => return Some(reading(operator.name(), 3, graphs::copy_frames)),
         ReadChar => io::read_char,
         ReadLine => io::read_line,
         Print => io::print,

@@ -35,6 +35,7 @@ const EXPRESSIONS: &[&str] = &[
     "curCF()",
     "newCF(frame)",
     "curC(LABEL)",
+    "curD($name, LABEL)",
     "newC(control, code)",
     "getC($name) or getC(control, $name)",
     "unpackC(continuation)",
@@ -64,6 +65,8 @@ const STATEMENTS: &[&str] = &[
     "call(frame, code, code) or call(continuation, code)",
     "tailcall(frame, code) or tailcall(continuation)",
     "try(frame, code, frame, code, code) or try(continuation, continuation, code)",
+    "prompt($name, frame, code, code)",
+    "callD(delimited, values, code)",
     "exit(status)",
     "fail(text)",
 ];
@@ -77,8 +80,11 @@ fn current_control() -> Expr {
 }
 
 fn own_continuation(slot: i32) -> Expr {
-    let (control, slot) = (current_control().into(), Box::new(ExprKind::int(slot).into()));
-    ExprKind::GetContinuation { control, slot }.into()
+    in_own_slot(ExprKind::int(slot).into())
+}
+
+fn in_own_slot(slot: Expr) -> Expr {
+    ExprKind::GetContinuation { control: current_control().into(), slot: slot.into() }.into()
 }
 
 fn continuation(control: Expr, code: Expr) -> Expr {
@@ -177,6 +183,12 @@ impl Forms<'_, '_> {
                 let label = only(arguments).filter(|code| matches!(code.kind, Label(_)))?;
                 continuation(current_control(), *label).kind
             }
+            ("curD", _) => match <[Argument; 2]>::try_from(arguments).ok()? {
+                [Argument::Slot(slot), Argument::Expr(label @ Expr { kind: Label(_), .. })] => {
+                    FrameOf(vec![continuation(current_control(), label), in_own_slot(slot)])
+                }
+                _ => return None,
+            },
             ("newC", _) => {
                 exactly(arguments).map(|[control, code]| continuation(control, code))?.kind
             }
@@ -385,6 +397,8 @@ impl Sugar<'_, '_, '_> {
                 let [callee] = self.held(arguments)?;
                 self.resume(callee, own_continuation(RETURN))
             }
+            ("prompt", 4) => self.prompt(arguments)?,
+            ("callD", 2..) => self.call_delimited(expressions(arguments)?)?,
             ("try", 5) => {
                 let [frame, code, handler_frame, handler_code, after] = self.held(arguments)?;
                 let after = self.hold(continuation(current_control(), after));
@@ -408,6 +422,24 @@ impl Sugar<'_, '_, '_> {
             }
             _ => return None,
         })
+    }
+
+    fn prompt(&mut self, mut arguments: Vec<Argument>) -> Option<ControlKind> {
+        let Argument::Slot(slot) = arguments.remove(0) else { return None };
+        let [frame, code, after] = self.held(arguments)?;
+        let value = self.hold(continuation(current_control(), after));
+        let control = self.new_control(frame);
+        self.set_slot(&control, RETURN, value.clone());
+        self.add(InstructionKind::SetContinuation { control: control.clone(), slot, value });
+        Some(ControlKind::CallControl { control, code })
+    }
+
+    fn call_delimited(&mut self, operands: Vec<Expr>) -> Option<ControlKind> {
+        let mut values: Vec<Expr> = operands.into_iter().map(|it| self.hold(it)).collect();
+        let (after, delimited) = (values.pop()?, values.remove(0));
+        let [rest, prompt] = [0, 1].map(|slot| get(delimited.clone(), Ok(vec![Step::Slot(slot)])));
+        let parts = vec![rest, prompt, continuation(current_control(), after)];
+        Some(invoke(ExprKind::Apply(Operator::Compose, parts).into(), values))
     }
 
     fn resume(&mut self, callee: Expr, return_to: Expr) -> ControlKind {

@@ -7,6 +7,7 @@ mod format_1;
 mod format_2;
 mod generated;
 mod grammars;
+mod graphs;
 mod harness;
 mod integers_and_records;
 mod library;

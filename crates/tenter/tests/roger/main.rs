@@ -5,6 +5,7 @@ mod control;
 mod embedding;
 mod errors;
 mod generated;
+mod graphs;
 mod harness;
 mod lowering;
 mod texts;

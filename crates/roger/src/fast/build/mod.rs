@@ -11,7 +11,8 @@ use super::graph::{
 };
 use super::{Attempt, Obstacle};
 use crate::ast::{
-    self, ControlKind, Expr, ExprKind, InstructionKind, Literal, Program, Register, Role, Step,
+    self, ControlKind, Expr, ExprKind, InstructionKind, Literal, Operator, Program, Register, Role,
+    Step,
 };
 use crate::emit::Library;
 use crate::primitives::End;
@@ -366,6 +367,12 @@ impl<'a> Builder<'a> {
                 return Ok(self.expect(Expect::SetSlot(part), continuation));
             }
             ExprKind::NewContinuation { control, code } => return self.capture(control, code),
+            ExprKind::Apply(Operator::Compose, _) => {
+                return Err(self.obstacle("it calls a delimited continuation"));
+            }
+            ExprKind::Apply(Operator::CopyGraph, _) => {
+                return Err(self.obstacle("it copies a graph of frames"));
+            }
             ExprKind::Apply(operator, _) if operator.role() == Role::Test => {
                 Kind::Test(Test::Operator(*operator))
             }
