@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, Cursor, Write};
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -10,10 +11,9 @@ use std::time::Duration;
 use clap::ValueEnum;
 use tenter_fml::{Fml, Programs};
 use tenter_heap::Value;
-use tenter_kit::{Bundled, Definition};
+use tenter_kit::{Bundled, Definition, Format, Guest};
 use tenter_models::{Console, Outcome, Stop};
 use tenter_roger::Ending;
-use tenter_roger::ast::Program;
 use tenter_scheme::{Dialect, Session};
 use tenter_source::{Diagnostic, SourceFile};
 use tenter_vm::{
@@ -22,7 +22,7 @@ use tenter_vm::{
 
 use crate::compare::interpreter;
 use crate::generators::long::{Hints, Language, changing_program, recursive_program};
-use crate::generators::{fml, guests, linklet, loading, roger, scheme, slipt, tiger};
+use crate::generators::{fml, forms, guests, linklet, loading, roger, scheme, slipt, sprig, tiger};
 use crate::{Choices, outside_heap};
 
 /// A program that runs for longer hangs.
@@ -39,7 +39,14 @@ pub enum Subject {
     Linklet,
     RacketCore,
     Roger,
+    /// With prompts and copies of frames
+    RogerGraphs,
     Tiger,
+    /// The same programs, in the folder of the first release
+    TigerFormat1,
+    Sprig,
+    /// Each primitive of format 2
+    Forms,
     /// Programs for the example interpreters
     SlipGuest,
     BytecodeGuest,
@@ -112,11 +119,42 @@ fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> 
     (Behaviour { output, fault }, usage)
 }
 
-fn tiger_to_roger(runtime: &mut Runtime, file: &SourceFile) -> Result<Program, Diagnostic> {
-    let tiger = Definition::Bundled(Bundled::named("tiger").expect("Tiger is bundled"));
-    let language =
-        tenter_kit::Language::open(&tiger, &mut runtime.sources).map_err(|it| it.first)?;
-    language.compile(file, &Default::default(), &runtime.sources)
+fn open(
+    definition: &Definition,
+    runtime: &mut Runtime,
+) -> Result<tenter_kit::Language, Diagnostic> {
+    tenter_kit::Language::open(definition, &mut runtime.sources).map_err(|faults| faults.first)
+}
+
+fn load_in_folder(
+    definition: &Definition,
+    vm: &mut Vm,
+    file: Rc<SourceFile>,
+) -> Result<ProcId, RunError> {
+    let language = open(definition, &mut vm.runtime)?;
+    if language.manifest().format == Format::One {
+        let lowering = tenter_roger::Options { ending: Ending::Value, ..Default::default() };
+        return Ok(language.load(&mut vm.runtime, &file, &Default::default(), &lowering)?);
+    }
+    let guest = Guest::new(language, Default::default(), &mut vm.runtime);
+    let start = vm.runtime.load_collectable(|runtime| guest.prepare(runtime));
+    start.map_err(|fault| vm.refuse(fault))?.map(|start| vm.run(start)).transpose()?;
+    let main = vm.runtime.load_collectable(|runtime| guest.load(runtime, file));
+    main.map_err(|fault| vm.refuse(fault))
+}
+
+fn model_folder(
+    subject: Subject,
+    runtime: &mut Runtime,
+    file: &Rc<SourceFile>,
+    console: &mut Console,
+) -> Outcome {
+    let language = open(&subject.definition(), runtime)?;
+    if language.manifest().format == Format::One {
+        let program = language.compile(file, &Default::default(), &runtime.sources)?;
+        return tenter_models::roger::run(&program, console).map(drop);
+    }
+    tenter_models::open::run(&mut language.read(runtime, file.clone())?, console)
 }
 
 fn load_with_fuel(runtime: &mut Runtime, file: &Rc<SourceFile>) -> Result<ProcId, Diagnostic> {
@@ -144,7 +182,10 @@ impl Subject {
             Subject::Linklet => linklet::program(random),
             Subject::RacketCore => linklet::core_term(random),
             Subject::Roger => roger::program(random),
-            Subject::Tiger => tiger::program(random),
+            Subject::RogerGraphs => roger::program_with_graphs(random),
+            Subject::Tiger | Subject::TigerFormat1 => tiger::program(random),
+            Subject::Sprig => sprig::program(random),
+            Subject::Forms => forms::program(random),
             Subject::SlipGuest => guests::slip(random),
             Subject::BytecodeGuest => guests::bytecode(random),
             Subject::BrainfuckGuest => guests::brainfuck(random),
@@ -155,6 +196,18 @@ impl Subject {
             Subject::HintedChanges => changing_program(Language::Scheme, Hints::With, random),
             Subject::FmlChanges => changing_program(Language::Fml, Hints::Without, random),
             Subject::SchemeLoading => loading::program(random),
+        }
+    }
+
+    /// Of a subject whose language is a folder.
+    fn definition(self) -> Definition {
+        let folder = |path| Definition::Folder(Path::new(env!("CARGO_MANIFEST_DIR")).join(path));
+        let bundled = |name| Definition::Bundled(Bundled::named(name).expect("it is bundled"));
+        match self {
+            Subject::Forms => folder("languages/forms"),
+            Subject::TigerFormat1 => folder("../tenter/tests/kit/format_1/tiger"),
+            Subject::Sprig => bundled("sprig"),
+            _ => bundled("tiger"),
         }
     }
 
@@ -200,16 +253,12 @@ impl Subject {
                     Fml::install(&mut vm.runtime, Programs::One, None)
                         .load(&mut vm.runtime, tenter_fml::parse(&file)?)?
                 }
-                Subject::Roger => load_with_fuel(&mut vm.runtime, &file)?,
-                Subject::Tiger | Subject::TigerRecursions => {
-                    let (program, ending) =
-                        (tiger_to_roger(&mut vm.runtime, &file)?, Ending::Value);
-                    tenter_roger::load(
-                        &mut vm.runtime,
-                        &program,
-                        &tenter_roger::Options { ending, ..Default::default() },
-                    )?
-                }
+                Subject::Roger | Subject::RogerGraphs => load_with_fuel(&mut vm.runtime, &file)?,
+                Subject::Tiger
+                | Subject::TigerFormat1
+                | Subject::TigerRecursions
+                | Subject::Sprig
+                | Subject::Forms => load_in_folder(&self.definition(), vm, file)?,
             };
             outside_heap::restart();
             vm.run(main).map(drop)
@@ -218,22 +267,22 @@ impl Subject {
 
     /// What each of its models does. One that cannot tell is left out.
     pub fn on_models(self, source: &str) -> Vec<Behaviour> {
-        type Model = fn(&mut Runtime, &Rc<SourceFile>, &mut Console) -> Outcome;
+        type Model = fn(Subject, &mut Runtime, &Rc<SourceFile>, &mut Console) -> Outcome;
         let models: &[Model] = match self {
-            Subject::Fml => &[|_, file, console| {
+            Subject::Fml => &[|_, _, file, console| {
                 tenter_models::fml::run(
                     &tenter_fml::compile(tenter_fml::parse(file)?)?.to_bytes(),
                     console,
                 )
             }],
             Subject::Slipt => &[
-                |_, file, console| tenter_models::slipt::run_directly(file, console),
-                |_, file, console| tenter_models::slipt::run_traced(file, console).map(drop),
+                |_, _, file, console| tenter_models::slipt::run_directly(file, console),
+                |_, _, file, console| tenter_models::slipt::run_traced(file, console).map(drop),
             ],
             Subject::Linklet | Subject::RacketCore => {
-                &[|_, file, console| tenter_models::linklet::run(file, console)]
+                &[|_, _, file, console| tenter_models::linklet::run(file, console)]
             }
-            Subject::Roger => &[|runtime, file, console| {
+            Subject::Roger | Subject::RogerGraphs => &[|_, runtime, file, console| {
                 // The model has no host, so it gets only programs that need no fuel to end.
                 let (fuelled, _) = Subject::Roger.run(file.text(), interpreter());
                 if fuelled.fault.is_some_and(|fault| fault.contains(OUT_OF_FUEL)) {
@@ -244,9 +293,9 @@ impl Subject {
                 tenter_models::roger::run(&tenter_roger::parse(runtime, &file, &[])?, console)
                     .map(drop)
             }],
-            Subject::Tiger => &[|runtime, file, console| {
-                tenter_models::roger::run(&tiger_to_roger(runtime, file)?, console).map(drop)
-            }],
+            Subject::Tiger | Subject::TigerFormat1 | Subject::Sprig | Subject::Forms => {
+                &[model_folder]
+            }
             // The others have no model, or run for too long.
             _ => &[],
         };
@@ -260,13 +309,16 @@ impl Subject {
             );
             let mut console = Console::new(&mut input, &mut output);
             console.steps_left = MAX_MODEL_STEPS;
-            let fault = match model(&mut vm.runtime, &file, &mut console) {
+            let fault = match model(self, &mut vm.runtime, &file, &mut console) {
                 Err(Stop::Beyond(_)) => return None,
                 Err(Stop::Stuck(fault)) => Some(fault.render(&vm.runtime.sources)),
                 other => other.err().map(|stop| format!("{stop:?}")),
             };
             Some(Behaviour { output: String::from_utf8_lossy(&output).into_owned(), fault })
         };
-        models.iter().filter_map(behaviour).collect()
+        let predicted = sprig::predicted_output(source).filter(|_| self == Subject::Sprig);
+        let predicted =
+            predicted.map(|output| Behaviour { output: output.to_owned(), fault: None });
+        models.iter().filter_map(behaviour).chain(predicted).collect()
     }
 }

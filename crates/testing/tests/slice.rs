@@ -34,11 +34,19 @@ fn linklets() {
 #[test]
 fn roger() {
     slice(Subject::Roger, 100, true);
+    slice(Subject::RogerGraphs, 30, true);
 }
 
 #[test]
 fn tiger() {
     slice(Subject::Tiger, 50, true);
+    slice(Subject::TigerFormat1, 15, true);
+}
+
+#[test]
+fn format_2() {
+    slice(Subject::Forms, 40, true);
+    slice(Subject::Sprig, 40, true);
 }
 
 #[test]

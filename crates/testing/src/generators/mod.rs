@@ -1,6 +1,7 @@
 //! Generators of well-formed, terminating programs with hot loops.
 
 pub mod fml;
+pub mod forms;
 pub mod guests;
 pub mod linklet;
 pub mod loading;
@@ -8,4 +9,5 @@ pub mod long;
 pub mod roger;
 pub mod scheme;
 pub mod slipt;
+pub mod sprig;
 pub mod tiger;

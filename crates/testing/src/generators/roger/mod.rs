@@ -7,6 +7,7 @@ const HEADER: &str = "#cont $break -> 3\n#cont $yield -> 4\n";
 /// Ends a program that might run for ever.
 pub const FUEL: &str = "r0 <- host(\"fuel\")";
 const ARRAY_SIZE: usize = 5;
+const ALL_STATEMENT_KINDS: usize = 28;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
@@ -18,6 +19,8 @@ enum Sort {
     Closure,
     /// Null, or a continuation that pops an int.
     Saved,
+    /// Null, or what `curD` gives.
+    Delimited,
 }
 
 #[derive(Clone)]
@@ -36,6 +39,7 @@ struct Context {
     may_return: bool,
     may_yield: bool,
     may_throw: bool,
+    has_prompt: bool,
 }
 
 struct Generator<'a> {
@@ -55,9 +59,20 @@ macro_rules! emit {
 }
 
 mod control;
+mod graphs;
 
 pub fn program(random: &mut Choices) -> String {
-    let (statement_kinds, text) = ([14, 16, 20][random.usize(..3)], format!("{HEADER}MAIN:\n"));
+    let statement_kinds = random.pick(&[14, 16, 20]);
+    generate(random, statement_kinds, HEADER)
+}
+
+/// With delimited continuations and copies of frames, which the fast lowering does not take.
+pub fn program_with_graphs(random: &mut Choices) -> String {
+    generate(random, ALL_STATEMENT_KINDS, &format!("{HEADER}#cont $prompt -> 5\n"))
+}
+
+fn generate(random: &mut Choices, statement_kinds: usize, header: &str) -> String {
+    let text = format!("{header}MAIN:\n");
     let mut this =
         Generator { random, text, names: 0, context: Context::default(), statement_kinds };
     this.scope(|this| {
@@ -122,6 +137,7 @@ impl Generator<'_> {
     fn scope(&mut self, body: impl FnOnce(&mut Self)) {
         let mut sorts =
             vec![Sort::Int, Sort::List, Sort::Array, Sort::Saved, Sort::Int, Sort::Closure];
+        sorts.extend((self.statement_kinds == ALL_STATEMENT_KINDS).then_some(Sort::Delimited));
         let is_outermost = self.context.scopes.is_empty();
         sorts.retain(|_| is_outermost || self.random.bool());
         emit!(self, "newscope(new({}), P)", sorts.len());
@@ -132,7 +148,7 @@ impl Generator<'_> {
                     let value = match sort {
                         Sort::Int if is_outermost => format!("iload({})", this.random.i32(-9..99)),
                         Sort::Int => this.int(2),
-                        Sort::List | Sort::Saved => "nload()".to_owned(),
+                        Sort::List | Sort::Saved | Sort::Delimited => "nload()".to_owned(),
                         Sort::Array => format!("newfilled(iload({ARRAY_SIZE}), iload({slot}))"),
                         Sort::Closure => {
                             format!("new{{getcurrent(), {}}}", this.procedure(1, 0, false))
@@ -329,6 +345,9 @@ impl Generator<'_> {
                 });
             }
             5 | 6 => self.escape(&value),
+            20 | 21 if self.context.has_prompt => self.capture(),
+            22 => self.call_delimited(),
+            23 | 24 => self.copy_frames(),
             _ if depth == 0 => emit!(self, "set({}, {value})", self.place(Sort::Int)),
             7 => {
                 let test = self.test(1);
@@ -348,6 +367,7 @@ impl Generator<'_> {
             14 | 15 => self.try_catch(inner),
             16 | 17 => self.for_in(depth),
             18 | 19 => self.save_continuation(&value),
+            25.. => self.prompt(inner),
             _ => emit!(self, "set({}, {value})", self.place(Sort::Int)),
         }
     }
