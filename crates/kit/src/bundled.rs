@@ -37,7 +37,7 @@ impl Bundled {
             name: "mini-scheme",
             extension: "mscm",
             files: files!("languages/mini-scheme":
-                "language.kit" "scheme.grammar" "scheme.scopes" "scheme.dnx"
+                "language.kit" "scheme.grammar" "scheme.scopes" "scheme.dnx" "operators.dnx"
                 "examples/closures.mscm" "examples/closures.out"
                 "examples/continuations.mscm" "examples/continuations.out"),
         },
@@ -55,10 +55,11 @@ impl Bundled {
             extension: "rs",
             files: files!("languages/rust":
                 "language.kit" "outside.grammar" "rust.grammar" "expressions.scopes"
-                "formats.scopes" "items.scopes" "library.scopes" "patterns.scopes" "types.scopes"
-                "comparisons.dnx" "expressions.dnx" "formats.dnx" "integers.dnx" "library.dnx"
-                "loops.dnx" "patterns.dnx" "places.dnx" "rust.dnx" "examples/methods.rs"
-                "examples/methods.out" "examples/patterns.rs" "examples/patterns.out"),
+                "formats.scopes" "items.scopes" "lending.scopes" "library.scopes" "patterns.scopes"
+                "types.scopes" "comparisons.dnx" "expressions.dnx" "formats.dnx" "integers.dnx"
+                "layouts.dnx" "library.dnx" "loops.dnx" "patterns.dnx" "places.dnx" "rust.dnx"
+                "examples/methods.rs" "examples/methods.out"
+                "examples/patterns.rs" "examples/patterns.out"),
         },
         Bundled {
             name: "sprig",

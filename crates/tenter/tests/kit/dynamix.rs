@@ -1,6 +1,6 @@
 //! What Dynamix rules mean.
 
-use crate::harness::{Folder, Run, repository};
+use crate::harness::{Folder, Run, frozen, repository};
 
 pub const WORDS: &str = r#"start P skip /\s+/ token W = /[a-z0-9]+/ P.P = W*"#;
 
@@ -100,7 +100,9 @@ fn library_arrays_and_texts() {
 #[test]
 fn direct_tail_calls_take_no_stack() {
     let folder = Folder::new();
-    folder.tenter(&["new", "lang"]);
+    for file in ["language.kit", "syntax.grammar", "names.scopes", "meaning.dnx"] {
+        folder.write(&format!("lang/{file}"), std::fs::read(frozen("starter").join(file)).unwrap());
+    }
     let tail =
         r#"run(Return(Call(name, all))) = tail-call(name, "Fun", map[value](all)) run(Return("#;
     folder.write("lang/meaning.dnx", folder.read("lang/meaning.dnx").replace("run(Return(", tail));
@@ -181,14 +183,15 @@ fn the_small_scheme_loops_by_tail_calls_and_reenters_continuations() {
             (set! tries (+ tries 1))
             (if (< tries limit) (again 0) tries)))
         (retry 5000)";
-    let folder = Folder::new();
-    assert_eq!(folder.compiled("mini-scheme", program).output(), "IntV(800000)\nIntV(5000)\n");
+    let (folder, path) = (Folder::new(), frozen("mini-scheme"));
+    let language = path.to_str().unwrap();
+    assert_eq!(folder.compiled(language, program).output(), "IntV(800000)\nIntV(5000)\n");
     for (program, error) in [
         ("(1 2)", ("this is not a function", "(1 2)")),
         ("((lambda (x) x))", ("this is not a function of 0 arguments", "((lambda (x) x))")),
         ("(car (lambda (x) x))", ("this is not a pair", "(car (lambda (x) x))")),
     ] {
-        assert_eq!(folder.run_as("mini-scheme", &[], program).error(), error);
+        assert_eq!(folder.run_as(language, &[], program).error(), error);
     }
 }
 

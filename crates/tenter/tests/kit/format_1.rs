@@ -3,9 +3,7 @@
 //! `format_1/` has the bundled definitions of release 0.1.0, with some of their examples. They
 //! stand for folders that users have written, so never edit them: if one fails, mend the kit.
 
-use std::path::Path;
-
-use crate::harness::Folder;
+use crate::harness::{Folder, frozen};
 
 /// A program that fails, what it prints first, and the place that its error names.
 type Failure = (&'static str, &'static str, &'static str);
@@ -21,7 +19,7 @@ struct Frozen {
 
 impl Frozen {
     fn check(&self) {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/kit/format_1").join(self.name);
+        let path = frozen(self.name);
         let (language, folder) = (path.to_str().unwrap(), Folder::new());
 
         let all_passed = format!("\n{0} of {0} passed\n", self.examples);
@@ -108,4 +106,14 @@ fn rust() {
         fault: ("fn main() { print!(\"1\"); let zero = 0;\nlet n = 1 / zero; }", "1", "2:9"),
     }
     .check();
+}
+
+#[test]
+fn every_construct_gets_the_fast_lowering() {
+    for (name, example) in [("tiger", "control.tig"), ("mini-scheme", "continuations.mscm")] {
+        let paths = [frozen(name), frozen(name).join("examples").join(example)];
+        let [language, program] = paths.each_ref().map(|path| path.to_str().unwrap());
+        let run = Folder::new().tenter(&["run", "--dump=roger", "--lang", language, program]);
+        assert!(run.stderr.contains("lowering: fast"), "{}", run.stderr);
+    }
 }

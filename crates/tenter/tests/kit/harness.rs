@@ -42,6 +42,11 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// A bundled language as it was in format 1.
+pub fn frozen(name: &str) -> PathBuf {
+    repository().join("crates/tenter/tests/kit/format_1").join(name)
+}
+
 /// A scratch folder to run the command in.
 pub struct Folder(TempDir);
 
@@ -111,19 +116,23 @@ pub fn tiger(program: &str) -> Run {
     Folder::new().run_as("tiger", &["--print-result"], program)
 }
 
-/// Runs a bundled language's examples with the JIT off, on and eager, on the fast lowering.
+/// Runs a bundled language's examples with the JIT off, on and eager, and in its frozen folder.
 pub fn assert_examples_pass(language: &str, extension: &str) {
     let examples = repository().join("crates/kit/languages").join(language).join("examples");
     let mut programs: Vec<_> =
         fs::read_dir(examples).unwrap().map(|it| it.unwrap().path()).collect();
     programs.retain(|path| path.extension().is_some_and(|own| own == extension));
     assert!(programs.len() >= 30);
-    let (folder, mut compiled_when_hot) = (Folder::new(), 0);
+    let (folder, format_1, mut compiled_when_hot) = (Folder::new(), frozen(language), 0);
     for program in &programs {
         let read = |extension| fs::read_to_string(program.with_extension(extension)).ok();
+        let path = program.to_str().unwrap();
+        let old =
+            folder.tenter(&["run", "--dump=roger", "--lang", format_1.to_str().unwrap(), path]);
+        assert_eq!(Some(old.stdout), read("out"), "{path} in format 1");
+        assert!(old.stderr.contains("// lowering: fast\n"), "{path}");
         for mode in ["--jit=off", "--jit=on", "--jit=eager"] {
-            let dump = if mode == "--jit=off" { "--dump=roger" } else { "--stats=json" };
-            let run = folder.tenter(&["run", mode, dump, program.to_str().unwrap()]);
+            let run = folder.tenter(&["run", mode, "--stats=json", path]);
             let context = format!("{} {mode}", program.display());
             assert_eq!(Some(&run.stdout), read("out").as_ref(), "{context}");
             match read("err") {
@@ -132,7 +141,7 @@ pub fn assert_examples_pass(language: &str, extension: &str) {
             }
             let ran_native_code = !run.stderr.contains("\"exits\":0,");
             match mode {
-                "--jit=off" => assert!(run.stderr.contains("// lowering: fast\n"), "{context}"),
+                "--jit=off" => {}
                 "--jit=on" => compiled_when_hot += usize::from(ran_native_code),
                 _ => assert!(ran_native_code, "{context}"),
             }

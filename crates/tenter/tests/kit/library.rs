@@ -1,15 +1,17 @@
-//! The kit as a Rust library.
+//! The kit as a Rust library, in format 1.
 
 use tenter_kit::{Definition, Language, Options};
 use tenter_roger::Ending;
 use tenter_roger::value::Plain;
 use tenter_vm::{Config, Output, Vm};
 
+use crate::harness::frozen;
+
 #[test]
 fn one_language_loads_many_programs_into_a_runtime() {
     let mut vm = Vm::new(Config::default(), Output::new(std::io::sink())).unwrap();
     let tiger =
-        Language::open(&Definition::named("tiger").unwrap(), &mut vm.runtime.sources).unwrap();
+        Language::open(&Definition::Folder(frozen("tiger")), &mut vm.runtime.sources).unwrap();
     let lowering = tenter_roger::Options { ending: Ending::Value, ..Default::default() };
     let mut load = |text: &str| {
         let file = vm.runtime.sources.add_text("test.tig", text.to_owned());

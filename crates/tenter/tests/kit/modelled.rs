@@ -36,3 +36,20 @@ fn the_model_has_hooks_streams_loading_and_byte_texts() {
         assert_eq!(folder.tenter(&["model", "--lang", "lang", "test.x"]), run);
     }
 }
+
+#[test]
+fn the_model_runs_the_examples_of_the_other_bundled_languages() {
+    for example in [
+        "tiger/examples/control.tig",
+        "mini-scheme/examples/continuations.mscm",
+        "prolog/examples/big_integers.pl",
+        "prolog/examples/exceptions.pl",
+        "rust/examples/integer_types.rs",
+        "rust/examples/references.rs",
+    ] {
+        let path = repository().join("crates/kit/languages").join(example);
+        let language = example.split('/').next().unwrap();
+        let run = Folder::new().tenter(&["model", "--lang", language, path.to_str().unwrap()]);
+        assert_eq!(run.output(), fs::read_to_string(path.with_extension("out")).unwrap());
+    }
+}

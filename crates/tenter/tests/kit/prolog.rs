@@ -89,3 +89,24 @@ fn long_predicates_and_lists_compile() {
     let goal = format!("maplist(square, [{}], Ys), sum_list(Ys, Sum), write(Sum)", list.join(","));
     assert_eq!(prolog(&[], &format!("{facts} :- {goal}.")).output(), "332833500");
 }
+
+#[test]
+fn a_catch_is_active_only_while_its_goal_runs() {
+    let retried =
+        ":- catch((member(X, [1, 2]), (X > 1 -> throw(in) ; true)), in, write(caught)), var(X).";
+    assert_eq!(prolog(&[], retried).output(), "caught");
+    for left in [
+        "catch(member(_, [1, 2]), _, write(wrong)), throw(out)",
+        "catch(fail, _, write(wrong)) ; throw(out)",
+    ] {
+        let run = prolog(&[], &format!(":- {left}."));
+        assert_eq!((run.error().0, &*run.stdout), ("uncaught exception: out", ""));
+    }
+}
+
+#[test]
+fn a_wrong_goal_late_in_a_long_body_is_found_before_the_run() {
+    let goals: String = (0..1500).map(|n| format!("q(X{n}, X{}), ", n + 1)).collect();
+    let run = prolog(&[], &format!(":- write(a). q(_, _). p :- {goals} assertz(a). :- p."));
+    assert_eq!((run.error().1, &*run.stdout), ("assertz(a)", ""));
+}

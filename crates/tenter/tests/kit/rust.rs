@@ -86,3 +86,21 @@ fn panics_are_those_of_a_debug_build() {
         ],
     );
 }
+
+#[test]
+fn a_reference_can_point_at_a_variable() {
+    let body = "#[derive(Debug)] enum E { A, B } impl E { fn flip(&mut self) { *self = E::B; } }
+        let (mut a, mut b, mut c, mut e, mut boxed) = (1, 2, 3, E::A, Box::new(4));
+        let ref mut r = a; *r += 10;
+        match b { ref mut r => *r += 10 }
+        std::mem::swap(&mut (c), &mut *boxed);
+        e.flip();
+        print!(\"{a} {b} {c} {e:?} {boxed}\");";
+    assert_eq!(in_main(body).output(), "11 12 4 B 3");
+}
+
+#[test]
+fn a_wrong_assignment_in_a_function_that_is_never_called_is_found_before_the_run() {
+    let run = in_main("print!(\"a\"); fn unused(x: i32) { x = 1; }");
+    assert_eq!((run.error().1, &*run.stdout), ("x", ""));
+}

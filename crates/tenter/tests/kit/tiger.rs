@@ -232,12 +232,26 @@ fn the_benchmarks_match_their_twins() {
 }
 
 #[test]
-fn every_construct_gets_the_fast_lowering() {
-    for program in ["tiger/examples/control.tig", "mini-scheme/examples/continuations.mscm"] {
-        let path = repository().join("crates/kit/languages").join(program);
-        let run = Folder::new().tenter(&["run", "--dump=roger", path.to_str().unwrap()]);
-        assert!(run.stderr.contains("lowering: fast"), "{}", run.stderr);
-    }
+fn a_literal_that_does_not_fit_is_found_before_the_run() {
+    let run = tiger("(print(\"a\"); let function unused() : int = -2147483649 in end)");
+    assert_eq!(
+        (run.error(), &*run.stdout),
+        (("`-2147483649` is not a 32-bit integer", "-2147483649"), "")
+    );
+}
+
+#[test]
+fn a_generator_shares_variables_with_the_functions_around_and_inside_it() {
+    assert_compiled(
+        "let function outer(sum : int) : int =
+               let generator steps(n : int) : int =
+                     let function step() = (n := n + 1; sum := sum + 1) in step(); yield n; step(); yield n end
+                   var twice := steps(0)
+               in for i in twice do sum := sum + i; for i in twice do sum := sum + i; sum end
+             var total := 0
+         in for i := 1 to 500 do total := outer(total); printi(total) end",
+        "7000",
+    );
 }
 
 #[test]
