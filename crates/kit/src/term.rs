@@ -16,7 +16,7 @@ use tenter_vm::RuleTimes;
 use crate::dense::{DenseMap, Key};
 use crate::dynamix::Operand;
 use crate::open::{BlockIndex, Value};
-use crate::rules::RuleId;
+use crate::rules::{RuleId, tables};
 use crate::scopes::ScopeId;
 
 /// Characters of a term that a message shows.
@@ -130,6 +130,7 @@ pub struct Terms {
     work_left: usize,
     /// How often each rule has been applied since work was last allowed.
     applications: DenseMap<Symbol, u32>,
+    pub tables: tables::Index,
     /// For `explain --rules`.
     pub profile: Option<Rc<RefCell<RuleTimes>>>,
 }
@@ -144,6 +145,7 @@ impl Default for Terms {
             symbols: FxHashMap::default(),
             work_left: usize::MAX,
             applications: DenseMap::default(),
+            tables: tables::Index::default(),
             profile: None,
         };
         for name in Symbol::PREDEFINED {
@@ -205,6 +207,7 @@ impl Terms {
 
     /// Forgets the terms that are newer than the mark.
     pub fn release(&mut self, mark: Mark) {
+        self.tables.forget_from(mark.nodes);
         self.nodes.truncate(mark.nodes);
         self.children.truncate(mark.children);
     }
@@ -228,6 +231,8 @@ impl Terms {
         self.work_left == 0
     }
 
+    /// Inlined, so that the shape is known and never goes through memory.
+    #[inline(always)]
     pub fn add(&mut self, shape: Shape) -> Term {
         let ground = |term: &Term| self.is_ground(*term);
         let ground = match shape {
@@ -253,7 +258,7 @@ impl Terms {
 
     pub fn apply(&mut self, constructor: Symbol, children: &[Term]) -> Term {
         let range = Children { start: self.children.len() as u32, len: children.len() as u32 };
-        self.children.extend_from_slice(children);
+        children.iter().for_each(|&child| self.children.push(child));
         self.add(Shape::Apply(constructor, range))
     }
 
@@ -368,8 +373,15 @@ impl Terms {
     /// Makes two terms equal, and adds the unknowns that this solves to `solved`. If they cannot
     /// be equal, nothing changes.
     pub fn unify(&mut self, left: Term, right: Term, solved: &mut Few) -> bool {
-        let before = solved.len();
-        let (mut pending, mut next) = (Vec::new(), Some((left, right)));
+        let (left, right, before) = (self.follow(left), self.follow(right), solved.len());
+        // This is how most goals give their results.
+        if matches!(self.shape(left), Shape::Unknown) && self.is_ground(right) {
+            self.charge(1);
+            self.nodes[left.0 as usize].shape = Shape::Solved(right);
+            solved.push(left);
+            return true;
+        }
+        let (mut pending, mut next) = (SmallVec::<[_; 4]>::new(), Some((left, right)));
         while let Some((left, right)) = next {
             let (left, right) = (self.follow(left), self.follow(right));
             self.charge(1);

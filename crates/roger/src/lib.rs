@@ -54,7 +54,7 @@ pub fn load(
     program: &ast::Program,
     options: &Options,
 ) -> Result<ProcId, Diagnostic> {
-    let survey = survey::Survey::of(program)?;
+    let survey = survey::Survey::of(program).map_err(|fault| *fault)?;
     let mut library = emit::Library::new(runtime, &survey, options)?;
     let lowered = match options.general {
         true => Err(fast::Obstacle { reason: "that has been asked for", span: None }),

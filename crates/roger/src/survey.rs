@@ -42,24 +42,30 @@ pub struct Survey<'p> {
     pub links: u8,
     /// A bit for each slot that a `getC` may read.
     pub slots_read: u64,
+    pub expressions: usize,
     pub has_debug: bool,
     pub has_intern: bool,
     pub host_calls: Vec<HostCall<'p>>,
     /// For each block, what stack traces call its procedure.
     pub names: Vec<&'p str>,
-    /// The labels that each block mentions.
-    mentions: Vec<Vec<BlockId>>,
+    /// For each block, how often it has `rget()`, and the label that it ends with a `jump` to.
+    pub pops: Vec<u32>,
+    pub jumps: Vec<Option<BlockId>>,
+    /// The labels that the blocks mention, and where those of each block end.
+    mentions: Vec<BlockId>,
+    mention_ends: Vec<usize>,
 }
 
-type Checked = Result<(), Diagnostic>;
+/// Boxed, since one is returned for each expression.
+type Checked<T = ()> = Result<T, Box<Diagnostic>>;
 
 fn require(condition: bool, span: Option<Span>, message: impl FnOnce() -> String) -> Checked {
-    let error = || Diagnostic { span, ..Diagnostic::new(message()) };
+    let error = || Box::new(Diagnostic { span, ..Diagnostic::new(message()) });
     condition.then_some(()).ok_or_else(error)
 }
 
 impl<'p> Survey<'p> {
-    pub fn of(program: &'p Program) -> Result<Survey<'p>, Diagnostic> {
+    pub fn of(program: &'p Program) -> Checked<Survey<'p>> {
         let uses = vec![Uses::default(); program.blocks.len()];
         let mut survey = Survey { uses, ..Survey::default() };
         require(program.continuation_slots() <= MAX_NAMES, None, || {
@@ -69,21 +75,27 @@ impl<'p> Survey<'p> {
             "the first frame is too large".to_owned()
         })?;
         survey.label(program.start, None)?.branches += 1;
+        survey.mention_ends.push(survey.mentions.len());
         for block in &program.blocks {
-            survey.mentions.push(Vec::new());
+            survey.pops.push(0);
+            survey.jumps.push(match block.control.kind {
+                ControlKind::Jump(Expr { kind: ExprKind::Label(next), .. }) => Some(next),
+                _ => None,
+            });
             for instruction in &block.body {
                 survey.instruction(&instruction.kind, instruction.span)?;
             }
             survey.control(&block.control.kind, block.control.span)?;
+            survey.mention_ends.push(survey.mentions.len());
         }
         survey.name_blocks(program);
         Ok(survey)
     }
 
-    fn label(&mut self, block: BlockId, span: Option<Span>) -> Result<&mut Uses, Diagnostic> {
+    fn label(&mut self, block: BlockId, span: Option<Span>) -> Checked<&mut Uses> {
         let index = block.0 as usize;
         require(index < self.uses.len(), span, || format!("there is no block {index}"))?;
-        self.mentions.last_mut().into_iter().for_each(|labels| labels.push(block));
+        self.mentions.push(block);
         Ok(&mut self.uses[index])
     }
 
@@ -156,11 +168,13 @@ impl<'p> Survey<'p> {
 
     fn expr(&mut self, expr: &'p Expr, outer: Option<Span>, depth: usize) -> Checked {
         let span = expr.span.or(outer);
+        self.expressions += 1;
         require(depth <= MAX_DEPTH + SUGAR_DEPTH, span, || {
             format!("this expression is nested more than {MAX_DEPTH} deep")
         })?;
         match &expr.kind {
             ExprKind::Label(block) => self.label(*block, span)?.values += 1,
+            ExprKind::Pop => self.pops.last_mut().into_iter().for_each(|count| *count += 1),
             ExprKind::Apply(operator, all) => {
                 self.has_intern |= *operator == Operator::Intern;
                 Survey::operator(*operator, all.len(), false, span)?;
@@ -208,7 +222,8 @@ impl<'p> Survey<'p> {
         let mut pending: Vec<usize> = (0..names.len()).filter(|&it| names[it].is_some()).collect();
         pending.reverse();
         while let Some(index) = pending.pop() {
-            for next in self.mentions[index].iter().map(|block| block.0 as usize) {
+            let mentions = &self.mentions[self.mention_ends[index]..self.mention_ends[index + 1]];
+            for next in mentions.iter().map(|block| block.0 as usize) {
                 if names[next].is_none() {
                     names[next] = names[index];
                     pending.push(next);

@@ -71,7 +71,7 @@ fn primitive_of(call: &Call, rules: &Rules, terms: &Terms) -> Option<Primitive> 
 }
 
 /// The argument of `return(...)`.
-pub fn returned<'a>(expression: &'a Expr, rules: &Rules, terms: &Terms) -> Option<&'a Expr> {
+fn returned<'a>(expression: &'a Expr, rules: &Rules, terms: &Terms) -> Option<&'a Expr> {
     let Form::Call(call) = &expression.form else { return None };
     match (primitive_of(call, rules, terms)?.meaning, &call.arguments[..]) {
         (Meaning::Query(Query::Return), [result]) => Some(result),

@@ -1,5 +1,8 @@
 //! The code that rules emit: blocks of flat operations.
 
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
 use tenter_roger::ast::{Link, Literal, Operator, Step};
 use tenter_source::Span;
 
@@ -30,7 +33,7 @@ pub enum Operation {
     NewFrame,
     FrameOf,
     Size,
-    Get(Box<[Step]>),
+    Get(Path),
     GetSlot,
     CurrentControl,
     NewControl,
@@ -54,10 +57,13 @@ pub enum Operation {
     Fail,
 }
 
+pub type Path = SmallVec<[Step; 2]>;
+pub type Operands = SmallVec<[Operand; 3]>;
+
 pub struct Line {
     pub target: Option<Register>,
     pub operation: Operation,
-    pub operands: Vec<Operand>,
+    pub operands: Operands,
     pub span: Span,
 }
 
@@ -66,14 +72,17 @@ pub struct Block {
     /// The variable that a rule knows it by.
     pub name: Option<Symbol>,
     pub procedure: Option<Symbol>,
-    /// The last is the control instruction.
-    pub lines: Vec<Line>,
+    /// Among all lines. The last is the control instruction.
+    pub lines: Range<usize>,
+    /// A block that only jumps may have this in place of lines.
+    pub forward: Option<(Label, Span)>,
 }
 
 #[derive(Default)]
 pub struct Code {
     /// The program starts at the first.
     pub blocks: Vec<Block>,
+    pub lines: Vec<Line>,
     /// For each register, whether it may be set in several places.
     pub reassigned: Vec<bool>,
     /// After a control instruction there is none, and what is emitted is dropped.
@@ -105,26 +114,31 @@ impl Code {
     }
 
     pub fn start(&mut self, label: Label) {
+        self.block(label).lines = self.lines.len()..self.lines.len();
         self.open = Some(label);
     }
 
+    #[inline(always)]
     pub fn emit(&mut self, line: Line) {
         if let Some(label) = self.open {
-            self.block(label).lines.push(line);
+            self.lines.push(line);
+            self.block(label).lines.end += 1;
         }
     }
 
-    pub fn value(&mut self, operation: Operation, operands: Vec<Operand>, span: Span) -> Operand {
+    #[inline(always)]
+    pub fn value(&mut self, operation: Operation, operands: Operands, span: Span) -> Operand {
         let target = self.register(false);
         self.emit(Line { target: Some(target), operation, operands, span });
         Operand::Register(target)
     }
 
-    pub fn effect(&mut self, operation: Operation, operands: Vec<Operand>, span: Span) {
+    #[inline(always)]
+    pub fn effect(&mut self, operation: Operation, operands: Operands, span: Span) {
         self.emit(Line { target: None, operation, operands, span });
     }
 
-    pub fn end(&mut self, operation: Operation, operands: Vec<Operand>, span: Span) {
+    pub fn end(&mut self, operation: Operation, operands: Operands, span: Span) {
         self.effect(operation, operands, span);
         self.open = None;
     }
@@ -132,6 +146,11 @@ impl Code {
 
 impl Line {
     pub fn jump(to: Label, span: Span) -> Line {
-        Line { target: None, operation: Operation::Jump, operands: vec![Operand::Label(to)], span }
+        Line {
+            target: None,
+            operation: Operation::Jump,
+            operands: smallvec![Operand::Label(to)],
+            span,
+        }
     }
 }

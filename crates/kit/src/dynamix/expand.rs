@@ -4,12 +4,15 @@
 //! variables. A call in a rule's last statement takes no depth, so lists can be of any length.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 use tenter_roger::ast::Program;
 use tenter_source::{Diagnostic, Sources, Span};
 
-use super::Layout;
-use super::code::{Code, Label, Line, Operand, Operation, Register};
-use super::primitives::{Meaning, Primitive};
+use super::code::{Code, Label, Line, Operand, Operands, Operation, Register};
+use super::primitives::{Meaning, Primitive, Query};
+use super::{Layout, Result};
+use crate::Options;
+use crate::dense::DenseMap;
 use crate::rules::functions::Function;
 use crate::rules::matching::{Matcher, Place, limit_work, no_case, taken_apart, too_much_work};
 use crate::rules::{
@@ -17,7 +20,6 @@ use crate::rules::{
 };
 use crate::scopes::{DeclarationId, Graph};
 use crate::term::{Few, Shape, Symbol, Term, Terms};
-use crate::{Options, Result};
 
 const MAX_CALL_DEPTH: usize = 100_000;
 /// Enough for one rule whose expressions are nested to the limit.
@@ -88,15 +90,22 @@ pub(super) struct Expander<'a> {
     /// The first block given for each key.
     pub shared: FxHashMap<Symbol, Label>,
     pub constructors: Option<FxHashSet<Symbol>>,
+    primitives: &'a DenseMap<Symbol, Primitive>,
     variables: Vec<Option<Term>>,
+    /// How many of those a quoted block may still need.
+    kept_variables: usize,
     /// Where a case's variables are put while it is being chosen.
     matched: Vec<Option<Term>>,
     quotes: Vec<Quote<'a>>,
     depth: usize,
 }
 
-pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> Result<Program> {
+pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> crate::Result<Program> {
     limit_work(terms);
+    let mut primitives = DenseMap::default();
+    for (symbol, name) in terms.symbols().take(input.layout.definition_symbols) {
+        *primitives.entry(symbol) = Primitive::named(name);
+    }
     let mut expander = Expander {
         input,
         nothing: terms.apply(Symbol::TUPLE, &[]),
@@ -109,12 +118,14 @@ pub fn expand(input: Input, graph: Graph, terms: &mut Terms) -> Result<Program> 
         resolved: FxHashSet::default(),
         shared: FxHashMap::default(),
         constructors: None,
+        primitives: &primitives,
         variables: Vec::new(),
+        kept_variables: 0,
         matched: Vec::new(),
         quotes: Vec::new(),
         depth: 0,
     };
-    expander.run()?;
+    expander.run().map_err(|fault| *fault)?;
     Ok(super::roger::program(expander.code, input.layout, terms))
 }
 
@@ -126,20 +137,21 @@ impl<'a> Expander<'a> {
         self.code.start(main);
         let place = Place { program: span, definition: rules.root };
         let (parameters, arguments) = (Few::new(), Few::from_slice(&[tree]));
-        let result = self.apply(Application { rule, parameters, arguments, place })?;
+        let result = self.apply(&mut Application { rule, parameters, arguments, place })?;
         let result = self.value(result, place).unwrap_or(Operand::Null);
-        let control = self.code.value(Operation::CurrentControl, Vec::new(), span);
-        let end = self.code.value(Operation::GetContinuation, vec![control, Operand::Int(0)], span);
-        self.code.end(Operation::CallContinuation, vec![end, result], span);
+        let control = self.code.value(Operation::CurrentControl, Operands::new(), span);
+        let end =
+            self.code.value(Operation::GetContinuation, smallvec![control, Operand::Int(0)], span);
+        self.code.end(Operation::CallContinuation, smallvec![end, result], span);
 
         while let Some(Quote { label, body, span, environment }) = self.quotes.pop() {
             self.code.start(label);
-            self.body(body, environment)?;
+            self.body(body, &environment)?;
             if self.code.is_open() {
                 return Err(self.fault(environment.place(span), super::check::OPEN_BLOCK));
             }
         }
-        let is_empty = |label: Label| self.code.blocks[label.0 as usize].lines.is_empty();
+        let is_empty = |label: Label| self.code.blocks[label.0 as usize].forward.is_none();
         match self.entries.values().filter(|it| is_empty(it.0)).min_by_key(|it| it.0.0) {
             Some(&(_, place)) => Err(self.fault(place, "no `define` gives this `entry` a block")),
             None => Ok(()),
@@ -151,49 +163,66 @@ impl<'a> Expander<'a> {
         self.quotes.pop_if(|quote| quote.label == label).is_some()
     }
 
-    pub fn fault(&self, place: Place, message: &str) -> Diagnostic {
-        place.fault(message, self.input.sources)
+    #[cold]
+    pub fn fault(&self, place: Place, message: &str) -> Box<Diagnostic> {
+        place.fault(message, self.input.sources).into()
     }
 
     pub fn operand_term(&mut self, operand: Operand) -> Term {
         self.terms.add(Shape::Operand(operand))
     }
 
-    fn apply(&mut self, application: Application) -> Result<Term> {
+    #[inline]
+    fn apply(&mut self, application: &mut Application) -> Result<Term> {
+        let result = match self.input.rules.has(application.rule) {
+            true => self.descend(application)?,
+            false => self.primitive(application)?,
+        };
+        Ok(if result == self.nothing && !self.code.is_open() { self.jumped } else { result })
+    }
+
+    fn descend(&mut self, application: &mut Application) -> Result<Term> {
         if self.depth == MAX_CALL_DEPTH {
             let rule = self.input.sources.locate(application.place.definition);
             let message = format!(
                 "this is nested too deeply, or the rule at {rule} never ends: \
                  rules call each other at most {MAX_CALL_DEPTH} deep"
             );
-            return Err(Diagnostic::at(application.place.program, message));
+            return Err(Diagnostic::at(application.place.program, message).into());
         }
         self.depth += 1;
+        let base = self.variables.len();
         let result =
             stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || self.run_cases(application));
+        self.variables.truncate(base.max(self.kept_variables));
         self.depth -= 1;
-        result.map(|it| if it == self.nothing && !self.code.is_open() { self.jumped } else { it })
+        result
     }
 
-    fn run_cases(&mut self, mut application: Application) -> Result<Term> {
-        loop {
+    fn run_cases(&mut self, application: &mut Application) -> Result<Term> {
+        while self.input.rules.has(application.rule) {
             self.terms.charge(WORK_PER_CALL);
-            if self.input.rules.cases_of(application.rule).next().is_none() {
-                let result = self.primitive(&application);
-                return self.require_work_left(application.place).and(result);
-            }
             self.require_work_left(application.place)?;
-            let environment = self.enter(&application)?;
+            let environment = self.enter(application)?;
             let Case { body, continuation, .. } = environment.case;
             if let Some((label, result)) = continuation {
-                return self.with_continuation(*label, result.as_ref(), environment);
+                return self.with_continuation(*label, result.as_ref(), &environment);
             }
             let Some((call, span)) = body.last().and_then(|last| self.tail_call(last)) else {
-                return self.body(body, environment);
+                return self.body(body, &environment);
             };
-            self.body(&body[..body.len() - 1], environment)?;
-            application = self.application(call, span, environment)?;
+            if body.len() > 1 {
+                self.body(&body[..body.len() - 1], &environment)?;
+            }
+            *application = self.application(call, span, &environment)?;
+            self.variables.truncate(environment.base.max(self.kept_variables));
         }
+        self.primitive(application)
+    }
+
+    fn quote(&mut self, label: Label, body: &'a [Statement], span: Span, outer: &Environment<'a>) {
+        self.kept_variables = self.kept_variables.max(outer.base + outer.case.variables.len());
+        self.quotes.push(Quote { label, body, span, environment: *outer });
     }
 
     fn require_work_left(&self, place: Place) -> Result<()> {
@@ -206,8 +235,19 @@ impl<'a> Expander<'a> {
 
     fn tail_call(&self, last: &'a Statement) -> Option<(&'a Call, Span)> {
         let Action::Evaluate(expression) = &last.action else { return None };
-        let result = super::check::returned(expression, self.input.rules, self.terms);
-        match result.unwrap_or(expression) {
+        let is_return = |rule: RuleId| {
+            let meaning = self.primitives.get(rule.name).map(|it| &it.meaning);
+            matches!(meaning, Some(Meaning::Query(Query::Return))) && !self.input.rules.has(rule)
+        };
+        let result = match &expression.form {
+            Form::Call(Call { callee: Callee::Named(rule), arguments, .. })
+                if arguments.len() == 1 && is_return(*rule) =>
+            {
+                &arguments[0]
+            }
+            _ => expression,
+        };
+        match result {
             Expr { form: Form::Call(call), span } => Some((call, *span)),
             _ => None,
         }
@@ -216,7 +256,6 @@ impl<'a> Expander<'a> {
     /// Chooses a case, and binds its patterns' variables.
     fn enter(&mut self, application: &Application) -> Result<Environment<'a>> {
         let Application { rule, ref parameters, ref arguments, place } = *application;
-        self.matched.clear();
         let (terms, graph, variables) = (&mut *self.terms, &self.graph, &mut self.matched);
         let mut matcher = Matcher { terms, graph, can_wait: false, variables };
         let Ok(case) = matcher.choose(self.input.rules, rule, parameters, arguments) else {
@@ -233,7 +272,7 @@ impl<'a> Expander<'a> {
         &mut self,
         slot: Slot,
         result: Option<&'a Expr>,
-        environment: Environment<'a>,
+        environment: &Environment<'a>,
     ) -> Result<Term> {
         let label = self.bind_label(slot, environment);
         self.body(&environment.case.body, environment)?;
@@ -242,18 +281,18 @@ impl<'a> Expander<'a> {
         result.map_or(Ok(self.nothing), |result| self.evaluate(result, environment))
     }
 
-    fn bind_label(&mut self, slot: Slot, environment: Environment) -> Label {
+    fn bind_label(&mut self, slot: Slot, environment: &Environment) -> Label {
         let label = self.code.label(Some(environment.case.variables[slot.0].name));
         self.variables[environment.base + slot.0] = Some(self.operand_term(Operand::Label(label)));
         label
     }
 
     /// Returns the last statement's value.
-    fn body(&mut self, body: &'a [Statement], environment: Environment<'a>) -> Result<Term> {
+    fn body(&mut self, body: &'a [Statement], environment: &Environment<'a>) -> Result<Term> {
         for statement in body {
             if let Some((slot, body, span)) = statement.named_quote() {
                 let label = self.bind_label(slot, environment);
-                self.quotes.push(Quote { label, body, span, environment });
+                self.quote(label, body, span, environment);
             } else if let Action::Declare(slot) = statement.action {
                 self.own_register(slot, environment);
             }
@@ -273,7 +312,7 @@ impl<'a> Expander<'a> {
         Ok(value)
     }
 
-    fn own_register(&mut self, slot: Slot, environment: Environment) -> Register {
+    fn own_register(&mut self, slot: Slot, environment: &Environment) -> Register {
         let index = environment.base + slot.0;
         let bound = self.variables[index].map(|term| self.terms.shape(term));
         if let Some(Shape::Operand(Operand::Register(register))) = bound {
@@ -284,7 +323,12 @@ impl<'a> Expander<'a> {
         register
     }
 
-    fn assign(&mut self, slot: Slot, source: &'a Expr, environment: Environment<'a>) -> Result<()> {
+    fn assign(
+        &mut self,
+        slot: Slot,
+        source: &'a Expr,
+        environment: &Environment<'a>,
+    ) -> Result<()> {
         let (term, place) = (self.evaluate(source, environment)?, environment.place(source.span));
         let (mut value, span) = (self.value(term, place)?, place.program);
         if environment.case.variables[slot.0].reassigned {
@@ -292,13 +336,13 @@ impl<'a> Expander<'a> {
             self.code.emit(Line {
                 target,
                 operation: Operation::Copy,
-                operands: vec![value],
+                operands: smallvec![value],
                 span,
             });
             return Ok(());
         }
         if !self.code.is_stable(value) {
-            value = self.code.value(Operation::Copy, vec![value], span);
+            value = self.code.value(Operation::Copy, smallvec![value], span);
         }
         self.variables[environment.base + slot.0] = Some(self.operand_term(value));
         Ok(())
@@ -308,44 +352,61 @@ impl<'a> Expander<'a> {
         &mut self,
         pattern: &Expr,
         source: &'a Expr,
-        environment: Environment<'a>,
+        environment: &Environment<'a>,
     ) -> Result<()> {
         let term = self.evaluate(source, environment)?;
-        let mut bound = vec![None; environment.case.variables.len()];
+        if let Form::Variable(slot) = pattern.form {
+            self.variables[environment.base + slot.0] = Some(term);
+            return Ok(());
+        }
+        self.matched.clear();
+        self.matched.resize(environment.case.variables.len(), None);
         let (terms, graph) = (&mut *self.terms, &self.graph);
-        let mut matcher = Matcher { terms, graph, can_wait: false, variables: &mut bound };
+        let mut matcher = Matcher { terms, graph, can_wait: false, variables: &mut self.matched };
         if matcher.matches(pattern, term).is_err() {
             let message = format!("this pattern does not match {}", self.terms.brief(term));
             return Err(self.fault(environment.place(pattern.span), &message));
         }
-        for (variable, term) in self.variables[environment.base..].iter_mut().zip(bound) {
+        for (variable, term) in self.variables[environment.base..].iter_mut().zip(&self.matched) {
             *variable = term.or(*variable);
         }
         Ok(())
     }
 
-    fn evaluate(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
+    /// Most expressions are the first two kinds, and need no call.
+    #[inline(always)]
+    fn evaluate(&mut self, expression: &'a Expr, environment: &Environment<'a>) -> Result<Term> {
+        let known = match expression.form {
+            Form::Constant(term) => Some(term),
+            Form::Variable(slot) => self.variables[environment.base + slot.0],
+            _ => None,
+        };
+        known.map_or_else(|| self.compute(expression, environment), Ok)
+    }
+
+    fn compute(&mut self, expression: &'a Expr, environment: &Environment<'a>) -> Result<Term> {
         match &expression.form {
-            &Form::Constant(term) => Ok(term),
-            Form::Variable(slot) => self.variables[environment.base + slot.0].ok_or_else(|| {
-                self.fault(environment.place(expression.span), "this is not bound yet")
-            }),
+            Form::Variable(_) => {
+                Err(self.fault(environment.place(expression.span), "this is not bound yet"))
+            }
             Form::Call(call) => {
-                let application = self.application(call, expression.span, environment)?;
-                self.apply(application)
+                let mut application = self.application(call, expression.span, environment)?;
+                self.apply(&mut application)
             }
             Form::Quote(body) => {
                 let label = self.code.label(None);
-                self.quotes.push(Quote { label, body, span: expression.span, environment });
+                self.quote(label, body, expression.span, environment);
                 Ok(self.operand_term(Operand::Label(label)))
             }
             _ => self.construct(expression, environment),
         }
     }
 
-    fn construct(&mut self, expression: &'a Expr, environment: Environment<'a>) -> Result<Term> {
-        let parts = expression.children().map(|child| self.evaluate(child, environment));
-        let mut parts = parts.collect::<Result<Few>>()?;
+    fn construct(&mut self, expression: &'a Expr, environment: &Environment<'a>) -> Result<Term> {
+        let mut parts = Few::new();
+        for child in expression.children() {
+            parts.push(self.evaluate(child, environment)?);
+        }
         let place = environment.place(expression.span);
         let function = match &expression.form {
             &Form::Apply(name, _) => return Ok(self.terms.apply(name, &parts)),
@@ -364,11 +425,12 @@ impl<'a> Expander<'a> {
         function.apply(&parts, self.terms).map_err(|misuse| self.refuse(misuse, place))
     }
 
+    #[inline(always)]
     fn application(
         &mut self,
         call: &'a Call,
         span: Span,
-        environment: Environment<'a>,
+        environment: &Environment<'a>,
     ) -> Result<Application> {
         let mut arguments = Few::new();
         for argument in &call.arguments {
@@ -376,25 +438,30 @@ impl<'a> Expander<'a> {
         }
         let mut parameters = Few::new();
         for &callee in &call.rules {
-            parameters.push(self.terms.add(Shape::Rule(self.rule(callee, environment))));
+            parameters.extend(match callee {
+                Callee::Named(rule) => Some(self.terms.add(Shape::Rule(rule))),
+                Callee::Parameter(slot) => self.variables[environment.base + slot.0],
+            });
         }
         let (rule, place) = (self.rule(call.callee, environment), environment.place(span));
         Ok(Application { rule, parameters, arguments, place })
     }
 
-    fn rule(&self, callee: Callee, environment: Environment) -> RuleId {
+    fn rule(&self, callee: Callee, environment: &Environment) -> RuleId {
         callee.rule(|slot| self.variables[environment.base + slot.0], self.terms)
     }
 
     fn primitive(&mut self, application: &Application) -> Result<Term> {
         let Application { rule, ref arguments, place, .. } = *application;
-        let primitive = Primitive::named(self.terms.name(rule.name))
+        let primitive = (self.primitives.get(rule.name))
             .filter(|primitive| primitive.arity().contains(&arguments.len()))
             .ok_or_else(|| self.fault(place, &no_case(rule, arguments, self.terms)))?;
-        match primitive.meaning {
-            Meaning::Plain(ref operation) => self.plain(operation, &primitive, arguments, place),
+        self.terms.charge(WORK_PER_CALL);
+        let result = match primitive.meaning {
+            Meaning::Plain(ref operation) => self.plain(operation, primitive, arguments, place),
             Meaning::Compound(compound) => self.compound(compound, arguments, place),
             Meaning::Query(query) => self.query(query, arguments, place),
-        }
+        };
+        self.require_work_left(place).and(result)
     }
 }

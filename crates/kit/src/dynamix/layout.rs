@@ -44,6 +44,8 @@ pub struct Layout {
     pub continuations: Numbering,
     /// Those whose declarations get slots.
     pub namespaces: Vec<Symbol>,
+    /// How many names there are without any program's.
+    pub definition_symbols: usize,
 }
 
 impl Layout {
@@ -74,7 +76,8 @@ impl Layout {
             require_sound(numbering, rules.root, terms)?;
         }
         let namespaces = signature.namespaces.concat();
-        Ok(Layout { initial_size: signature.initial_size, links, continuations, namespaces })
+        let (initial_size, definition_symbols) = (signature.initial_size, terms.symbols().count());
+        Ok(Layout { initial_size, links, continuations, namespaces, definition_symbols })
     }
 }
 

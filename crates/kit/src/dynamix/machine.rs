@@ -1,12 +1,13 @@
 //! The primitives that emit code.
 
+use smallvec::smallvec;
 use tenter_roger::ast::{IBig, Link, Literal, Step};
 use tenter_source::Diagnostic;
 
-use super::code::{Line, Operand, Operation};
+use super::Result;
+use super::code::{Line, Operand, Operands, Operation, Path};
 use super::expand::Expander;
 use super::primitives::{Compound, Gives, Primitive, Takes};
-use crate::Result;
 use crate::rules::functions::{self, Misuse};
 use crate::rules::matching::Place;
 use crate::term::{Shape, Symbol, Term};
@@ -19,7 +20,7 @@ impl Expander<'_> {
         arguments: &[Term],
         place: Place,
     ) -> Result<Term> {
-        let mut operands = Vec::with_capacity(arguments.len());
+        let mut operands = Operands::new();
         for (position, &argument) in arguments.iter().enumerate() {
             operands.push(match (primitive.takes(position), self.terms.shape(argument)) {
                 (Takes::Frame, _) => self.frame(argument, place)?,
@@ -46,7 +47,10 @@ impl Expander<'_> {
         let span = place.program;
         let value = match kind {
             Compound::Null => Operand::Null,
-            Compound::Int => Operand::Int(self.literal(all[0], "a 32-bit integer", place)?),
+            Compound::Int => match self.terms.shape(all[0]) {
+                Shape::Int(small) if i32::try_from(small).is_ok() => Operand::Int(small as i32),
+                _ => Operand::Int(self.literal(all[0], "a 32-bit integer", place)?),
+            },
             Compound::Char => Operand::Int(self.character(all[0], place)?),
             Compound::Integer => {
                 let integer: IBig = self.literal(all[0], "an integer", place)?;
@@ -62,7 +66,7 @@ impl Expander<'_> {
                 self.load(Literal::Text(text), place)
             }
             Compound::FrameOf => match &self.list(all[0], place)?[..] {
-                [] => self.code.value(Operation::NewFrame, vec![Operand::Int(0)], span),
+                [] => self.code.value(Operation::NewFrame, smallvec![Operand::Int(0)], span),
                 items => {
                     let values = self.values(items, place)?;
                     self.code.value(Operation::FrameOf, values, span)
@@ -77,7 +81,7 @@ impl Expander<'_> {
                     }
                     _ => self.code.value(
                         Operation::GetSlot,
-                        vec![frame, self.value(all[1], place)?],
+                        smallvec![frame, self.value(all[1], place)?],
                         span,
                     ),
                 }
@@ -85,13 +89,13 @@ impl Expander<'_> {
             Compound::Set => return self.set(all, place).map(|()| self.nothing),
             Compound::Put => return self.put(all, place).map(|()| self.nothing),
             Compound::Link => {
-                let operands = vec![self.frame(all[0], place)?, self.frame(all[1], place)?];
+                let operands = smallvec![self.frame(all[0], place)?, self.frame(all[1], place)?];
                 self.code.effect(Operation::Link(self.link(all[2], place)?), operands, span);
                 return Ok(self.nothing);
             }
             Compound::CurrentContinuation => {
-                let control = self.code.value(Operation::CurrentControl, Vec::new(), span);
-                let operands = vec![control, self.value(all[0], place)?];
+                let control = self.code.value(Operation::CurrentControl, Operands::new(), span);
+                let operands = smallvec![control, self.value(all[0], place)?];
                 self.code.value(Operation::NewContinuation, operands, span)
             }
             Compound::Host => {
@@ -114,7 +118,7 @@ impl Expander<'_> {
         } else {
             self.value(all[1], place)?
         };
-        self.code.effect(Operation::Set, vec![frame, index, value], place.program);
+        self.code.effect(Operation::Set, smallvec![frame, index, value], place.program);
         Ok(())
     }
 
@@ -123,27 +127,32 @@ impl Expander<'_> {
             own @ Operand::Register(register) if !self.code.is_stable(own) => Some(register),
             _ => return Err(self.misuse("a register from `!` or `register`", all[0], place)),
         };
-        let operands = vec![self.value(all[1], place)?];
+        let operands = smallvec![self.value(all[1], place)?];
         self.code.emit(Line { target, operation: Operation::Copy, operands, span: place.program });
         Ok(())
     }
 
     fn load(&mut self, literal: Literal, place: Place) -> Operand {
-        self.code.value(Operation::Literal(Box::new(literal)), Vec::new(), place.program)
+        self.code.value(Operation::Literal(Box::new(literal)), Operands::new(), place.program)
     }
 
-    fn follow(&mut self, frame: Operand, path: Vec<Step>, place: Place) -> Operand {
+    fn follow(&mut self, frame: Operand, path: Path, place: Place) -> Operand {
         if path.is_empty() {
             return frame;
         }
-        self.code.value(Operation::Get(path.into()), vec![frame], place.program)
+        self.code.value(Operation::Get(path), smallvec![frame], place.program)
     }
 
-    pub(super) fn refuse(&self, misuse: Misuse, place: Place) -> Diagnostic {
+    pub(super) fn refuse(&self, misuse: Misuse, place: Place) -> Box<Diagnostic> {
         self.fault(place, &misuse.message(self.terms))
     }
 
-    pub(super) fn misuse(&self, wanted: &'static str, found: Term, place: Place) -> Diagnostic {
+    pub(super) fn misuse(
+        &self,
+        wanted: &'static str,
+        found: Term,
+        place: Place,
+    ) -> Box<Diagnostic> {
         self.refuse(Misuse { wanted, found }, place)
     }
 
@@ -158,7 +167,7 @@ impl Expander<'_> {
         }
     }
 
-    fn values(&self, terms: &[Term], place: Place) -> Result<Vec<Operand>> {
+    fn values(&self, terms: &[Term], place: Place) -> Result<Operands> {
         terms.iter().map(|&term| self.value(term, place)).collect()
     }
 
@@ -167,7 +176,7 @@ impl Expander<'_> {
             return self.value(term, place);
         }
         let path = self.path(term, place)?;
-        let current = self.code.value(Operation::CurrentFrame, Vec::new(), place.program);
+        let current = self.code.value(Operation::CurrentFrame, Operands::new(), place.program);
         Ok(self.follow(current, path, place))
     }
 
@@ -175,13 +184,20 @@ impl Expander<'_> {
         functions::list(term, self.terms).map_err(|misuse| self.refuse(misuse, place))
     }
 
-    fn path(&mut self, term: Term, place: Place) -> Result<Vec<Step>> {
-        let steps = self.list(term, place)?;
-        let step = |step| match self.terms.shape(step) {
-            Shape::Link(_) => self.link(step, place).map(Step::Link),
-            _ => self.slot(step, place).map(Step::Slot),
-        };
-        steps.into_iter().map(step).collect()
+    fn path(&mut self, term: Term, place: Place) -> Result<Path> {
+        let (mut path, mut rest) = (Path::new(), term);
+        while let Shape::Cons(step, tail) = self.terms.shape(rest) {
+            path.push(match self.terms.shape(step) {
+                Shape::Link(_) => Step::Link(self.link(step, place)?),
+                _ => Step::Slot(self.slot(step, place)?),
+            });
+            rest = tail;
+        }
+        self.terms.charge(path.len());
+        match self.terms.shape(rest) {
+            Shape::Nil => Ok(path),
+            _ => Err(self.misuse("a list", term, place)),
+        }
     }
 
     pub(super) fn slot(&self, term: Term, place: Place) -> Result<u32> {
@@ -213,7 +229,7 @@ impl Expander<'_> {
         let span = self.terms.span(term).unwrap_or(place.program);
         functions::decimal(digits)
             .parse()
-            .map_err(|_| Diagnostic::at(span, format!("`{digits:.40}` is not {what}")))
+            .map_err(|_| Diagnostic::at(span, format!("`{digits:.40}` is not {what}")).into())
     }
 
     fn character(&self, term: Term, place: Place) -> Result<i32> {

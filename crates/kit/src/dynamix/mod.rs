@@ -22,3 +22,6 @@ pub use layout::Layout;
 
 pub const STAGE: Stage =
     Stage { extension: "dnx", root_module: "dynamic-semantics", entry: "eval" };
+
+/// The fault is boxed, so that a term comes back in a register.
+type Result<T> = std::result::Result<T, Box<tenter_source::Diagnostic>>;

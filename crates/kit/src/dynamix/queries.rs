@@ -4,13 +4,13 @@ use std::io::Write;
 
 use tenter_source::Diagnostic;
 
-use super::code::{Label, Line, Operand};
+use super::Result;
+use super::code::{Label, Operand};
 use super::expand::Expander;
 use super::primitives::Query;
-use crate::Result;
 use crate::rules::matching::Place;
 use crate::scopes::{DeclarationId, Name, Resolution, ScopeId};
-use crate::term::{Shape, Term, Terms};
+use crate::term::{Few, Shape, Term, Terms};
 
 const DEBUG_BYTES: usize = 10_000;
 
@@ -27,7 +27,7 @@ impl Expander<'_> {
             }
             Query::Error => {
                 let span = self.terms.span(all[0]).unwrap_or(place.program);
-                return Err(Diagnostic::at(span, self.terms.message(&all[1..])));
+                return Err(Diagnostic::at(span, self.terms.message(&all[1..])).into());
             }
             Query::Function(function) => {
                 function.apply(all, self.terms).map_err(|misuse| self.refuse(misuse, place))?
@@ -44,7 +44,7 @@ impl Expander<'_> {
             }
             Query::Resolve | Query::ResolveScope => {
                 let Resolution { declaration, links } = self.resolution(all, place)?.clone();
-                let mut steps: Vec<_> =
+                let mut steps: Few =
                     links.into_iter().map(|label| self.terms.add(Shape::Link(label))).collect();
                 if let Query::Resolve = query {
                     steps.push(self.slot_of(declaration, place)?);
@@ -88,7 +88,7 @@ impl Expander<'_> {
                 let (key, own) = (self.string(all[0], place)?, self.block(all[1], place)?);
                 let first = *self.shared.entry(key).or_insert(own);
                 if first != own && self.withdraw_quote(own) {
-                    self.code.block(own).lines.push(Line::jump(first, place.program));
+                    self.code.block(own).forward = Some((first, place.program));
                 }
                 self.operand_term(Operand::Label(first))
             }
@@ -144,12 +144,12 @@ impl Expander<'_> {
 
     fn define(&mut self, all: &[Term], place: Place) -> Result<()> {
         let (entry, target) = (self.entry(all, place)?, self.block(all[2], place)?);
-        if !self.code.block(entry).lines.is_empty() {
+        if self.code.block(entry).forward.is_some() {
             return Err(self.fault(place, "this name has been given a block already"));
         }
         let block = self.code.block(entry);
         block.procedure = block.name;
-        block.lines.push(Line::jump(target, place.program));
+        block.forward = Some((target, place.program));
         Ok(())
     }
 

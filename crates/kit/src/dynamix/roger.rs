@@ -21,6 +21,7 @@ struct Writer<'a> {
     uses: Vec<u32>,
     /// The block so far, with the depth of each instruction.
     body: Vec<(Instruction, usize)>,
+    operands: Operands,
 }
 
 pub fn program(mut code: Code, layout: &Layout, terms: &Terms) -> Program {
@@ -30,9 +31,10 @@ pub fn program(mut code: Code, layout: &Layout, terms: &Terms) -> Program {
         uses: vec![0; code.reassigned.len()],
         reassigned: std::mem::take(&mut code.reassigned),
         body: Vec::new(),
+        operands: Operands(Vec::new()),
     };
     let reachable = writer.survey(&code);
-    let write = |label| writer.block(std::mem::take(code.block(label)));
+    let write = |Label(index)| writer.block(&code.blocks[index as usize], &code.lines);
     Program {
         initial_slots: layout.initial_size,
         start: BlockId(0),
@@ -53,7 +55,9 @@ impl Writer<'_> {
             }
             *id = Some(BlockId(order.len() as u32));
             order.push(label);
-            for line in &code.blocks[label.0 as usize].lines {
+            let block = &code.blocks[label.0 as usize];
+            pending.extend(block.forward.map(|(target, _)| target));
+            for line in &code.lines[block.lines.clone()] {
                 for &operand in &line.operands {
                     match operand {
                         Operand::Register(register) => self.uses[register.0 as usize] += 1,
@@ -66,42 +70,44 @@ impl Writer<'_> {
         order
     }
 
-    fn block(&mut self, Block { name, procedure, mut lines }: Block) -> ast::Block {
-        let last = lines.pop().expect("expansion ends every block");
-        for line in lines {
-            self.instruction(line);
-        }
-        let (operands, _) = self.operands(&last.operands);
-        let control = Spanned { kind: control(last.operation, operands), span: Some(last.span) };
-        let name = name.map_or("", |name| self.terms.name(name)).to_ascii_uppercase();
+    fn block(&mut self, block: &Block, lines: &[Line]) -> ast::Block {
+        let Block { name, procedure, forward, .. } = *block;
+        let jump = forward.map(|(target, span)| Line::jump(target, span));
+        let lines = if jump.is_some() { jump.as_slice() } else { &lines[block.lines.clone()] };
+        let (last, lines) = lines.split_last().expect("expansion ends every block");
+        lines.iter().for_each(|line| self.instruction(line));
+        self.gather(&last.operands);
+        let control =
+            Spanned { kind: control(&last.operation, &mut self.operands), span: Some(last.span) };
+        let legal =
+            |it: char| if it.is_ascii_alphanumeric() { it.to_ascii_uppercase() } else { '_' };
         ast::Block {
-            label: name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"),
+            label: name.map_or("", |name| self.terms.name(name)).chars().map(legal).collect(),
             procedure: procedure.map(|name| self.terms.name(name).to_owned()),
             body: self.body.drain(..).map(|(instruction, _)| instruction).collect(),
             control,
         }
     }
 
-    fn instruction(&mut self, Line { target, operation, operands, span }: Line) {
+    fn instruction(&mut self, &Line { target, ref operation, ref operands, span }: &Line) {
         let is_unused = target.is_some_and(|register| self.uses[register.0 as usize] == 0);
         if is_unused && matches!(operation, Operation::Copy) {
             return;
         }
-        let (operands, depth) = self.operands(&operands);
+        let depth = self.gather(operands);
         let kind = match target {
             Some(register) => {
-                let value = self.expression(operation, operands, span);
+                let value = self.expression(operation, span);
                 InstructionKind::Assign(ast::Register(register.0), value)
             }
-            None => effect(operation, operands),
+            None => effect(operation, &mut self.operands),
         };
         self.body.push((Spanned { kind, span: Some(span) }, depth + 1));
     }
 
-    /// The operands as expressions, and the depth of the deepest.
-    fn operands(&mut self, operands: &[Operand]) -> (Vec<Expr>, usize) {
+    /// Makes the operands expressions, and gives the depth of the deepest.
+    fn gather(&mut self, operands: &[Operand]) -> usize {
         let mut deepest = 0;
-        let mut expressions: Vec<Expr> = Vec::with_capacity(operands.len());
         // No expression changes the current frame, so it can be read before the others.
         let ends_with_current = self.body.last().is_some_and(|(last, _)| {
             matches!(
@@ -116,11 +122,10 @@ impl Writer<'_> {
         for &operand in operands[usize::from(current.is_some())..].iter().rev() {
             let (expression, depth) = self.operand(operand);
             deepest = deepest.max(depth);
-            expressions.push(expression);
+            self.operands.0.push(expression);
         }
-        expressions.extend(current.map(|(expression, _)| expression));
-        expressions.reverse();
-        (expressions, deepest)
+        self.operands.0.extend(current.map(|(expression, _)| expression));
+        deepest
     }
 
     fn operand(&mut self, operand: Operand) -> (Expr, usize) {
@@ -149,20 +154,20 @@ impl Writer<'_> {
         Some((value, depth))
     }
 
-    fn expression(&self, operation: Operation, all: Vec<Expr>, span: tenter_source::Span) -> Expr {
-        let mut rest = Operands(all.into_iter());
-        let kind = match operation {
+    fn expression(&mut self, operation: &Operation, span: tenter_source::Span) -> Expr {
+        let rest = &mut self.operands;
+        let kind = match *operation {
             Operation::Copy => return rest.one(),
-            Operation::Literal(literal) => ExprKind::Literal(*literal),
+            Operation::Literal(ref literal) => ExprKind::Literal(Literal::clone(literal)),
             Operation::Operator(operator) => ExprKind::Apply(operator, rest.all()),
             Operation::Host(name) => ExprKind::Host(self.terms.name(name).to_owned(), rest.all()),
             Operation::CurrentFrame => ExprKind::CurrentFrame,
             Operation::NewFrame => {
-                ExprKind::NewFrame { size: rest.boxed(), fill: rest.0.next().map(Box::new) }
+                ExprKind::NewFrame { size: rest.boxed(), fill: rest.0.pop().map(Box::new) }
             }
             Operation::FrameOf => ExprKind::FrameOf(rest.all()),
             Operation::Size => ExprKind::Size(rest.boxed()),
-            Operation::Get(path) => ExprKind::Get { frame: rest.boxed(), path: path.into() },
+            Operation::Get(ref path) => ExprKind::Get { frame: rest.boxed(), path: path.to_vec() },
             Operation::GetSlot => ExprKind::GetSlot { frame: rest.boxed(), index: rest.boxed() },
             Operation::CurrentControl => ExprKind::CurrentControl,
             Operation::NewControl => ExprKind::NewControl(rest.boxed()),
@@ -181,25 +186,25 @@ impl Writer<'_> {
     }
 }
 
-struct Operands(std::vec::IntoIter<Expr>);
+/// Those of the line that is being written, with the first one last.
+struct Operands(Vec<Expr>);
 
 impl Operands {
     fn one(&mut self) -> Expr {
-        self.0.next().expect("a primitive's arity is checked")
+        self.0.pop().expect("a primitive's arity is checked")
     }
 
     fn boxed(&mut self) -> Box<Expr> {
         Box::new(self.one())
     }
 
-    fn all(self) -> Vec<Expr> {
-        self.0.collect()
+    fn all(&mut self) -> Vec<Expr> {
+        self.0.drain(..).rev().collect()
     }
 }
 
-fn effect(operation: Operation, all: Vec<Expr>) -> InstructionKind {
-    let mut rest = Operands(all.into_iter());
-    match operation {
+fn effect(operation: &Operation, rest: &mut Operands) -> InstructionKind {
+    match *operation {
         Operation::Operator(operator) => InstructionKind::Perform(operator, rest.all()),
         Operation::Set => {
             InstructionKind::Set { frame: rest.one(), index: rest.one(), value: rest.one() }
@@ -218,9 +223,8 @@ fn effect(operation: Operation, all: Vec<Expr>) -> InstructionKind {
     }
 }
 
-fn control(operation: Operation, all: Vec<Expr>) -> ControlKind {
-    let mut rest = Operands(all.into_iter());
-    match operation {
+fn control(operation: &Operation, rest: &mut Operands) -> ControlKind {
+    match *operation {
         Operation::Jump => ControlKind::Jump(rest.one()),
         Operation::JumpZero => {
             ControlKind::JumpZero { test: rest.one(), if_zero: rest.one(), otherwise: rest.one() }

@@ -1,12 +1,13 @@
 //! The primitives that compute one term from others. Both stages have them.
 
-use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+
 use tenter_roger::ast::IBig;
 
 use super::check::Arity;
+use super::tables::{find, group};
 use crate::term::{Shape, Symbol, Term, Terms};
 
-const ENTRIES_PER_STEP: usize = 16;
 const BYTES_PER_STEP: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,55 +80,11 @@ pub fn list(term: Term, terms: &mut Terms) -> Result<Vec<Term>, Misuse> {
 }
 
 /// Rewrites digits that start with `0x`, `0o` or `0b`, and leaves any others.
-pub fn decimal(digits: &str) -> String {
-    match IBig::from_str_with_radix_prefix(digits) {
-        Ok((number, radix)) if radix != 10 => number.to_string(),
-        _ => digits.to_owned(),
+pub fn decimal(digits: &str) -> Cow<'_, str> {
+    match digits.contains(['x', 'o', 'b']).then(|| IBig::from_str_with_radix_prefix(digits)) {
+        Some(Ok((number, radix))) if radix != 10 => number.to_string().into(),
+        _ => digits.into(),
     }
-}
-
-/// A table's key, as a string and as a term, and its value.
-fn entry(pair: Term, terms: &Terms) -> Result<(Symbol, Term, Term), Misuse> {
-    if let Shape::Apply(Symbol::TUPLE, parts) = terms.shape(pair)
-        && let &[key, value] = terms.children(parts)
-    {
-        return Ok((string(key, terms)?, key, value));
-    }
-    Err(Misuse { wanted: "a pair of a string and a value", found: pair })
-}
-
-fn find(wanted: Symbol, table: Term, terms: &mut Terms) -> Result<Term, Misuse> {
-    let (mut rest, mut passed) = (table, 0);
-    let found = loop {
-        match terms.shape(rest) {
-            Shape::Nil => break terms.apply(Symbol::NONE, &[]),
-            Shape::Cons(pair, tail) => match entry(pair, terms)? {
-                (key, _, value) if key == wanted => break terms.apply(Symbol::SOME, &[value]),
-                _ => (rest, passed) = (tail, passed + 1),
-            },
-            _ => return Err(Misuse { wanted: "a list", found: table }),
-        }
-    };
-    terms.charge(passed / ENTRIES_PER_STEP);
-    Ok(found)
-}
-
-fn group(table: Term, terms: &mut Terms) -> Result<Term, Misuse> {
-    let (mut groups, mut positions) = (Vec::<(Term, Vec<Term>)>::new(), FxHashMap::default());
-    for pair in list(table, terms)? {
-        let (name, key, value) = entry(pair, terms)?;
-        let position = *positions.entry(name).or_insert_with(|| {
-            groups.push((key, Vec::new()));
-            groups.len() - 1
-        });
-        groups[position].1.push(value);
-    }
-    let pair = |(key, values): (Term, Vec<Term>)| {
-        let values = terms.list(&values, Terms::NIL);
-        terms.apply(Symbol::TUPLE, &[key, values])
-    };
-    let pairs: Vec<_> = groups.into_iter().map(pair).collect();
-    Ok(terms.list(&pairs, Terms::NIL))
 }
 
 impl Function {

@@ -21,6 +21,14 @@ pub struct Matcher<'a> {
     pub variables: &'a mut Vec<Option<Term>>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fit {
+    Matches,
+    Differs,
+    /// The unknowns that may decide have been noted.
+    Undecided,
+}
+
 impl Matcher<'_> {
     /// Leaves the case's parameters and pattern variables in `variables`.
     pub fn choose<'r>(
@@ -30,24 +38,20 @@ impl Matcher<'_> {
         parameters: &[Term],
         arguments: &[Term],
     ) -> Result<&'r Case, Mismatch> {
-        for case in rules.cases_of(rule) {
+        let (cases, mut unknowns) = (rules.named(rule).ok_or(Mismatch::Differs)?, Few::new());
+        let shape =
+            arguments.get(cases.position).map_or(Shape::Unknown, |&it| self.terms.shape(it));
+        for case in cases.candidates(shape).map(|index| &rules.cases[index]) {
             if case.patterns.len() != arguments.len() || case.parameters.len() != parameters.len() {
                 break;
             }
-            if let Some((position, wanted)) = case.constructor
-                && matches!(self.terms.shape(arguments[position]), Shape::Apply(name, _) if name != wanted)
-            {
-                continue;
-            }
-            if self.variables.len() < case.variables.len() {
-                self.variables.resize(case.variables.len(), None);
-            }
-            match self.all(&case.patterns, arguments.iter().copied()) {
-                Err(Mismatch::Differs) => self.variables.fill(None),
-                Err(undecided) => return Err(undecided),
-                Ok(()) => {
+            self.variables.clear();
+            self.variables.resize(case.variables.len(), None);
+            match self.all(&case.patterns, |_, at| arguments[at], &mut unknowns) {
+                Fit::Differs => unknowns.clear(),
+                Fit::Undecided => return Err(Mismatch::Undecided(unknowns)),
+                Fit::Matches => {
                     self.terms.count_application(rule.name, case.span);
-                    self.variables.truncate(case.variables.len());
                     for (slot, &rule) in case.parameters.iter().zip(parameters) {
                         self.variables[slot.0] = Some(rule);
                     }
@@ -58,89 +62,102 @@ impl Matcher<'_> {
         Err(Mismatch::Differs)
     }
 
+    pub fn matches(&mut self, pattern: &Expr, term: Term) -> Result<(), Mismatch> {
+        let mut unknowns = Few::new();
+        match self.fit(pattern, term, &mut unknowns) {
+            Fit::Matches => Ok(()),
+            Fit::Differs => Err(Mismatch::Differs),
+            Fit::Undecided => Err(Mismatch::Undecided(unknowns)),
+        }
+    }
+
     /// A difference anywhere decides, even after a part that is undecided.
+    #[inline]
     fn all(
         &mut self,
         patterns: &[Expr],
-        terms: impl Iterator<Item = Term>,
-    ) -> Result<(), Mismatch> {
-        let mut unknowns = Few::new();
-        for (pattern, term) in patterns.iter().zip(terms) {
-            // Most patterns are these, and need no call.
-            if let Form::Variable(slot) = pattern.form {
-                self.variables[slot.0] = Some(term);
-                continue;
-            }
-            match self.matches(pattern, term) {
-                Ok(()) => {}
-                Err(Mismatch::Differs) => return Err(Mismatch::Differs),
-                Err(Mismatch::Undecided(more)) => unknowns.extend(more),
+        term_at: impl Fn(&Terms, usize) -> Term,
+        unknowns: &mut Few,
+    ) -> Fit {
+        let mut whole = Fit::Matches;
+        for (at, pattern) in patterns.iter().enumerate() {
+            match self.fit(pattern, term_at(self.terms, at), unknowns) {
+                Fit::Matches => {}
+                Fit::Differs => return Fit::Differs,
+                Fit::Undecided => whole = Fit::Undecided,
             }
         }
-        if unknowns.is_empty() { Ok(()) } else { Err(Mismatch::Undecided(unknowns)) }
+        whole
     }
 
-    pub fn matches(&mut self, pattern: &Expr, term: Term) -> Result<(), Mismatch> {
-        let require = |holds: bool| if holds { Ok(()) } else { Err(Mismatch::Differs) };
+    /// Most patterns are the first two kinds, and need no call.
+    #[inline(always)]
+    fn fit(&mut self, pattern: &Expr, term: Term, unknowns: &mut Few) -> Fit {
+        match pattern.form {
+            Form::Wildcard => {}
+            Form::Variable(slot) => self.variables[slot.0] = Some(term),
+            _ => return self.look_into(pattern, term, unknowns),
+        }
+        Fit::Matches
+    }
+
+    fn look_into(&mut self, pattern: &Expr, term: Term, unknowns: &mut Few) -> Fit {
         match (&pattern.form, self.terms.shape(term)) {
-            (Form::Wildcard, _) => Ok(()),
-            (Form::Variable(slot), _) => {
-                self.variables[slot.0] = Some(term);
-                Ok(())
+            (Form::Apply(wanted, patterns), Shape::Apply(name, children))
+                if *wanted == name && self.terms.children(children).len() == patterns.len() =>
+            {
+                self.all(patterns, |terms, at| terms.children(children)[at], unknowns)
             }
-            (Form::At(pair), _) => self.all(&pair[..], [term, term].into_iter()),
-            (Form::Typed(pair), _) => {
-                self.matches(&pair[0], term)?;
-                let known = self.graph.attached(self.terms, term, Symbol::TYPE);
-                self.matches(&pair[1], known.ok_or(Mismatch::Differs)?)
-            }
-            (_, Shape::Unknown) => Err(self.undecided(term)),
-            (&Form::Constant(wanted), shape) => require(shape == self.terms.shape(wanted)),
-            (Form::Apply(wanted, patterns), Shape::Apply(name, children)) if *wanted == name => {
-                let children = Few::from_slice(self.terms.children(children));
-                require(children.len() == patterns.len())?;
-                self.all(patterns, children.into_iter())
-            }
-            (Form::List(patterns, tail), _) => self.list(patterns, tail.as_deref(), term),
+            (Form::At(pair), _) => self.all(&pair[..], |_, _| term, unknowns),
+            (Form::Typed(pair), _) => match self.fit(&pair[0], term, unknowns) {
+                Fit::Matches => (self.graph.attached(self.terms, term, Symbol::TYPE))
+                    .map_or(Fit::Differs, |known| self.fit(&pair[1], known, unknowns)),
+                other => other,
+            },
+            (_, Shape::Unknown) => self.undecided(term, unknowns),
+            (&Form::Constant(wanted), shape) if shape == self.terms.shape(wanted) => Fit::Matches,
+            (Form::List(patterns, tail), _) => self.list(patterns, tail.as_deref(), term, unknowns),
             (Form::Last(pair), Shape::Cons(..)) => {
-                let (mut items, _) = self.terms.items(term);
-                let last = items.pop();
-                let front = self.terms.list(&items, Terms::NIL);
-                self.all(&pair[..], [front].into_iter().chain(last))
+                let (items, _) = self.terms.items(term);
+                let (front, last) = items.split_at(items.len() - 1);
+                let parts = [self.terms.list(front, Terms::NIL), last[0]];
+                self.all(&pair[..], |_, at| parts[at], unknowns)
             }
-            _ => Err(Mismatch::Differs),
+            _ => Fit::Differs,
         }
     }
 
-    fn undecided(&self, unknown: Term) -> Mismatch {
-        if self.can_wait {
-            Mismatch::Undecided(Few::from_slice(&[self.terms.follow(unknown)]))
-        } else {
-            Mismatch::Differs
+    fn undecided(&self, unknown: Term, unknowns: &mut Few) -> Fit {
+        if !self.can_wait {
+            return Fit::Differs;
         }
+        unknowns.push(self.terms.follow(unknown));
+        Fit::Undecided
     }
 
+    #[inline]
     fn list(
         &mut self,
         items: &[Expr],
         tail: Option<&Expr>,
         mut list: Term,
-    ) -> Result<(), Mismatch> {
+        unknowns: &mut Few,
+    ) -> Fit {
         for pattern in items {
             match self.terms.shape(list) {
-                Shape::Cons(head, rest) => {
-                    self.matches(pattern, head)?;
-                    list = rest;
-                }
-                Shape::Unknown => return Err(self.undecided(list)),
-                _ => return Err(Mismatch::Differs),
+                Shape::Cons(head, rest) => match self.fit(pattern, head, unknowns) {
+                    Fit::Matches => list = rest,
+                    other => return other,
+                },
+                Shape::Unknown => return self.undecided(list, unknowns),
+                _ => return Fit::Differs,
             }
         }
         match (tail, self.terms.shape(list)) {
-            (Some(tail), _) => self.matches(tail, list),
-            (None, Shape::Nil) => Ok(()),
-            (None, Shape::Unknown) => Err(self.undecided(list)),
-            (None, _) => Err(Mismatch::Differs),
+            (Some(tail), _) => self.fit(tail, list, unknowns),
+            (None, Shape::Nil) => Fit::Matches,
+            (None, Shape::Unknown) => self.undecided(list, unknowns),
+            (None, _) => Fit::Differs,
         }
     }
 }
@@ -183,14 +200,20 @@ pub fn too_much_work(terms: &Terms) -> String {
 
 /// Where a case's code is located: at the piece of the program that its patterns look into or, when
 /// rules are profiled, at its own head.
+#[inline]
 pub fn taken_apart(case: &Case, arguments: &[Term], terms: &Terms) -> Option<Span> {
-    fn by(pattern: &Expr, term: Term, terms: &Terms) -> Option<Span> {
-        match (&pattern.form, terms.shape(term)) {
-            (Form::Apply(..), _) => terms.span(term),
-            (Form::At(pair), _) => by(&pair[1], term, terms),
-            (Form::Typed(pair), _) => by(&pair[0], term, terms),
-            (Form::List(items, _), Shape::Cons(head, _)) => by(items.first()?, head, terms),
-            _ => None,
+    fn by(mut pattern: &Expr, mut term: Term, terms: &Terms) -> Option<Span> {
+        loop {
+            (pattern, term) = match &pattern.form {
+                Form::Apply(..) => return terms.span(term),
+                Form::At(pair) => (&pair[1], term),
+                Form::Typed(pair) => (&pair[0], term),
+                Form::List(items, _) => match terms.shape(term) {
+                    Shape::Cons(head, _) => (items.first()?, head),
+                    _ => return None,
+                },
+                _ => return None,
+            }
         }
     }
     if terms.profile.is_some() {

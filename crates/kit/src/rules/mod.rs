@@ -3,12 +3,14 @@
 //! A *rule* has a name and one or more *cases*. The library's rules and a language's rules are two
 //! namespaces, so that adding a rule or a primitive to the kit never changes an existing language.
 
+mod cases;
 pub mod check;
 pub mod functions;
 pub mod matching;
 mod modules;
 pub mod namespaces;
 pub mod parse;
+pub mod tables;
 
 use std::rc::Rc;
 
@@ -18,6 +20,7 @@ use crate::Format;
 use crate::dense::DenseMap;
 use crate::term::{Shape, Symbol, Term, Terms};
 
+use cases::Cases;
 pub use modules::{Stage, link};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -149,8 +152,6 @@ pub struct Case {
     pub span: Span,
     pub parameters: Vec<Slot>,
     pub patterns: Vec<Expr>,
-    /// The first argument that must be a certain constructor, which rules out most cases quickly.
-    pub constructor: Option<(usize, Symbol)>,
     /// `; k` or `; k(result)`
     pub continuation: Option<(Slot, Option<Expr>)>,
     pub body: Vec<Statement>,
@@ -181,7 +182,7 @@ pub struct Rules {
     /// A module's cases come before those of the modules that it imports.
     pub cases: Vec<Case>,
     /// The cases of each name, for each [`Author`].
-    by_name: DenseMap<Symbol, [Vec<usize>; 2]>,
+    by_name: DenseMap<Symbol, [Cases; 2]>,
     pub signature: Signature,
     /// Of the root module's name.
     pub root: Span,
@@ -190,11 +191,20 @@ pub struct Rules {
 impl Rules {
     /// Empty for a primitive or an unknown name.
     pub fn cases_of(&self, rule: RuleId) -> impl Iterator<Item = &Case> {
-        let indices = self.by_name.get(rule.name).map_or(&[][..], |by_author| {
-            let own = &by_author[rule.caller as usize];
-            if own.is_empty() { &by_author[Author::Library as usize] } else { own }
-        });
-        indices.iter().map(|&index| &self.cases[index])
+        let mut indices = self.named(rule).map(Cases::indices);
+        std::iter::from_fn(move || Some(&self.cases[indices.as_mut()?.next()?]))
+    }
+
+    #[inline]
+    pub fn has(&self, rule: RuleId) -> bool {
+        self.named(rule).is_some()
+    }
+
+    #[inline]
+    fn named(&self, rule: RuleId) -> Option<&Cases> {
+        let by_author = self.by_name.get(rule.name)?;
+        let both = [&by_author[rule.caller as usize], &by_author[Author::Library as usize]];
+        both.into_iter().find(|cases| !cases.is_empty())
     }
 }
 
@@ -210,15 +220,6 @@ impl Expr {
             _ => (&[], None),
         };
         items.iter().chain(tail)
-    }
-
-    /// The constructor that this pattern asks for.
-    fn constructor(&self) -> Option<Symbol> {
-        match &self.form {
-            Form::Apply(name, _) => Some(*name),
-            Form::At(pair) => pair[1].constructor(),
-            _ => None,
-        }
     }
 
     /// Visits this expression and all inside it.

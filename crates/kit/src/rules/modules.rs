@@ -81,9 +81,10 @@ pub fn link(
         }
         for case in module.cases {
             let by_author = rules.by_name.entry(case.name).get_or_insert_default();
-            by_author[case.author as usize].push(rules.cases.len());
+            by_author[case.author as usize].add(rules.cases.len());
             rules.cases.push(case);
         }
     }
+    rules.by_name.values_mut().flatten().for_each(|it| it.note_heads(&rules.cases, terms));
     Ok(rules)
 }

@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use tenter_source::Sources;
 
 use crate::dense::{DenseMap, Key};
-use crate::term::{Origin, Symbol, Term, Terms};
+use crate::term::{Few, Origin, Symbol, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ScopeId(u32);
@@ -55,7 +55,7 @@ pub struct Name {
 
 struct Scope {
     /// A block has one, with no label.
-    edges: Vec<(Option<Symbol>, ScopeId)>,
+    edges: SmallVec<[(Option<Symbol>, ScopeId); 1]>,
     frame: ScopeId,
     chain_start: ScopeId,
     ends_chain: bool,
@@ -70,7 +70,7 @@ pub struct Declaration {
     pub value: Term,
     pub slot: Option<u32>,
     /// The term that declares it, then those that refer to it.
-    pub occurrences: Vec<Term>,
+    pub occurrences: Few,
 }
 
 #[derive(Clone)]
@@ -80,12 +80,15 @@ pub struct Resolution {
     pub links: SmallVec<[Symbol; 4]>,
 }
 
+/// Each with the number of its scope.
+type Namesakes = SmallVec<[(u32, DeclarationId); 2]>;
+
 #[derive(Default)]
 pub struct Graph {
     scopes: Vec<Scope>,
     declarations: Vec<Declaration>,
     /// By the start of their chain, in the order of their scopes.
-    chains: FxHashMap<(ScopeId, Name), Vec<(u32, DeclarationId)>>,
+    chains: FxHashMap<(ScopeId, Name), Namesakes>,
     /// Each with the one before it for the same node, which may have lent itself to other names.
     resolutions: Vec<(Resolution, Option<u32>)>,
     latest_resolution: DenseMap<Origin, u32>,
@@ -132,7 +135,7 @@ impl Graph {
         let outer = &mut self.scopes[parent.0 as usize];
         let chain_start =
             if std::mem::take(&mut outer.ends_chain) { outer.chain_start } else { id };
-        let (edges, frame) = (vec![(None, parent)], outer.frame);
+        let (edges, frame) = (smallvec![(None, parent)], outer.frame);
         self.scopes.push(Scope {
             edges,
             frame,
@@ -150,7 +153,7 @@ impl Graph {
         let chain = self.chains.entry((self.scope(scope).chain_start, name)).or_default();
         let position = chain.binary_search_by_key(&scope.0, |entry| entry.0).err()?;
         chain.insert(position, (scope.0, declaration));
-        let (frame, occurrences) = (self.scope(scope).frame, Vec::new());
+        let (frame, occurrences) = (self.scope(scope).frame, Few::new());
         self.scopes[frame.0 as usize].members.push(declaration);
         self.declarations.push(Declaration { name, scope, value, slot: None, occurrences });
         Some(Resolution { declaration, links: SmallVec::new() })
@@ -165,7 +168,7 @@ impl Graph {
             links.truncate(length);
             links.extend(label);
             let start = self.scope(scope).chain_start;
-            let chain = self.chains.get(&(start, name)).map_or(&[][..], Vec::as_slice);
+            let chain = self.chains.get(&(start, name)).map_or(&[][..], SmallVec::as_slice);
             let visible = &chain[..chain.partition_point(|entry| entry.0 <= scope.0)];
             if let Some(&(_, declaration)) = visible.last() {
                 return Some(Resolution { declaration, links });

@@ -63,8 +63,8 @@ pub(super) enum Halt {
     Abort(Box<Diagnostic>),
 }
 
-impl<'a> Solver<'a> {
-    pub(super) fn primitive(&mut self, primitive: Primitive, goal: &Goal<'a>) -> Result<(), Halt> {
+impl Solver<'_> {
+    pub(super) fn primitive(&mut self, primitive: Primitive, goal: &Goal) -> Result<(), Halt> {
         let arguments = &goal.arguments[..];
         let value = match primitive {
             Primitive::Equate => return self.unify(arguments[0], arguments[1]),
@@ -145,7 +145,7 @@ impl<'a> Solver<'a> {
         Ok(self.terms.add(Shape::Scope(frame)))
     }
 
-    fn lookup(&mut self, goal: &Goal<'a>) -> Result<(), Halt> {
+    fn lookup(&mut self, goal: &Goal) -> Result<(), Halt> {
         let (scope, name) = self.scope_and_name(&goal.arguments)?;
         let resolution = self.graph.find(scope, name, self.terms).ok_or(Halt::Missing(name))?;
         let value = self.graph.declaration(resolution.declaration).value;

@@ -14,6 +14,8 @@ use tenter_source::{Diagnostic, Sources, Span};
 use super::primitives::{Halt, Primitive};
 use super::waiting::Waiting;
 use super::{DeclarationId, Graph, Name, ScopeId};
+use crate::dense::DenseMap;
+use crate::rules::check::Arity;
 use crate::rules::functions::Function;
 use crate::rules::matching::{Matcher, Mismatch, Place, limit_work, no_case, too_much_work};
 use crate::rules::{Action, Author, Callee, Control, Expr, Form, RuleId, Rules, Slot, Statement};
@@ -60,44 +62,49 @@ struct Environment {
     program: Span,
 }
 
-pub(super) struct Goal<'a> {
+pub(super) struct Goal {
     pub task: Task,
-    /// The rules in brackets.
-    parameters: Few,
+    /// The rules in brackets: the last one, or a cell with the first and the others.
+    parameters: Term,
     pub arguments: Few,
     pub result: Term,
     pub place: Place,
-    otherwise: Option<Later<'a>>,
+    otherwise: Option<Later>,
 }
 
-/// What is evaluated if a goal fails.
-type Later<'a> = (&'a Expr, Environment);
+/// What is evaluated if a goal fails, by its index. That keeps goals small, and they move a lot.
+#[derive(Clone, Copy)]
+struct Later(u32);
 
 pub(super) struct Solver<'a> {
     rules: &'a Rules,
     pub terms: &'a mut Terms,
     files: &'a mut dyn Files,
     entry: RuleId,
+    primitives: DenseMap<Symbol, (Primitive, Arity)>,
     /// For each file's term, what the entry rule gives.
     imported: FxHashMap<Term, Term>,
     pub graph: Graph,
     /// The result of each goal whose result is not wanted. It is never solved.
     discarded: Term,
     unit: Term,
+    /// One term for each constructor without arguments.
+    atoms: DenseMap<Symbol, Term>,
     variables: Vec<Term>,
     /// How many of those a goal may still need.
     kept_variables: usize,
+    later: Vec<(&'a Expr, Environment)>,
     /// Where a case's variables are put while it is being chosen.
     matched: Vec<Option<Term>>,
     /// The last runs next.
-    ready: Vec<Goal<'a>>,
-    waiting: Waiting<Goal<'a>>,
-    lookups: VecDeque<Goal<'a>>,
-    missing: Vec<Option<Goal<'a>>>,
+    ready: Vec<Goal>,
+    waiting: Waiting<Goal>,
+    lookups: VecDeque<Goal>,
+    missing: Vec<Option<Goal>>,
     missing_by_name: FxHashMap<Name, Vec<usize>>,
     /// Whether a missing name is having its last try, or its `else`.
     giving_up: bool,
-    defaults: VecDeque<Goal<'a>>,
+    defaults: VecDeque<Goal>,
     pub answers: Vec<(ScopeId, Name, DeclarationId, Place)>,
     /// Whether a declaration was made after a lookup had been answered.
     declared_late: bool,
@@ -117,8 +124,10 @@ pub fn solve(
     limit_work(terms);
     let mut solver = Solver {
         rules,
+        primitives: DenseMap::default(),
         discarded: terms.add(Shape::Unknown),
         unit: terms.apply(Symbol::TUPLE, &[]),
+        atoms: DenseMap::default(),
         kept_variables: 0,
         terms,
         files,
@@ -126,6 +135,7 @@ pub fn solve(
         imported: FxHashMap::default(),
         graph: Graph::default(),
         variables: Vec::new(),
+        later: Vec::new(),
         matched: Vec::new(),
         ready: Vec::new(),
         waiting: Waiting::default(),
@@ -236,7 +246,7 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    fn attempt(&mut self, goal: Goal<'a>) -> Result<()> {
+    fn attempt(&mut self, goal: Goal) -> Result<()> {
         let outcome = match goal.task {
             Task::Rule(rule) => self.apply(rule, &goal),
             Task::Primitive(primitive) => self.primitive(primitive, &goal),
@@ -272,8 +282,9 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    fn fail(&mut self, goal: &Goal<'a>, message: Vec<Term>) {
-        let Some((otherwise, environment)) = goal.otherwise else {
+    fn fail(&mut self, goal: &Goal, message: Vec<Term>) {
+        let Some((otherwise, environment)) = goal.otherwise.map(|it| self.later[it.0 as usize])
+        else {
             return self.errors.push((goal.place.program, message));
         };
         let first = self.ready.len();
@@ -306,12 +317,12 @@ impl<'a> Solver<'a> {
 
     pub fn unify(&mut self, expected: Term, found: Term) -> Result<(), Halt> {
         let mut solved = Few::new();
-        if expected == self.discarded {
+        if expected == self.discarded || expected == found {
             return Ok(());
         } else if !self.terms.unify(expected, found, &mut solved) {
             return Err(Halt::Mismatch(expected, found));
         }
-        for unknown in solved {
+        for &unknown in &solved {
             self.waiting.wake(unknown, &mut self.ready);
         }
         Ok(())
@@ -321,7 +332,7 @@ impl<'a> Solver<'a> {
     pub fn note_declaration(&mut self, name: Name) {
         self.declared_late |= !self.answers.is_empty();
         // Where a first use declares a name, waking all its uses each time would be quadratic.
-        if self.giving_up {
+        if self.giving_up || self.missing_by_name.is_empty() {
             return;
         }
         for index in self.missing_by_name.remove(&name).into_iter().flatten() {
@@ -329,11 +340,16 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn apply(&mut self, rule: RuleId, goal: &Goal<'a>) -> Result<(), Halt> {
-        self.matched.clear();
+    fn apply(&mut self, rule: RuleId, goal: &Goal) -> Result<(), Halt> {
+        let (mut parameters, mut rest) = (Few::new(), goal.parameters);
+        while let Shape::Cons(parameter, tail) = self.terms.shape(rest) {
+            parameters.push(parameter);
+            rest = tail;
+        }
+        parameters.extend((rest != Terms::NIL).then_some(rest));
         let (terms, graph, variables) = (&mut *self.terms, &self.graph, &mut self.matched);
         let mut matcher = Matcher { terms, graph, can_wait: true, variables };
-        let case = match matcher.choose(self.rules, rule, &goal.parameters, &goal.arguments) {
+        let case = match matcher.choose(self.rules, rule, &parameters, &goal.arguments) {
             Ok(case) => case,
             Err(Mismatch::Undecided(unknowns)) => {
                 unknowns[1..].iter().for_each(|&other| self.waiting.relay(other, unknowns[0]));
@@ -345,8 +361,8 @@ impl<'a> Solver<'a> {
         };
         self.variables.truncate(self.kept_variables);
         let environment = Environment { base: self.variables.len(), program: goal.place.program };
-        let fill = |term: Option<Term>| term.unwrap_or_else(|| self.terms.add(Shape::Unknown));
-        self.variables.extend(self.matched.drain(..).map(fill));
+        let fill = |term: &Option<Term>| term.unwrap_or_else(|| self.terms.add(Shape::Unknown));
+        self.variables.extend(self.matched.iter().map(fill));
 
         let first = self.ready.len();
         let value = self.statements(&case.body, environment, Some(goal.result));
@@ -354,7 +370,9 @@ impl<'a> Solver<'a> {
         // The goals that this wakes go under the case's own, whose order they must not disturb.
         let own = self.ready.len() - first;
         let outcome = self.unify(goal.result, value);
-        self.ready[first..].rotate_left(own);
+        if self.ready.len() > first + own {
+            self.ready[first..].rotate_left(own);
+        }
         outcome
     }
 
@@ -386,14 +404,15 @@ impl<'a> Solver<'a> {
         value
     }
 
-    fn for_later(&mut self, expression: &'a Expr, environment: Environment) -> Later<'a> {
+    fn for_later(&mut self, expression: &'a Expr, environment: Environment) -> Later {
         self.kept_variables = self.variables.len();
-        (expression, environment)
+        self.later.push((expression, environment));
+        Later(self.later.len() as u32 - 1)
     }
 
-    fn equate(&mut self, left: Term, right: Term, place: Place, otherwise: Option<Later<'a>>) {
+    fn equate(&mut self, left: Term, right: Term, place: Place, otherwise: Option<Later>) {
         let (task, result) = (Task::Primitive(Primitive::Equate), self.discarded);
-        let (parameters, arguments) = (Few::new(), smallvec![left, right]);
+        let (parameters, arguments) = (Terms::NIL, smallvec![left, right]);
         self.ready.push(Goal { task, parameters, arguments, result, place, otherwise });
     }
 
@@ -417,21 +436,22 @@ impl<'a> Solver<'a> {
                 continue;
             };
             let (task, otherwise) = (Task::Primitive(Primitive::When(truth)), Some(otherwise));
-            let (parameters, arguments) = (Few::new(), smallvec![condition]);
+            let (parameters, arguments) = (Terms::NIL, smallvec![condition]);
             self.ready.push(Goal { task, parameters, arguments, result, place, otherwise });
         }
     }
 
     /// Adds a goal, and returns its result.
     fn spawn(&mut self, task: Task, arguments: Few, place: Place) -> Term {
-        self.spawn_for(None, task, Few::new(), arguments, place)
+        self.spawn_for(None, task, Terms::NIL, arguments, place)
     }
 
+    #[inline(always)]
     fn spawn_for(
         &mut self,
         result: Option<Term>,
         task: Task,
-        parameters: Few,
+        parameters: Term,
         arguments: Few,
         place: Place,
     ) -> Term {
@@ -446,7 +466,7 @@ impl<'a> Solver<'a> {
         expression: &'a Expr,
         environment: Environment,
         result: Option<Term>,
-        otherwise: Option<Later<'a>>,
+        otherwise: Option<Later>,
     ) -> Term {
         let value = self.evaluate(expression, environment, result);
         if let (Form::Call(_) | Form::Typed(_), Some(call)) =
@@ -459,7 +479,7 @@ impl<'a> Solver<'a> {
 
     /// Builds the expression's term. Each call in it becomes a goal, with an unknown as its result. If
     /// the whole is a call and `result` is given, it is that.
-    #[inline]
+    #[inline(always)]
     fn evaluate(
         &mut self,
         expression: &'a Expr,
@@ -485,29 +505,35 @@ impl<'a> Solver<'a> {
             return result;
         }
         let mut parts = Few::new();
-        expression.children().for_each(|child| parts.push(self.evaluate(child, environment, None)));
+        for child in expression.children() {
+            parts.push(self.evaluate(child, environment, None));
+        }
         let (mut parameters, variable) =
-            (Few::new(), |this: &Self, slot: Slot| this.variables[environment.base + slot.0]);
+            (Terms::NIL, |this: &Self, slot: Slot| this.variables[environment.base + slot.0]);
         let task = match &expression.form {
             Form::Wildcard => return self.terms.add(Shape::Unknown),
             Form::Group(statements) => return self.statements(statements, environment, result),
-            Form::Apply(Symbol::TUPLE, _) if parts.is_empty() => return self.unit,
+            &Form::Apply(name, _) if parts.is_empty() => {
+                return *self.atoms.entry(name).get_or_insert_with(|| self.terms.apply(name, &[]));
+            }
             &Form::Apply(name, _) => return self.terms.apply(name, &parts),
             Form::List(_, tail) => {
                 let tail = tail.as_ref().and_then(|_| parts.pop()).unwrap_or(Terms::NIL);
                 return self.terms.list(&parts, tail);
             }
             Form::Call(call) => {
-                for &callee in &call.rules {
-                    parameters.push(match callee {
+                for &callee in call.rules.iter().rev() {
+                    let rule = match callee {
                         Callee::Named(rule) => self.terms.add(Shape::Rule(rule)),
                         Callee::Parameter(slot) => variable(self, slot),
-                    });
+                    };
+                    parameters = match parameters {
+                        Terms::NIL => rule,
+                        others => self.terms.add(Shape::Cons(rule, others)),
+                    };
                 }
-                self.task(
-                    call.callee.rule(|slot| Some(variable(self, slot)), self.terms),
-                    parts.len(),
-                )
+                let rule = call.callee.rule(|slot| Some(variable(self, slot)), self.terms);
+                self.task(rule, parts.len())
             }
             Form::Typed(_) => {
                 parts.insert(1, self.terms.add(Shape::Text(Symbol::TYPE)));
@@ -522,11 +548,16 @@ impl<'a> Solver<'a> {
         self.spawn_for(result, task, parameters, parts, place)
     }
 
-    fn task(&self, rule: RuleId, arguments: usize) -> Task {
-        let is_rule = self.rules.cases_of(rule).next().is_some();
-        match (!is_rule).then(|| Primitive::named_in_format_2(self.terms.name(rule.name))).flatten()
-        {
-            Some((primitive, arity)) if arity.contains(&arguments) => Task::Primitive(primitive),
+    fn task(&mut self, rule: RuleId, arguments: usize) -> Task {
+        if self.rules.has(rule) {
+            return Task::Rule(rule);
+        }
+        let known = self.primitives.entry(rule.name);
+        if known.is_none() {
+            *known = Primitive::named_in_format_2(self.terms.name(rule.name));
+        }
+        match known {
+            Some((primitive, arity)) if arity.contains(&arguments) => Task::Primitive(*primitive),
             _ => Task::Rule(rule),
         }
     }

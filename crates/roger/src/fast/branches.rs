@@ -18,7 +18,7 @@ pub fn merge_blocks(graph: &mut Graph) {
                 graph.replace(param, graph.end(id).args[index]);
             }
             let first = &mut graph.blocks[id];
-            first.ops.extend(second.ops);
+            first.ops.extend_from_slice(&second.ops);
             (first.end, first.next, is_merged[next]) = (second.end, second.next, true);
         }
     }
@@ -37,7 +37,7 @@ fn zero_tested(graph: &Graph, block: BlockId) -> Option<Val> {
 /// Where paths meet only to test the value that they bring, each makes the test itself.
 pub fn thread_jumps(graph: &mut Graph) {
     let (predecessors, uses) = (graph.predecessors(), graph.use_counts());
-    let positions = flow::positions(graph);
+    let (positions, blocks) = (flow::positions(graph), graph.blocks.len());
     for join in graph.order.clone().into_iter().rev() {
         let (block, sources) = (&graph.blocks[join], &predecessors[join]);
         let is_threadable = zero_tested(graph, join)
@@ -63,7 +63,9 @@ pub fn thread_jumps(graph: &mut Graph) {
             end.args.push(zero);
         }
     }
-    flow::prune(graph);
+    if graph.blocks.len() > blocks {
+        flow::prune(graph);
+    }
 }
 
 /// The block's last operation that does more than make a frame.

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow;
 use super::graph::{
-    BlockId, EntryId, FIRST_ARGUMENT, GlobalId, Graph, Key, Kind, LayoutId, Op, Test, Val,
+    BlockId, EntryId, FIRST_ARGUMENT, GlobalId, Graph, Key, Kind, LayoutId, Op, Predecessors, Test,
+    Val,
 };
 use super::storage::Layout;
 use crate::ast::Operator;
@@ -24,8 +25,9 @@ struct Marker<'g> {
     layouts: &'g Vec<Layout>,
     is_live: Vec<bool>,
     pending: Vec<Val>,
-    /// The place that each parameter reads.
-    sources: Vec<Option<Place>>,
+    predecessors: Predecessors,
+    /// Each parameter that can be dropped, with the place that it reads.
+    sources: FxHashMap<Val, Place>,
     read: FxHashSet<Place>,
     /// What is needed once a place is read.
     waiting: FxHashMap<Place, Vec<Val>>,
@@ -73,15 +75,10 @@ impl Marker<'_> {
         matches!(self.layouts[layout], Layout::Record).then_some(Place::Field(layout, key))
     }
 
-    fn seed(&mut self, block: BlockId, val: Val) {
+    fn seed(&mut self, val: Val) {
         let op = &self.graph.ops[val];
         match op.kind {
-            Kind::Jump => {
-                let target = self.graph.blocks[block].next[0];
-                for (index, &arg) in op.args.iter().enumerate() {
-                    self.mark_if_read(Some(Place::Parameter(target, index)), arg);
-                }
-            }
+            Kind::Jump => {}
             _ if is_needed_for_itself(op) => self.mark(val),
             Kind::Set(key) => self.mark_if_read(self.field(op, key), val),
             Kind::SetGlobal(global) => self.mark_if_read(Some(Place::Global(global)), val),
@@ -93,7 +90,14 @@ impl Marker<'_> {
         let (graph, op) = (self.graph, &self.graph.ops[val]);
         let mut needed = &op.args[..];
         match op.kind {
-            Kind::Parameter => self.note_read(self.sources[val]),
+            Kind::Parameter => match self.sources.get(&val).copied() {
+                Some(Place::Parameter(join, index)) => {
+                    for from in 0..self.predecessors[join].len() {
+                        self.mark(graph.end(self.predecessors[join][from]).args[index]);
+                    }
+                }
+                place => self.note_read(place),
+            },
             Kind::Get(key) | Kind::Set(key) => self.note_read(self.field(op, key)),
             Kind::GetGlobal(global) => self.note_read(Some(Place::Global(global))),
             Kind::New(site) => {
@@ -115,35 +119,43 @@ impl Marker<'_> {
 }
 
 fn mark<'g>(graph: &'g Graph, layouts: &'g Vec<Layout>) -> Marker<'g> {
-    let mut sources = vec![None; graph.ops.len()];
-    for &block in graph.order.iter().filter(|&&block| graph.end(block).is_jump()) {
-        let target = graph.blocks[block].next[0];
-        for (index, &param) in graph.blocks[target].params.iter().enumerate() {
-            sources[param] = Some(Place::Parameter(target, index));
+    let (predecessors, mut sources) = (graph.predecessors(), FxHashMap::default());
+    for &join in graph.order.iter().filter(|&&block| !graph.blocks[block].params.is_empty()) {
+        if predecessors[join].first().is_some_and(|&from| graph.end(from).is_jump()) {
+            let params = graph.blocks[join].params.iter().enumerate();
+            sources.extend(params.map(|(index, &param)| (param, Place::Parameter(join, index))));
         }
     }
     for &entry in &graph.live_entries {
         for (index, &param) in graph.blocks[graph.entries[entry].block].params.iter().enumerate() {
-            sources[param] = Some(Place::Argument(graph.direct(Some(entry)), index));
+            sources.insert(param, Place::Argument(graph.direct(Some(entry)), index));
         }
     }
     let (pending, read, waiting) = Default::default();
     let is_live = vec![false; graph.ops.len()];
-    let mut marker = Marker { graph, layouts, is_live, pending, sources, read, waiting };
-    graph.all_ops().for_each(|(block, val)| marker.seed(block, val));
-    while let Some(val) = marker.pending.pop() {
-        marker.follow(val);
-    }
+    let mut marker =
+        Marker { graph, layouts, is_live, pending, predecessors, sources, read, waiting };
+    graph.all_ops().for_each(|(_, val)| {
+        marker.seed(val);
+        // At once, while the operands are in the cache.
+        while let Some(val) = marker.pending.pop() {
+            marker.follow(val);
+        }
+    });
     marker
 }
 
 pub fn remove(graph: &mut Graph, layouts: &Vec<Layout>) {
     let Marker { is_live, sources, read, .. } = mark(graph, layouts);
-    for (block, val) in graph.all_ops().collect::<Vec<_>>() {
+    let mut all = Vec::new();
+    graph.all_ops().for_each(|it| all.push(it));
+    let mut may_reach_less = graph.has_label_values;
+    for (block, val) in all {
         let op = &graph.ops[val];
         match op.kind {
             Kind::Jump => {}
             Kind::Capture(_) if !is_live[val] => {
+                may_reach_less = true;
                 graph.end_with_jump(block, graph.blocks[block].next[0], [])
             }
             _ if !is_live[val] => graph.remove(val),
@@ -167,11 +179,13 @@ pub fn remove(graph: &mut Graph, layouts: &Vec<Layout>) {
             _ => {}
         }
     }
-    for (index, source) in sources.into_iter().enumerate() {
-        if source.is_some_and(|place| !read.contains(&place)) {
-            graph.remove(Val::new(index));
+    for (param, place) in sources {
+        if !is_live[param] && !read.contains(&place) {
+            graph.remove(param);
         }
     }
     graph.tidy();
-    flow::prune(graph);
+    if may_reach_less {
+        flow::prune(graph);
+    }
 }

@@ -46,7 +46,8 @@ fn parents(graph: &Graph, predecessors: &Predecessors) -> Vec<usize> {
                 a
             };
             // From the last, so that a join of many branches climbs past each only once.
-            let sources = predecessors[block].iter().rev().map(|&from| positions[from] + 1);
+            let sources =
+                predecessors[block].iter().rev().map(|&from| positions[from] as usize + 1);
             let parent = sources.filter(|&from| round > 0 || from < node).reduce(common);
             let parent = parent.filter(|_| !graph.blocks[block].clears_registers).unwrap_or(TOP);
             has_changed |= std::mem::replace(&mut parents[node], parent) != parent;

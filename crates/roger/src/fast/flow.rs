@@ -1,5 +1,7 @@
 //! The shape of the graph: what can be reached, in what order, and what is in a loop.
 
+use rustc_hash::FxHashMap;
+
 use super::graph::{BlockId, Constant, EntryId, Graph, START};
 
 /// Disjoint sets of numbers.
@@ -34,94 +36,103 @@ enum Visit {
     Leave(BlockId),
 }
 
-/// Searches depth first. Of two successors, the one that `is_early` comes first in reverse postorder.
+/// Searches depth first from the roots, and from the entries that it finds, and orders the graph. Of two
+/// successors, the one that `is_early` comes first.
 fn search(
-    graph: &Graph,
+    graph: &mut Graph,
+    mut entries: Vec<EntryId>,
     is_early: impl Fn(BlockId, BlockId) -> bool,
     mut visit: impl FnMut(Visit),
-) -> Vec<EntryId> {
-    let (mut entries, mut is_seen) = (vec![START], vec![false; graph.blocks.len()]);
-    let (mut is_listed, mut next_entry) = (vec![false; graph.entries.len()], 0);
+) {
+    let (mut is_seen, mut is_listed) =
+        (vec![false; graph.blocks.len()], vec![false; graph.entries.len()]);
+    entries.iter().for_each(|&entry| is_listed[entry] = true);
+    let (mut order, mut stack, mut next_entry) = (std::mem::take(&mut graph.order), Vec::new(), 0);
+    order.clear();
     while let Some(&entry) = entries.get(next_entry) {
-        let mut stack = vec![Visit::Enter(graph.entries[entry].block)];
+        stack.push(Visit::Enter(graph.entries[entry].block));
         while let Some(step) = stack.pop() {
-            if let Visit::Enter(id) = step {
-                if std::mem::replace(&mut is_seen[id], true) {
-                    continue;
-                }
-                stack.push(Visit::Leave(id));
-                match graph.blocks[id].next[..] {
-                    [a, b] if !is_early(a, b) => stack.extend([b, a].map(Visit::Enter)),
-                    ref all => stack.extend(all.iter().copied().map(Visit::Enter)),
-                }
-                for &arg in graph.blocks[id].all_ops().flat_map(|val| &graph.ops[val].args) {
-                    if let Some(Constant::Label(entry)) = graph.as_constant(arg)
-                        && !std::mem::replace(&mut is_listed[entry], true)
-                    {
-                        entries.push(entry);
+            match step {
+                Visit::Leave(id) => order.push(id),
+                Visit::Enter(id) if std::mem::replace(&mut is_seen[id], true) => continue,
+                Visit::Enter(id) => {
+                    stack.push(Visit::Leave(id));
+                    match graph.blocks[id].next[..] {
+                        [a, b] if !is_early(a, b) => stack.extend([b, a].map(Visit::Enter)),
+                        ref all => all.iter().for_each(|&next| stack.push(Visit::Enter(next))),
                     }
+                    entries_named(graph, id, |entry| {
+                        if !std::mem::replace(&mut is_listed[entry], true) {
+                            entries.push(entry);
+                        }
+                    });
                 }
             }
             visit(step);
         }
         next_entry += 1;
     }
-    entries
+    order.reverse();
+    (graph.order, graph.live_entries) = (order, entries);
 }
 
-fn set_order(graph: &mut Graph, is_early: impl Fn(BlockId, BlockId) -> bool) {
-    let mut order = Vec::new();
-    graph.live_entries = search(graph, is_early, |step| {
-        if let Visit::Leave(block) = step {
-            order.push(block);
+fn entries_named(graph: &Graph, block: BlockId, mut visit: impl FnMut(EntryId)) {
+    if graph.has_label_values {
+        for &arg in graph.blocks[block].all_ops().flat_map(|val| &graph.ops[val].args) {
+            if let Some(Constant::Label(entry)) = graph.as_constant(arg) {
+                visit(entry);
+            }
         }
-    });
-    order.reverse();
-    graph.order = order;
+    } else if graph.blocks[block].next.len() < 2 && graph.end(block).kind.is_call() {
+        graph.callee(graph.end(block)).into_iter().for_each(visit);
+    }
+}
+
+/// Orders a graph that has just been built, in which some labels are only in variables.
+pub fn order_all(graph: &mut Graph) {
+    search(graph, (0..graph.entries.len()).map(EntryId::new).collect(), |_, _| true, drop);
 }
 
 /// Finds the blocks and entries that can be reached.
 pub fn prune(graph: &mut Graph) {
-    set_order(graph, |_, _| true);
+    search(graph, vec![START], |_, _| true, drop);
 }
 
 /// As `prune`, but keeps each loop together. Returns how many loops each block is in.
 pub fn order_by_loops(graph: &mut Graph) -> Vec<u32> {
-    prune(graph);
     let depths = loop_depths(graph);
-    set_order(graph, |a, b| depths[a] >= depths[b]);
+    search(graph, vec![START], |a, b| depths[a] >= depths[b], drop);
     depths
 }
 
 /// Havlak's algorithm, which also copes with a loop that has several ways in.
-fn loop_depths(graph: &Graph) -> Vec<u32> {
-    let (mut preorder, mut subtrees) = (Vec::new(), vec![0..0; graph.blocks.len()]);
-    search(
-        graph,
-        |_, _| true,
-        |step| match step {
-            Visit::Enter(block) => {
-                subtrees[block].start = preorder.len();
-                preorder.push(block);
-            }
-            Visit::Leave(block) => subtrees[block].end = preorder.len(),
-        },
-    );
+fn loop_depths(graph: &mut Graph) -> Vec<u32> {
+    let (mut preorder, mut subtrees) = (Vec::new(), vec![0..0_u32; graph.blocks.len()]);
+    let visit = |step| match step {
+        Visit::Enter(block) => {
+            subtrees[block].start = preorder.len() as u32;
+            preorder.push(block);
+        }
+        Visit::Leave(block) => subtrees[block].end = preorder.len() as u32,
+    };
+    search(graph, vec![START], |_, _| true, visit);
     let is_below = |block: BlockId, top: BlockId| subtrees[top].contains(&subtrees[block].start);
-    let (mut predecessors, mut loops) = (graph.predecessors(), Sets::new(graph.blocks.len()));
+    let (predecessors, mut loops) = (graph.predecessors(), Sets::new(graph.blocks.len()));
     let (mut headers, mut depths) = (vec![None; graph.blocks.len()], vec![0; graph.blocks.len()]);
+    // For each header, the ways into its loop that go past it.
+    let (mut side_entries, mut pending) = (FxHashMap::<BlockId, Vec<_>>::default(), Vec::new());
     for &header in preorder.iter().rev() {
-        let mut pending: Vec<BlockId> =
-            predecessors[header].iter().copied().filter(|&it| is_below(it, header)).collect();
+        pending.extend(predecessors[header].iter().copied().filter(|&it| is_below(it, header)));
         depths[header] = u32::from(!pending.is_empty());
         while let Some(block) = pending.pop() {
             let block = BlockId::new(loops.find(block.index()));
             if !is_below(block, header) {
-                predecessors[header].push(block);
+                side_entries.entry(header).or_default().push(block);
             } else if block != header {
                 headers[block] = Some(header);
                 loops.merge(header.index(), block.index());
-                pending.extend(predecessors[block].drain(..));
+                pending.extend(&predecessors[block]);
+                pending.extend(side_entries.remove(&block).into_iter().flatten());
             }
         }
     }
@@ -143,8 +154,8 @@ pub fn regions(graph: &Graph) -> Vec<BlockId> {
     (0..graph.blocks.len()).map(|block| BlockId::new(sets.find(block))).collect()
 }
 
-pub fn positions(graph: &Graph) -> Vec<usize> {
+pub fn positions(graph: &Graph) -> Vec<u32> {
     let mut positions = vec![0; graph.blocks.len()];
-    graph.order.iter().enumerate().for_each(|(position, &block)| positions[block] = position);
+    (0..).zip(&graph.order).for_each(|(position, &block)| positions[block] = position);
     positions
 }

@@ -101,7 +101,10 @@ impl Initialiser<'_> {
     }
 
     fn make_operands(&mut self, val: Val) {
-        (0..self.graph.ops[val].args.len()).for_each(|at| self.make(self.graph.ops[val].args[at]));
+        if !self.waiting.is_empty() {
+            let count = self.graph.ops[val].args.len();
+            (0..count).for_each(|at| self.make(self.graph.ops[val].args[at]));
+        }
     }
 
     fn make(&mut self, frame: Val) {

@@ -50,7 +50,20 @@ macro_rules! ids {
 ids!(Val BlockId EntryId SiteId CaptureId LiteralId Variable LayoutId GlobalId Class);
 
 pub type Args = SmallVec<[Val; 4]>;
-pub type Predecessors = Vec<SmallVec<[BlockId; 4]>>;
+
+/// Those of each block, in the graph's order.
+pub struct Predecessors {
+    starts: Vec<u32>,
+    all: Vec<BlockId>,
+}
+
+impl Index<BlockId> for Predecessors {
+    type Output = [BlockId];
+
+    fn index(&self, block: BlockId) -> &[BlockId] {
+        &self.all[self.starts[block] as usize..self.starts[block.index() + 1] as usize]
+    }
+}
 
 pub const START: EntryId = EntryId(0);
 /// A call's operands are its code, what it returns to, and from here on the arguments.
@@ -253,7 +266,12 @@ pub struct Graph {
     pub sites: Vec<Site>,
     pub captures: Vec<Capture>,
     pub literals: Vec<Literal>,
+    /// If not, only calls name entries.
+    pub has_label_values: bool,
+    /// Whether each operation has been replaced or removed. Unlike `ops`, this stays in the cache.
+    pub(super) is_gone: Vec<bool>,
     pub(super) is_untidy: bool,
+    pub(super) has_aliases: bool,
     pub(super) constants: FxHashMap<Constant, Val>,
 }
 
@@ -264,7 +282,10 @@ impl Graph {
         args: impl IntoIterator<Item = Val>,
         span: Option<Span>,
     ) -> Val {
-        self.ops.push(Op { kind, args: args.into_iter().collect(), span, access: None });
+        let mut op = Op { kind, args: Args::new(), span, access: None };
+        args.into_iter().for_each(|arg| op.args.push(arg));
+        self.ops.push(op);
+        self.is_gone.push(false);
         Val::new(self.ops.len() - 1)
     }
 
@@ -369,11 +390,20 @@ impl Graph {
     }
 
     pub fn predecessors(&self) -> Predecessors {
-        let mut all = vec![SmallVec::new(); self.blocks.len()];
+        let (mut starts, mut edges) = (vec![0; self.blocks.len() + 1], Vec::new());
         for &block in &self.order {
-            self.blocks[block].next.iter().for_each(|&next| all[next].push(block));
+            for &next in &self.blocks[block].next {
+                starts[next] += 1;
+                edges.push((block, next));
+            }
         }
-        all
+        (1..starts.len()).for_each(|block| starts[block] += starts[block - 1]);
+        let mut all = vec![BlockId::default(); edges.len()];
+        for (block, next) in edges.into_iter().rev() {
+            starts[next] -= 1;
+            all[starts[next] as usize] = block;
+        }
+        Predecessors { starts, all }
     }
 
     pub fn use_counts(&self) -> Vec<u32> {

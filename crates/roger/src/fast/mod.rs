@@ -100,18 +100,17 @@ fn settle_control(
     survey: &Survey,
     attempt: &Attempt,
 ) -> Result<Graph, Setback> {
-    let build::Outcome { mut graph, variables, first_register, computed_jump } =
+    let build::Outcome { mut graph, mentions, checks, first_register, computed_jump } =
         build::build(program, survey, library, attempt)?;
-    flow::prune(&mut graph);
-    ssa::construct(&mut graph, variables, first_register);
-    if let (true, Some(span)) = (ssa::check_registers(&mut graph)?, computed_jump) {
+    flow::order_all(&mut graph);
+    ssa::construct(&mut graph, mentions, first_register);
+    if let (true, Some(span)) = (ssa::check_registers(&mut graph, checks)?, computed_jump) {
         return Err(Obstacle { reason: "a jump to computed code may need registers", span }.into());
     }
     simplify::values(&mut graph);
     simplify::continuations(&mut graph)?;
     flow::prune(&mut graph);
-    if !attempt.returns_on_heap {
-        unwind::replace_handlers(&mut graph);
+    if !attempt.returns_on_heap && unwind::replace_handlers(&mut graph) {
         flow::prune(&mut graph);
     }
     dead::remove(&mut graph, &Vec::new());
@@ -132,7 +131,8 @@ fn settle_data(graph: &mut Graph) -> storage::Storage {
     fresh::initialise(graph);
     simplify::values(graph);
     let storage = storage::decide(graph);
-    ssa::construct(graph, storage.variables, usize::MAX);
+    let mentions = ssa::take_mentions(graph, storage.variables);
+    ssa::construct(graph, mentions, usize::MAX);
     simplify::values(graph);
     dead::remove(graph, &storage.layouts);
     branches::thread_jumps(graph);

@@ -54,41 +54,64 @@ fn examine(graph: &mut Graph, predecessors: &Predecessors, candidate: Candidate)
     }
 }
 
+/// The candidates that wait for each value, as linked lists.
+struct Sleepers {
+    /// Links are counted from 1.
+    latest: Vec<u32>,
+    /// A candidate, and the link before it.
+    links: Vec<(u32, u32)>,
+}
+
+impl Sleepers {
+    fn add(&mut self, awaited: Val, candidate: u32) {
+        let next = self.links.len() as u32 + 1;
+        self.links.push((candidate, std::mem::replace(&mut self.latest[awaited], next)));
+    }
+
+    fn take(&mut self, awaited: Val) -> impl Iterator<Item = u32> {
+        let latest = std::mem::take(&mut self.latest[awaited]);
+        let link = |number: u32| Some(self.links[number.checked_sub(1)? as usize]);
+        std::iter::successors(link(latest), move |&(_, earlier)| link(earlier)).map(|it| it.0)
+    }
+}
+
 pub fn values(graph: &mut Graph) {
-    let (predecessors, mut candidates) = (graph.predecessors(), Vec::new());
+    let (predecessors, mut candidates, mut checks) = (graph.predecessors(), Vec::new(), Vec::new());
     for &id in &graph.order {
         let block = &graph.blocks[id];
-        let is_jumped_to = predecessors[id].first().is_some_and(|&it| graph.end(it).is_jump());
-        if is_jumped_to && !block.is_open {
+        let is_jumped_to = || predecessors[id].first().is_some_and(|&it| graph.end(it).is_jump());
+        if !block.params.is_empty() && !block.is_open && is_jumped_to() {
             candidates.extend((0..block.params.len()).map(|index| Candidate::Parameter(id, index)));
         }
-        let links =
-            block.ops.iter().filter(|&&val| matches!(graph.kind(val), Kind::Get(Key::Link(_))));
-        candidates.extend(links.map(|&val| Candidate::Link(val)));
-    }
-    let mut queue: VecDeque<usize> = (0..candidates.len()).collect();
-    // A candidate is awake while it is in the queue, and for good once it has been replaced.
-    let mut is_awake = vec![true; candidates.len()];
-    let mut waiting: Vec<Vec<usize>> = vec![Vec::new(); graph.ops.len()];
-    while let Some(index) = queue.pop_front() {
-        match examine(graph, &predecessors, candidates[index]) {
-            Verdict::Replace(old, new) => {
-                graph.replace(old, new);
-                let woken = std::mem::take(&mut waiting[old]).into_iter();
-                queue.extend(woken.filter(|&it| !std::mem::replace(&mut is_awake[it], true)));
-            }
-            Verdict::WaitsFor(others) => {
-                is_awake[index] = false;
-                others.into_iter().flatten().for_each(|other| waiting[other].push(index));
+        for &val in &block.ops {
+            match graph.kind(val) {
+                Kind::Get(Key::Link(_)) => candidates.push(Candidate::Link(val)),
+                Kind::Expect(expect) => checks.push((val, expect, graph.ops[val].args[0])),
+                _ => {}
             }
         }
     }
-    for (_, val) in graph.all_ops().collect::<Vec<_>>() {
-        if let Kind::Expect(expect) = graph.kind(val) {
-            let operand = graph.resolve(graph.ops[val].args[0]);
-            if is_evident(graph, expect, operand) {
-                graph.remove(val);
+    let mut queue: VecDeque<u32> = (0..candidates.len() as u32).collect();
+    // A candidate is awake while it is in the queue, and for good once it has been replaced.
+    let mut is_awake = vec![true; candidates.len()];
+    let mut sleepers = Sleepers { latest: vec![0; graph.ops.len()], links: Vec::new() };
+    while let Some(index) = queue.pop_front() {
+        match examine(graph, &predecessors, candidates[index as usize]) {
+            Verdict::Replace(old, new) => {
+                graph.replace(old, new);
+                let wake = |&it: &u32| !std::mem::replace(&mut is_awake[it as usize], true);
+                queue.extend(sleepers.take(old).filter(wake));
             }
+            Verdict::WaitsFor(others) => {
+                is_awake[index as usize] = false;
+                others.into_iter().flatten().for_each(|other| sleepers.add(other, index));
+            }
+        }
+    }
+    for (check, expect, operand) in checks {
+        let operand = graph.resolve(operand);
+        if is_evident(graph, expect, operand) {
+            graph.remove(check);
         }
     }
     graph.tidy();

@@ -1,34 +1,53 @@
 //! Clearing away what passes have left behind.
 
-use super::graph::{Block, BlockId, Graph, Kind, Op, Val};
+use super::graph::{Args, Block, BlockId, Graph, Kind, Op, Val};
 
-fn is_kept(ops: &Vec<Op>, val: Val) -> bool {
-    !matches!(ops[val].kind, Kind::Alias(_) | Kind::Removed)
+/// Much quicker than `SmallVec::retain`, which swaps.
+fn keep(all: &mut Args, mut is_kept: impl FnMut(Val) -> bool) {
+    let (vals, mut count) = (&mut all[..], 0);
+    for index in 0..vals.len() {
+        vals[count] = vals[index];
+        count += usize::from(is_kept(vals[index]));
+    }
+    all.truncate(count);
+}
+
+fn resolve(ops: &mut Vec<Op>, mut val: Val) -> Val {
+    while let Kind::Alias(next) = ops[val].kind {
+        if let further @ Kind::Alias(_) = ops[next].kind {
+            ops[val].kind = further;
+        }
+        val = next;
+    }
+    val
+}
+
+#[inline(always)]
+fn resolve_args(ops: &mut Vec<Op>, is_gone: &Vec<bool>, val: Val) {
+    if ops[val].args.iter().any(|&arg| is_gone[arg]) {
+        for at in 0..ops[val].args.len() {
+            let arg = ops[val].args[at];
+            ops[val].args[at] = resolve(ops, arg);
+        }
+    }
 }
 
 impl Graph {
     pub fn replace(&mut self, old: Val, new: Val) {
-        (self.ops[old].kind, self.is_untidy) = (Kind::Alias(new), true);
+        (self.ops[old].kind, self.is_gone[old], self.is_untidy) = (Kind::Alias(new), true, true);
+        self.has_aliases = true;
     }
 
     pub fn remove(&mut self, val: Val) {
-        (self.ops[val].kind, self.is_untidy) = (Kind::Removed, true);
+        (self.ops[val].kind, self.is_gone[val], self.is_untidy) = (Kind::Removed, true, true);
     }
 
-    pub fn resolve(&mut self, mut val: Val) -> Val {
-        while let Kind::Alias(next) = self.kind(val) {
-            if let further @ Kind::Alias(_) = self.kind(next) {
-                self.ops[val].kind = further;
-            }
-            val = next;
-        }
-        val
+    pub fn resolve(&mut self, val: Val) -> Val {
+        if self.is_gone[val] { resolve(&mut self.ops, val) } else { val }
     }
 
     pub fn resolve_args(&mut self, val: Val) {
-        for index in 0..self.ops[val].args.len() {
-            self.ops[val].args[index] = self.resolve(self.ops[val].args[index]);
-        }
+        resolve_args(&mut self.ops, &self.is_gone, val);
     }
 
     /// Takes out the operations and parameters that have been replaced or removed.
@@ -36,35 +55,45 @@ impl Graph {
         if !std::mem::take(&mut self.is_untidy) {
             return;
         }
+        let (mut joins, has_aliases) = (Vec::new(), std::mem::take(&mut self.has_aliases));
         for position in 0..self.order.len() {
-            let (id, Graph { ops, blocks, .. }) = (self.order[position], &mut *self);
-            blocks[id].ops.retain(|val| is_kept(ops, *val));
-            let end = blocks[id].end;
-            if ops[end].is_jump() {
-                let mut args = std::mem::take(&mut ops[end].args);
-                let mut params = blocks[blocks[id].next[0]].params.iter();
-                args.retain(|_| params.next().is_some_and(|&param| is_kept(ops, param)));
-                ops[end].args = args;
+            let (id, Graph { ops, blocks, is_gone, .. }) = (self.order[position], &mut *self);
+            let block = &mut blocks[id];
+            if block.ops.iter().any(|&val| is_gone[val]) {
+                keep(&mut block.ops, |val| !is_gone[val]);
             }
-            for index in 0..self.blocks[id].ops.len() {
-                self.resolve_args(self.blocks[id].ops[index]);
+            if block.params.iter().any(|&param| is_gone[param]) {
+                joins.push(id);
             }
-            self.resolve_args(end);
+            let end = block.end;
+            if let [next] = block.next[..]
+                && !blocks[next].params.is_empty()
+                && ops[end].is_jump()
+            {
+                let mut params = blocks[next].params.iter();
+                keep(&mut ops[end].args, |_| params.next().is_some_and(|&param| !is_gone[param]));
+            }
+            if has_aliases {
+                blocks[id].ops.iter().for_each(|&val| resolve_args(ops, is_gone, val));
+                resolve_args(ops, is_gone, end);
+            }
         }
-        for &id in &self.order {
-            self.blocks[id].params.retain(|val| is_kept(&self.ops, *val));
+        for id in joins {
+            keep(&mut self.blocks[id].params, |val| !self.is_gone[val]);
         }
     }
 
     /// Numbers what can be reached afresh and in order, so that later passes stay in the cache.
     /// The graph must be tidy. The `resume` blocks of captures are forgotten.
     pub fn compact(&mut self) {
-        let mut constants: Vec<Val> = self.constants.values().copied().collect();
-        constants.sort_unstable();
-        let in_blocks = self.order.iter().map(|&id| &self.blocks[id]);
-        let in_blocks =
-            in_blocks.flat_map(|block| block.params.iter().copied().chain(block.all_ops()));
-        let kept: Vec<Val> = constants.into_iter().chain(in_blocks).collect();
+        let mut kept: Vec<Val> = self.constants.values().copied().collect();
+        kept.sort_unstable();
+        for block in self.order.iter().map(|&id| &self.blocks[id]) {
+            kept.extend_from_slice(&block.params);
+            kept.extend_from_slice(&block.ops);
+            kept.push(block.end);
+        }
+        self.is_gone = vec![false; kept.len()];
         let mut vals = vec![Val::default(); self.ops.len()];
         kept.iter().enumerate().for_each(|(index, &old)| vals[old] = Val::new(index));
         let mut ids = vec![BlockId::default(); self.blocks.len()];

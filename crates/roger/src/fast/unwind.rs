@@ -78,7 +78,8 @@ fn spread(
 }
 
 /// Every call must still pass all its slots, and every `resume` block still have its parameters.
-pub fn replace_handlers(graph: &mut Graph) {
+/// Returns whether there was a handler to replace.
+pub fn replace_handlers(graph: &mut Graph) -> bool {
     let Uses { invocations, relays, mut handlers, escaping } = uses(graph);
     let upwards = || relays.iter().map(|&(_, own, theirs)| (theirs, own));
     let escaping = spread(escaping.into_iter(), upwards());
@@ -90,6 +91,9 @@ pub fn replace_handlers(graph: &mut Graph) {
         let is_given_enough = pops <= usize::from(!may_lack_value.contains(theirs));
         is_given_enough && invoked.contains(theirs) && !escaping.contains(theirs)
     });
+    if handlers.is_empty() {
+        return false;
+    }
     let unwinding = spread(handlers.iter().map(|it| it.1), upwards().map(|(to, from)| (from, to)));
     let [caller, unwind] = [Constant::Caller, Constant::Unwind].map(|it| graph.constant(it));
 
@@ -119,6 +123,7 @@ pub fn replace_handlers(graph: &mut Graph) {
         }
         graph.blocks[throwing].end = graph.add(Kind::Invoke, [caller, signal], None);
     }
+    true
 }
 
 fn global(position: u8) -> GlobalId {

@@ -157,10 +157,6 @@ impl Parser<'_> {
             author: self.author,
             is_routine,
             span,
-            constructor: patterns
-                .iter()
-                .enumerate()
-                .find_map(|(at, it)| Some((at, it.constructor()?))),
             patterns,
             continuation,
             body: self.statements()?,

@@ -80,7 +80,6 @@ impl Parser<'_> {
             span,
             parameters: Vec::new(),
             patterns: variables().collect(),
-            constructor: None,
             continuation: None,
             body: vec![Statement {
                 action: Action::Evaluate(Expr { form, span }),

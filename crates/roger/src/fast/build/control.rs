@@ -87,7 +87,7 @@ impl Builder<'_> {
         self.graph.add_block(self.graph.blocks[self.block].origin)
     }
 
-    fn end(&mut self, kind: Kind, args: Vec<Val>, next: Vec<BlockId>) -> Val {
+    fn end(&mut self, kind: Kind, args: impl IntoIterator<Item = Val>, next: &[BlockId]) -> Val {
         let end = self.graph.add(kind, args, self.span);
         let block = &mut self.graph.blocks[self.block];
         (block.end, block.next) = (end, next.into());
@@ -99,7 +99,7 @@ impl Builder<'_> {
             true => self.graph.constant(Constant::Caller),
             false => parts.remove(Part::RETURN.0.into()),
         };
-        self.end(Kind::TailCall, [&[code, returns_to], &parts[..]].concat(), Vec::new());
+        self.end(Kind::TailCall, [code, returns_to].into_iter().chain(parts), &[]);
     }
 
     /// Goes on at the code with these parts. `values` are for a label that pops.
@@ -121,6 +121,20 @@ impl Builder<'_> {
         self.computed_jump = Some(self.span);
         self.expect(Expect::Code, val);
         self.enter(code, parts.to_vec(), Vec::new())
+    }
+
+    /// The block that a branch leads to: the label's own, if nothing else leads there.
+    fn branch_to(&mut self, code: Code, parts: &[Val]) -> Built<BlockId> {
+        if let Code::Label(label) = code
+            && self.survey.uses[label.0 as usize].total() == 1
+        {
+            return self.label(label);
+        }
+        let edge = self.new_block();
+        let branching = std::mem::replace(&mut self.block, edge);
+        self.jump(code, parts)?;
+        self.block = branching;
+        Ok(edge)
     }
 
     fn parts_for(&mut self, codes: &[Code]) -> Built<Vec<Val>> {
@@ -149,8 +163,8 @@ impl Builder<'_> {
         let (next, [landing, resume]) =
             (self.new_block(), [(); 2].map(|()| self.graph.add_block(origin)));
         self.graph.captures.push(Capture { resume, pops: pops as u8, exposed });
-        let initial = exposed.iter().map(|part| parts[usize::from(part.0)]).collect();
-        let continuation = self.end(Kind::Capture(id), initial, vec![next, landing]);
+        let initial = exposed.iter().map(|part| parts[usize::from(part.0)]);
+        let continuation = self.end(Kind::Capture(id), initial, &[next, landing]);
 
         let values: Vec<Val> = (0..pops).map(|_| self.graph.add_param(landing)).collect();
         self.graph.end_with_jump(landing, resume, values);
@@ -207,13 +221,9 @@ impl Builder<'_> {
                     (self.value(test)?, [self.code(if_zero)?, self.code(otherwise)?]);
                 let (parts, zero) =
                     (self.parts_for(&codes)?, self.graph.constant(Constant::Int(0)));
-                let edges = [(); 2].map(|()| self.new_block());
-                let is_zero = Kind::Branch(Test::Operator(Operator::EqualInt));
-                self.end(is_zero, vec![test, zero], edges.into());
-                return edges.into_iter().zip(codes).try_for_each(|(edge, code)| {
-                    self.block = edge;
-                    self.jump(code, &parts)
-                });
+                let edges = [self.branch_to(codes[0], &parts)?, self.branch_to(codes[1], &parts)?];
+                self.end(Kind::Branch(Test::Operator(Operator::EqualInt)), [test, zero], &edges);
+                return Ok(());
             }
             ControlKind::CallControl { control, code } => {
                 let (control, code) = (self.control(control)?, self.code(code)?);
@@ -227,7 +237,7 @@ impl Builder<'_> {
             ControlKind::Exit(status) => (Kind::Exit, self.values([status])?),
             ControlKind::Fail(message) => (Kind::Fail, self.values([message])?),
         };
-        self.end(kind, args, Vec::new());
+        self.end(kind, args, &[]);
         Ok(())
     }
 }

@@ -4,26 +4,33 @@
 mod control;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use tenter_source::Span;
 
 use super::graph::{
-    BlockId, Constant, Entry, EntryId, Expect, Graph, Key, Kind, Part, Site, Test, Val, Variable,
+    Args, BlockId, Constant, Entry, EntryId, Expect, Graph, Key, Kind, Part, Site, Test, Val,
+    Variable,
 };
+use super::ssa::{Mention, Mentions};
 use super::{Attempt, Obstacle};
 use crate::ast::{
-    self, ControlKind, Expr, ExprKind, InstructionKind, Literal, Operator, Program, Register, Role,
-    Step,
+    self, Expr, ExprKind, InstructionKind, Literal, Operator, Program, Register, Role, Step,
 };
 use crate::emit::Library;
 use crate::primitives::End;
 use crate::survey::Survey;
 use control::Control;
 
+/// A table that has grown beyond this takes long to clear.
+const FEW_VARIABLES: usize = 50;
+
 type Built<T> = Result<T, Obstacle>;
 
 pub struct Outcome {
     pub graph: Graph,
-    pub variables: usize,
+    pub mentions: Mentions,
+    /// Each `Expect` that a register is set.
+    pub checks: Vec<Val>,
     /// The variables from this one on are registers.
     pub first_register: usize,
     /// Where there is a jump to computed code, if anywhere.
@@ -44,6 +51,8 @@ struct Builder<'a> {
     graph: Graph,
     parts: u8,
     registers: FxHashMap<Register, Variable>,
+    mentions: Mentions,
+    checks: Vec<Val>,
     labels: Vec<Option<BlockId>>,
     entries: Vec<Option<EntryId>>,
     /// The labels whose blocks are still empty.
@@ -74,6 +83,8 @@ pub fn build(
         graph: Graph::default(),
         parts: 1 + program.continuation_slots() as u8,
         registers: FxHashMap::default(),
+        mentions: Mentions::default(),
+        checks: Vec::new(),
         labels: vec![None; program.blocks.len()],
         entries: vec![None; program.blocks.len()],
         pending: Vec::new(),
@@ -84,24 +95,17 @@ pub fn build(
         new_controls: Vec::new(),
         stack: Vec::new(),
     };
+    // Most programs stay within these, and growing would copy all.
+    builder.graph.ops.reserve(survey.expressions + 4 * program.blocks.len());
+    builder.graph.blocks.reserve(3 * program.blocks.len());
     builder.start()?;
     while let Some(label) = builder.pending.pop() {
         builder.translate(label)?;
     }
-    let Builder { graph, parts, registers, computed_jump, .. } = builder;
+    let Builder { graph, parts, registers, mut mentions, checks, computed_jump, .. } = builder;
     let first_register = usize::from(parts);
-    Ok(Outcome {
-        graph,
-        variables: first_register + registers.len(),
-        first_register,
-        computed_jump,
-    })
-}
-
-fn pops(expr: &Expr) -> usize {
-    let mut count = usize::from(matches!(expr.kind, ExprKind::Pop));
-    expr.kind.operands(|operand| count += pops(operand));
-    count
+    mentions.variables = first_register + registers.len();
+    Ok(Outcome { graph, mentions, checks, first_register, computed_jump })
 }
 
 impl<'a> Builder<'a> {
@@ -143,26 +147,17 @@ impl<'a> Builder<'a> {
 
     fn write_parts(&mut self, block: BlockId, parts: &[Val]) {
         for (index, &val) in parts.iter().enumerate() {
-            if !self.is_read(Part(index as u8)) {
-                continue;
+            if self.is_read(Part(index as u8)) {
+                self.mentions.writes.push(Mention { variable: Variable::new(index), block, val });
             }
-            let write = self.graph.add(Kind::Write(Variable::new(index)), [val], None);
-            self.graph.blocks[block].ops.push(write);
         }
     }
 
     /// The label's block, and those that can be reached only by one jump from the one before.
-    fn chain(&self, label: ast::BlockId) -> impl Iterator<Item = &'a ast::Block> + use<'a> {
-        let (program, survey) = (self.program, self.survey);
-        std::iter::successors(Some(&program.blocks[label.0 as usize]), move |block| {
-            match block.control.kind {
-                ControlKind::Jump(Expr { kind: ExprKind::Label(ast::BlockId(next)), .. })
-                    if survey.uses[next as usize].total() == 1 =>
-                {
-                    Some(&program.blocks[next as usize])
-                }
-                _ => None,
-            }
+    fn chain(&self, label: ast::BlockId) -> impl Iterator<Item = ast::BlockId> + use<'a> {
+        let survey = self.survey;
+        std::iter::successors(Some(label), move |link| {
+            survey.jumps[link.0 as usize].filter(|next| survey.uses[next.0 as usize].total() == 1)
         })
     }
 
@@ -172,11 +167,7 @@ impl<'a> Builder<'a> {
         if let Some(block) = self.labels[index] {
             return Ok(block);
         }
-        let mut count = 0;
-        for block in self.chain(label) {
-            block.body.iter().for_each(|it| it.kind.operands(|operand| count += pops(operand)));
-            block.control.kind.operands(|operand| count += pops(operand));
-        }
+        let count: u32 = self.chain(label).map(|link| self.survey.pops[link.0 as usize]).sum();
         let (uses, source) = (self.survey.uses[index], &self.program.blocks[index]);
         if count > 0 && uses.total() > uses.continuations || count > u8::MAX.into() {
             let span = source.body.first().map_or(source.control.span, |first| first.span);
@@ -210,9 +201,11 @@ impl<'a> Builder<'a> {
     fn translate(&mut self, label: ast::BlockId) -> Built<()> {
         self.block = self.label(label)?;
         self.stack = self.graph.blocks[self.block].params.iter().rev().copied().collect();
-        (self.held, self.new_controls) = Default::default();
-        let mut chain = self.chain(label).peekable();
-        while let Some(block) = chain.next() {
+        self.held.clear();
+        self.held.shrink_to(FEW_VARIABLES);
+        self.new_controls.clear();
+        let (program, mut chain) = (self.program, self.chain(label).peekable());
+        while let Some(block) = chain.next().map(|link| &program.blocks[link.0 as usize]) {
             for instruction in &block.body {
                 self.span = instruction.span;
                 self.instruction(&instruction.kind)?;
@@ -232,9 +225,11 @@ impl<'a> Builder<'a> {
 
     fn read(&mut self, variable: Variable) -> Held {
         self.held.get(&variable).copied().unwrap_or_else(|| {
-            let val = self.add(Kind::Read(variable), []);
+            let val = self.graph.add(Kind::Read(variable), [], None);
+            self.mentions.reads.push(Mention { variable, block: self.block, val });
             if variable.index() >= self.parts.into() {
-                self.add(Kind::Expect(Expect::SetRegister), [val]);
+                let check = self.add(Kind::Expect(Expect::SetRegister), [val]);
+                self.checks.push(check);
             }
             self.held.insert(variable, Held::Value(val));
             Held::Value(val)
@@ -244,7 +239,7 @@ impl<'a> Builder<'a> {
     fn write(&mut self, variable: Variable, held: Held) {
         let val =
             if let Held::Value(val) = held { val } else { self.graph.constant(Constant::Lost) };
-        self.add(Kind::Write(variable), [val]);
+        self.mentions.writes.push(Mention { variable, block: self.block, val });
         self.held.insert(variable, held);
     }
 
@@ -286,8 +281,12 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn values<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>) -> Built<Vec<Val>> {
-        all.into_iter().map(|expr| self.value(expr)).collect()
+    fn values<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>) -> Built<Args> {
+        let mut values = Args::new();
+        for expr in all {
+            values.push(self.value(expr)?);
+        }
+        Ok(values)
     }
 
     fn value(&mut self, expr: &Expr) -> Built<Val> {
@@ -324,7 +323,7 @@ impl<'a> Builder<'a> {
         Ok(held)
     }
 
-    fn frame_of(&mut self, values: Vec<Val>) -> Val {
+    fn frame_of(&mut self, values: Args) -> Val {
         let size = values.len() as u32;
         let site = self.graph.add_site(Site { size, keys: (0..size).map(Key::Slot).collect() });
         self.add(site, values)
@@ -342,7 +341,10 @@ impl<'a> Builder<'a> {
 
     fn operation(&mut self, operation: &ExprKind) -> Built<Val> {
         let kind = match operation {
-            ExprKind::Label(label) => return self.entry(*label),
+            ExprKind::Label(label) => {
+                self.graph.has_label_values = true;
+                return self.entry(*label);
+            }
             ExprKind::Literal(literal) => return Ok(self.graph.literal(literal.clone())),
             ExprKind::Undeclared(message) => return Ok(self.fault(message.clone())),
             ExprKind::CurrentFrame => return Ok(self.part(Control::Running, Part::FRAME)),
@@ -386,7 +388,7 @@ impl<'a> Builder<'a> {
             | ExprKind::NewControl(_)
             | ExprKind::UnpackContinuation(_) => unreachable!("`expr` has dealt with it"),
         };
-        let mut operands = Vec::new();
+        let mut operands = SmallVec::<[&Expr; 4]>::new();
         operation.operands(|operand| operands.push(operand));
         let mut args = self.values(operands)?;
         if let ExprKind::NewFrame { fill: None, .. } = operation {

@@ -62,7 +62,7 @@ struct Plan<'a> {
     program: &'a Program,
     graph: &'a Graph,
     predecessors: Predecessors,
-    positions: Vec<usize>,
+    positions: Vec<u32>,
     roots: Vec<BlockId>,
     live: Vec<Vec<Val>>,
     pieces: FxHashMap<BlockId, Piece>,
