@@ -62,6 +62,25 @@ const INTEGER_FORMS: &[&str] = &[
     "(own-property $o $p $i)",
     "(call $F $i)",
     "(call $F $i)",
+    "(from-int32 $w)",
+    "(if (less32 $w $w) $i $i)",
+    "(exact-modulo $x 1000003)",
+    "(if (exact-less $x $x) $i $i)",
+    "(let v $v (otherwise (set-vector-at v $s $i) 0) (otherwise (floor (otherwise (vector-at32 v (to-int32 $s)) 0)) 0))",
+];
+const INT32_FORMS: &[&str] = &[
+    "(to-int32 $i)",
+    "(add32 (to-int32 $i) (to-int32 $i))",
+    "(multiply32 (to-int32 $i) (to-int32 $i))",
+    "(shift-left32 (to-int32 $i) (to-int32 $i))",
+    "(quotient32 (to-int32 $i) (to-int32 (bit-or $i 1)))",
+];
+const EXACT_FORMS: &[&str] = &[
+    "(exact-add $i $i)",
+    "(exact-multiply $i $i)",
+    "(exact-subtract (exact-multiply $i $i) $i)",
+    "(exact-shift $i (subtract (multiply $s 20) 30))",
+    "(exact-quotient (exact-multiply $i $i) (bit-or $i 1))",
 ];
 const FLOAT_FORMS: &[&str] = &[
     "(add $f $n)",
@@ -179,6 +198,15 @@ impl Generator<'_> {
         let sort = match letter {
             "s" => return format!("(bit-and {} 7)", self.integer()),
             "b" => return self.test(),
+            "w" => return self.one_of(INT32_FORMS),
+            "x" => return self.one_of(EXACT_FORMS),
+            "v" => {
+                return self.one_of(&[
+                    "(vector $i $n $*)",
+                    "(new-vector 6 $n)",
+                    "(new-vector 70 $f)",
+                ]);
+            }
             "p" if self.random.one_in(5) => Text,
             "p" => return self.random.pick(&PROPERTIES).to_owned(),
             "k" if self.random.bool() => return self.operand("s"),
@@ -206,8 +234,13 @@ impl Generator<'_> {
             (rule != "operate").then_some((rule, name, count))
         });
         let (rule, name, count) = self.random.pick(&heads.collect::<Vec<_>>());
-        let sorts =
-            self.random.pick(&[&[" $n"][..], &[" $n", " $*"], &[" $s", " $t", " $a", " $*"]]);
+        let sorts = self.random.pick(&[
+            &[" $n"][..],
+            &[" $n", " $*"],
+            &[" $s", " $t", " $a", " $*"],
+            &[" $w"],
+            &[" $w", " $x", " $v", " $n"],
+        ]);
         let operands: String = (0..count).map(|_| self.one_of(sorts)).collect();
         let applied = match rule == "partial" && self.random.bool() {
             true => format!("(otherwise ({name}{operands}) \"refused\")"),
