@@ -1,15 +1,15 @@
-//! Walking a table or a shaped object, which may change meanwhile.
+//! Walking a table, a shaped object or a hybrid, which may change meanwhile.
 //!
 //! A cursor meets each entry that is there when it gets to it, once. In a table that includes those
 //! that have been added since the walk began. It never leaves the trace, so it is seldom allocated.
 
-use tenter_heap::{Class, Kinds, Shape, Value};
-use tenter_jit::{Context, Region, Unary};
+use tenter_heap::{Class, Heap, HeapFull, Kinds, Shape, Value};
+use tenter_jit::{Context, Region, Test, Unary};
 
 use crate::library::{Hosted, Outcome, Refusal};
 use crate::routine::Routine;
-use crate::shaped::Shaped;
 use crate::shaped::traced::ShapedWord;
+use crate::shaped::{Hybrid, HybridWord, Shaped};
 use crate::shapes::Shared;
 use crate::steps::{Steps, region_of};
 use crate::tables::HOLE;
@@ -29,12 +29,25 @@ const FIELDS: usize = 5;
 
 #[inline(always)]
 pub(crate) fn create<C: Context>(cx: &mut C, subject: C::Word) -> Outcome<C::Word> {
+    if cx.speculate(Test::Is(subject, Kinds::OBJECT))
+        && cx.holds(Test::HasShape(subject, Hybrid::SHAPE))
+    {
+        let start = cx.value(Value::index(Hybrid::FIRST_POSITION));
+        return Ok(cx.new_object(CURSOR, FIELDS, &[subject, start]));
+    }
     let numbering = match ShapedWord::of(cx, subject) {
         Ok(_) => cx.value(Value::NIL),
         Err(_) => TableWord::of(cx, subject)?.numbering(cx),
     };
     let start = cx.value(Value::index(0));
     Ok(cx.new_object(CURSOR, FIELDS, &[subject, start, numbering]))
+}
+
+/// One that goes on from this position of a hybrid.
+pub fn in_hybrid(heap: &mut Heap, hybrid: Hybrid, position: usize) -> Result<Value, HeapFull> {
+    let mut fields = [Value::NIL; FIELDS];
+    (fields[SUBJECT], fields[POSITION]) = (hybrid.value(), Value::index(position));
+    Ok(heap.record(CURSOR, fields)?.object().value())
 }
 
 #[inline(always)]
@@ -47,6 +60,10 @@ pub(crate) fn field<C: Context>(cx: &mut C, cursor: C::Word, field: usize) -> Ou
 pub(crate) fn advance<C: Hosted>(cx: &mut C, cursor: C::Word) -> Outcome<C::Word> {
     let (subject, done) = (field(cx, cursor, SUBJECT)?, cx.value(Value::FALSE));
     let position = cx.number_field(cursor, POSITION, REGION);
+    if let Ok(hybrid) = HybridWord::of(cx, subject) {
+        let entry = hybrid.next_entry(cx, position)?;
+        return Ok(entry.map_or(done, |(at, key, value)| arrive(cx, cursor, at, key, value)));
+    }
     let (table, mut numbering, mut position) = if cx.has_shape(subject, Shaped::SHAPE) {
         let object = ShapedWord::of(cx, subject)?;
         if let Some((slot, key, value)) = object.next_slot(cx, position)? {

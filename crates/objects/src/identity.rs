@@ -33,6 +33,12 @@ impl Identities {
             self.given
         })
     }
+
+    /// For an object that keeps its number itself.
+    pub(crate) fn fresh(&mut self) -> u64 {
+        self.given += 1;
+        self.given
+    }
 }
 
 impl WeakTable for Numbers {

@@ -4,12 +4,15 @@ use tenter_heap::{Heap, HeapFull, Value};
 use tenter_jit::{Assumption, Context, HelperId, Machine};
 
 use crate::Identities;
+use crate::shaped::hybrid::{Cache, no_elements};
 use crate::shaped::{HiddenClass, MAX_INLINE_SLOTS};
 
 pub struct Library {
     pub identities: Identities,
     /// By the number of slots in the object itself. Each is nil until it is needed.
     root_classes: [Value; MAX_INLINE_SLOTS + 1],
+    no_elements: Value,
+    pub(crate) cache: Cache,
 }
 
 impl Library {
@@ -17,12 +20,23 @@ impl Library {
         Library {
             identities: Identities::new(heap),
             root_classes: [Value::NIL; MAX_INLINE_SLOTS + 1],
+            no_elements: Value::NIL,
+            cache: Cache::default(),
         }
     }
 
     /// Every collection must be shown these.
     pub fn visit_roots(&mut self, visitor: &mut dyn FnMut(&mut Value)) {
-        self.root_classes.iter_mut().for_each(visitor);
+        self.root_classes.iter_mut().chain([&mut self.no_elements]).for_each(visitor);
+        self.cache.clear();
+    }
+
+    #[inline]
+    pub(crate) fn no_elements(&mut self, heap: &mut Heap) -> Result<Value, HeapFull> {
+        if self.no_elements == Value::NIL {
+            self.no_elements = no_elements(heap)?;
+        }
+        Ok(self.no_elements)
     }
 
     #[inline]

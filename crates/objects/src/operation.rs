@@ -4,8 +4,8 @@ use tenter_heap::Value;
 
 use crate::cursor;
 use crate::library::{Hosted, Outcome};
-use crate::shaped::Origin;
 use crate::shaped::traced::ShapedWord;
+use crate::shaped::{HybridWord, Origin};
 use crate::tables::Sameness;
 use crate::tables::traced::{KeyWord, TableWord};
 
@@ -38,7 +38,12 @@ pub enum Operation {
     /// `(object, prototype)`: gives the object.
     SetPrototype,
 
-    /// `(table or object)`: a [cursor](crate::cursor) before the first entry.
+    /// `(hybrid)`: its meta, or nil.
+    GetMeta,
+    /// `(hybrid, hybrid or nil)`: gives the first.
+    SetMeta,
+
+    /// `(table, object or hybrid)`: a [cursor](crate::cursor) before the first entry.
     NewCursor,
     /// `(cursor)`: moves to the next entry, and gives whether there is one.
     Advance,
@@ -56,9 +61,9 @@ impl Operation {
         use Operation::*;
         match self {
             NewTable(_) => 0,
-            TableLength | NewObject(_) | GetPrototype => 1,
+            TableLength | NewObject(_) | GetPrototype | GetMeta => 1,
             NewCursor | Advance | CursorKey | CursorValue => 1,
-            TableRemove | RemoveProperty | SetPrototype => 2,
+            TableRemove | RemoveProperty | SetPrototype | SetMeta => 2,
             TableGet | TableSet | GetProperty | GetOwnProperty | SetProperty(_) => 3,
         }
     }
@@ -69,7 +74,13 @@ impl Operation {
         use Operation::*;
         matches!(
             self,
-            TableSet | TableRemove | SetProperty(_) | RemoveProperty | SetPrototype | Advance
+            TableSet
+                | TableRemove
+                | SetProperty(_)
+                | RemoveProperty
+                | SetPrototype
+                | SetMeta
+                | Advance
         )
     }
 
@@ -123,6 +134,12 @@ impl Operation {
                 let (object, prototype) = (ShapedWord::of(cx, first)?, operand(cx, 1));
                 object.set_prototype(cx, prototype);
                 return Ok(first);
+            }
+
+            Operation::GetMeta => return Ok(HybridWord::of(cx, first)?.meta(cx)),
+            Operation::SetMeta => {
+                let (hybrid, meta) = (HybridWord::of(cx, first)?, operand(cx, 1));
+                return hybrid.set_meta(cx, meta).map(|()| first);
             }
 
             Operation::NewCursor => return cursor::create(cx, first),

@@ -94,6 +94,10 @@ listed! {
         FloatAndBlankElements,
         ValueElements,
         StackSegment,
+        Hybrid,
+        HybridElements,
+        Hold,
+        FoundEntry,
     }
 }
 
@@ -115,6 +119,8 @@ pub fn describe_shape(shape: Shape) -> Option<&'static str> {
         (&[GrowableArray], "a growable array"),
         (&[Cursor], "a cursor"),
         (&[Shaped], "an object"),
+        (&[Hybrid], "a table"),
+        (&[HybridElements, Hold, FoundEntry], "a table's contents"),
         (&[Spill], "an object's properties"),
         (&[HiddenClass, Property], "a hidden class"),
     ]

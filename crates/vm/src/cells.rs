@@ -2,11 +2,14 @@
 //! none of them has had a value other than nil overwritten, traces take a constant one's value for
 //! constant. So a function that is defined once is called as directly as if it were a global.
 
-use tenter_heap::{Shape, Value};
+use tenter_heap::{Object, Shape, Value};
 use tenter_jit::Assumption;
 
 use crate::reclaim::put;
-use crate::{CodeError, Field, RecordType, Runtime};
+use crate::runtime::Stop;
+use crate::{CodeError, Fault, Field, RecordType, Runtime};
+
+const NAME_PREFIX: &str = "variable ";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum State {
@@ -46,10 +49,26 @@ impl Runtime {
     /// A record type of one field, for the variable of this name.
     pub fn add_cell_type(&mut self, name: &str) -> Result<Shape, CodeError> {
         let fields = vec![Field { name: None, mutable: true }];
-        let name = format!("variable {name}");
+        let name = format!("{NAME_PREFIX}{name}");
         let shape = self.add_record_type(RecordType { name, fields, delegates: false })?;
         self.cells.0[shape.number() as usize] = State::SetOnce(None);
         Ok(shape)
+    }
+
+    /// The name of its variable, if this is a cell.
+    pub fn cell_name(&self, cell: Value) -> Option<&str> {
+        let shape = cell.as_object()?.shape();
+        self.record_type(shape).filter(|_| self.cells.has(shape))?.name.strip_prefix(NAME_PREFIX)
+    }
+
+    /// For a primitive that writes. The cell may be of any variable.
+    pub fn write_cell(&mut self, cell: Object, value: Value) -> Result<(), Fault> {
+        if cell.get(0) != Value::NIL && !self.overwrite_cell(cell.shape()) {
+            self.stop = Some(Stop::Retry);
+            return Err(Fault::Interrupted);
+        }
+        self.heap.set(cell, 0, value);
+        Ok(())
     }
 
     /// The cell's value, and what a trace has to assume to take it for constant, if it may.

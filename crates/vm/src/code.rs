@@ -8,6 +8,8 @@ use std::rc::Rc;
 use tenter_heap::{Class, Extent, Shape, Value};
 use tenter_jit::{MAX_CODE, Pc, Point};
 
+use tenter_source::Span;
+
 use crate::builder::Line;
 use crate::language::LanguageId;
 use crate::liveness::LiveTable;
@@ -83,6 +85,11 @@ pub struct Signature {
     pub is_lenient: bool,
     /// Whether traces take the closure for a constant, as long as only one has been made.
     pub promotes_closure: bool,
+    /// Whether it is a function of the language's library. It can always see where it was called from:
+    /// [an open call](Instr::CallOpen) of it is never a tail call.
+    pub is_builtin: bool,
+    /// Its source text.
+    pub span: Option<Span>,
 }
 
 impl Signature {
@@ -320,7 +327,7 @@ impl Runtime {
             (entry, lines.len(), size as u32, registers);
         procedure.deferred = None;
         procedure.is_leaf = !lines[..size].iter().any(|line| line.instr.is_call());
-        if !procedure.signature.rest {
+        if !procedure.signature.rest && !procedure.signature.is_builtin {
             self.tables.statics_mut()[ARITY_TABLE + id.index()] =
                 Value::index(procedure.signature.parameters.into());
             self.tables.statics_mut()[ENTRY_TABLE + id.index()] = entry.to_value();
@@ -352,6 +359,7 @@ impl Runtime {
         id
     }
 
+    #[inline(always)]
     pub fn constant(&self, id: ConstantId) -> Value {
         self.code.constants[id.index()]
     }
@@ -360,6 +368,7 @@ impl Runtime {
         &self.primitives[id.index()]
     }
 
+    #[inline(always)]
     pub fn signature(&self, id: ProcId) -> &Signature {
         &self.code.procedures[id.index()].signature
     }

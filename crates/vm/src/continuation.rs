@@ -53,6 +53,7 @@ impl Runtime {
                     .and_then(|arguments| self.start_closure(at.frame, callee, &arguments))
                     .map_err(Stop::Fault)
             }
+            Instr::CallOpen { base, count, style } => self.call_open(at, base, count, style),
             Instr::Throw { from } => self.throw(at, read(from)),
             _ => self.resume(self.stack_link(), read(Reg(1))),
         }
@@ -186,10 +187,14 @@ impl Runtime {
 
     /// The position of `at` and of every call in progress, innermost first.
     pub(crate) fn positions(&self, at: Position) -> impl Iterator<Item = Pc> {
-        let segments = std::iter::successors(self.stack_link().as_object(), |segment| {
-            segment.get(BELOW).as_object()
-        });
-        self.positions_on_stack(at).chain(segments.flat_map(|segment| self.positions_in(segment)))
+        self.positions_on_stack(at).chain(self.positions_of(self.stack_link()))
+    }
+
+    /// Where each call of a continuation goes on.
+    pub(crate) fn positions_of(&self, continuation: Value) -> impl Iterator<Item = Pc> {
+        let below = |segment: &Object| segment.get(BELOW).as_object();
+        let segments = std::iter::successors(continuation.with_shape(SEGMENT), below);
+        segments.flat_map(|segment| self.positions_in(segment))
     }
 
     pub(crate) fn positions_on_stack(&self, at: Position) -> impl Iterator<Item = Pc> {

@@ -1,6 +1,6 @@
 //! What profilers and reports ask about loaded code.
 
-use tenter_heap::{Class, Kind, Kinds, Shape};
+use tenter_heap::{Class, Kind, Kinds, Shape, Value};
 use tenter_jit::{HelperId, Pc, Position};
 use tenter_objects::{arrays, describe_shape, text};
 use tenter_source::Span;
@@ -41,6 +41,20 @@ impl Runtime {
     /// As a stack trace has them. Only an exclusive primitive sees any.
     pub fn calls_in_progress(&self) -> impl Iterator<Item = (&str, Option<Span>)> {
         self.halted_at.into_iter().flat_map(|at| self.visible_calls(at))
+    }
+
+    /// As `calls_in_progress`, with the built-in functions too, or else the calls of a continuation.
+    pub fn listed_calls(
+        &self,
+        continuation: Option<Value>,
+    ) -> impl Iterator<Item = (&Signature, Option<Span>)> {
+        let own = self.halted_at.filter(|_| continuation.is_none());
+        let returns = own.into_iter().flat_map(|at| self.positions(at).skip(1));
+        let returns = returns.chain(continuation.into_iter().flat_map(|it| self.positions_of(it)));
+        let positions =
+            own.map(|at| at.pc).into_iter().chain(returns.map(|pc| self.call_before(pc)));
+        let calls = positions.map(|pc| (self.signature_at(pc), self.code.lines[pc.index()].span));
+        calls.filter(|(signature, _)| signature.is_builtin || !signature.hidden)
     }
 
     pub fn helper_name(&self, helper: HelperId) -> &str {

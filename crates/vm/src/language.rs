@@ -43,6 +43,7 @@ impl LanguageId {
 
 pub(crate) struct Languages {
     all: Vec<(Language, Option<FaultHandler>)>,
+    call_handlers: Vec<(LanguageId, GlobalId)>,
     /// That of the procedures which are declared now.
     pub current: LanguageId,
 }
@@ -50,7 +51,7 @@ pub(crate) struct Languages {
 impl Languages {
     pub fn new() -> Languages {
         let none = Language::new("", |_, value| format!("{value:?}"));
-        Languages { all: vec![(none, None)], current: LanguageId::NONE }
+        Languages { all: vec![(none, None)], call_handlers: Vec::new(), current: LanguageId::NONE }
     }
 
     pub fn get(&self, id: LanguageId) -> &Language {
@@ -61,8 +62,14 @@ impl Languages {
         self.all[id.0].1
     }
 
-    pub fn fault_handlers(&self) -> impl Iterator<Item = FaultHandler> {
-        self.all.iter().filter_map(|&(_, handler)| handler)
+    pub fn call_handler(&self, id: LanguageId) -> Option<GlobalId> {
+        self.call_handlers.iter().rfind(|it| it.0 == id).map(|it| it.1)
+    }
+
+    /// Those that hold the handlers of either sort.
+    pub fn globals(&self) -> impl Iterator<Item = GlobalId> {
+        let of_faults = self.all.iter().filter_map(|&(_, handler)| Some(handler?.closure));
+        of_faults.chain(self.call_handlers.iter().map(|it| it.1))
     }
 
     fn find_or_add(&mut self, language: &Language) -> LanguageId {
@@ -84,6 +91,13 @@ impl Runtime {
     pub fn set_fault_handler(&mut self, language: &Language, handler: FaultHandler) {
         let id = self.languages.find_or_add(language);
         self.languages.all[id.0].1 = Some(handler);
+    }
+
+    /// An [open call](crate::Instr::CallOpen) of what is no closure calls the one in this global, with
+    /// that value before the arguments. The global must not change afterwards.
+    pub fn set_call_handler(&mut self, language: &Language, closure: GlobalId) {
+        let id = self.languages.find_or_add(language);
+        self.languages.call_handlers.push((id, closure));
     }
 
     /// The value as the language in use shows it.

@@ -23,6 +23,8 @@ mod language;
 mod liveness;
 mod machine;
 mod members;
+mod open_call;
+mod operands;
 mod output;
 mod primitive;
 mod print;

@@ -64,6 +64,8 @@ impl Program for Runtime {
             SetPart { .. }
             | SetField { .. }
             | SetMember { .. }
+            | Put { .. }
+            | PutNamed { .. }
             | SetElement { .. }
             | Push { .. }
             | Pop { .. }

@@ -7,6 +7,8 @@ use std::rc::Rc;
 use tenter_heap::Value;
 use tenter_jit::{Effect, HelperId};
 
+use tenter_objects::text::Text;
+
 use crate::{Fault, Name, Runtime, arrays};
 
 pub type PrimitiveFn = fn(&mut Runtime, &[Value]) -> Result<Value, Fault>;
@@ -97,6 +99,7 @@ pub(crate) enum Helper {
     FloatRemainder,
     Apply,
     CheckWrite,
+    EqualTexts,
     Routine,
 }
 
@@ -107,7 +110,7 @@ impl Helper {
     }
 }
 
-pub(crate) const HELPERS: [Primitive; 15] = {
+pub(crate) const HELPERS: [Primitive; 16] = {
     use PrimitiveEffect::{Reads, Writes};
     [
         Primitive::fixed("new array", 4, Reads, arrays::new),
@@ -130,6 +133,9 @@ pub(crate) const HELPERS: [Primitive; 15] = {
                 .may_write(arguments[0], Some(number(arguments[1]) as u64))
                 .then(|| Value::boolean(runtime.unwritten.watches(arguments[0])))
                 .ok_or(Fault::Interrupted)
+        }),
+        Primitive::fixed("equal texts", 2, Reads, |_, all| {
+            Ok(Value::boolean(Text::of_any_sort(all[0]) == Text::of_any_sort(all[1])))
         }),
         // Each call tells the trace its own effect.
         Primitive { most_arguments: None, ..Primitive::fixed("routine", 3, Reads, routine) },

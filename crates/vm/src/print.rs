@@ -42,6 +42,7 @@ fn condition(condition: Condition, expected: bool) -> String {
         Condition::IsNumber64(a) => format!("{} is number64", r(a)),
         Condition::EqualTexts(_, a, b) => format!("equal-texts {}, {}", r(a), r(b)),
         Condition::SameOrEqualTexts(_, a, b) => format!("same-or-equal-texts {}, {}", r(a), r(b)),
+        Condition::Equal(_, a, b) => format!("equal {}, {}", r(a), r(b)),
         Condition::Char(op, a, b) => format!("char.{} {}, {}", lower(op), r(a), r(b)),
     };
     if expected { text } else { format!("not {text}") }
@@ -83,12 +84,33 @@ impl Runtime {
 
     fn show(&self, instr: Instr, label: impl Fn(Label) -> String) -> String {
         let name = |id: ProcId| &self.signature(id).name;
+        let constant = |id| self.describe_value(self.constant(id));
         match instr {
+            Instr::NewHybrid { first, count, .. } => format!("hybrid({})", run(first.0, count)),
+            Instr::Fetch { hybrid, key, .. } => format!("fetch {}, {}", r(hybrid), r(key)),
+            Instr::FetchNamed { hybrid, name, .. } => {
+                format!("fetch {}, {}", r(hybrid), constant(name))
+            }
+            Instr::Put { hybrid, key, from, .. } => {
+                format!("put {}, {} <- {}", r(hybrid), r(key), r(from))
+            }
+            Instr::PutNamed { hybrid, from, name, .. } => {
+                format!("put {}, {} <- {}", r(hybrid), constant(name), r(from))
+            }
+            Instr::Border { hybrid, .. } => format!("border {}", r(hybrid)),
+            Instr::PartOfSeveral { side, from, .. } => {
+                format!("{} of several {}", lower(side), r(from))
+            }
+            Instr::CallOpen { base, count, style } => {
+                let (tail, more) = (
+                    if style.is_tail { "tail " } else { "" },
+                    if style.spreads { "..." } else { "" },
+                );
+                format!("{tail}call ({}{more})", run(base.0 + 1, count))
+            }
             Instr::Move { from, .. } => r(from),
             Instr::Immediate { value, .. } => format!("{value:?}"),
-            Instr::Constant { constant, .. } => {
-                format!("constant {}", self.describe_value(self.constant(constant)))
-            }
+            Instr::Constant { constant: id, .. } => format!("constant {}", constant(id)),
             Instr::GetGlobal { global, .. } => format!("global {}", self.global_name(global)),
             Instr::SetGlobal { global, from } => {
                 format!("global {} <- {}", self.global_name(global), r(from))

@@ -86,6 +86,8 @@ pub struct Runtime {
     pub(crate) audits: Vec<Audit>,
     /// The code that relies on these must be retired before any code runs again.
     pub(crate) failed_assumptions: Vec<Assumption>,
+    /// All code must be dropped before any runs again.
+    pub(crate) is_native_code_stale: bool,
     pub(crate) members: Members,
     pub(crate) primitives: Vec<Primitive>,
     /// Those without a state of their own, by name and code.
@@ -132,6 +134,7 @@ impl Runtime {
             learned_kinds: LearnedKinds::default(),
             audits: Vec::new(),
             failed_assumptions: Vec::new(),
+            is_native_code_stale: false,
             members: Members::default(),
             primitives: HELPERS.to_vec(),
             primitive_ids: FxHashMap::default(),
@@ -166,6 +169,11 @@ impl Runtime {
         self.failed_assumptions.push(assumption);
         self.stop = Some(Stop::Retry);
         Fault::Interrupted
+    }
+
+    /// For an exclusive primitive that has changed what traces take for fixed.
+    pub fn drop_native_code(&mut self) {
+        self.is_native_code_stale = true;
     }
 
     /// Whether a primitive that gives [`Fault::HeapFull`] will run again after a full collection.

@@ -7,14 +7,17 @@
 //! 5. A closure's body never overwrites register 1, and only closures are called as values.
 //! 6. A handler starts with `Caught`, and a call has the same one as its return point.
 
-use tenter_heap::{Class, Shape};
+use tenter_heap::{Class, Shape, Value};
 use tenter_jit::MAX_HELPER_ARGUMENTS;
 use tenter_objects::arrays::GROWABLE;
+use tenter_objects::text::{Sort, Text};
 use tenter_source::Span;
 
 use crate::builder::Line;
 use crate::liveness::for_each_line;
-use crate::{Builder, Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature};
+use crate::{
+    Builder, ConstantId, Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CodeError {
@@ -121,7 +124,22 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
         Fallback::Jump(_) => require(line.instr.call_base().is_none(), "a call has no fallback")?,
         Fallback::Fault => {}
     }
+    let constant = |id: ConstantId| runtime.code.constants.get(id.index()).copied();
+    let is_text = |id: ConstantId| {
+        constant(id).and_then(Text::of_any_sort).is_some_and(|it| it.sort() != Sort::Mutable)
+    };
+    let is_hook = |id: ConstantId| is_text(id) || constant(id) == Some(Value::NIL);
     match line.instr {
+        Instr::Fetch { hook, .. } | Instr::Put { hook, .. } | Instr::Border { hook, .. } => {
+            require(is_hook(hook), "its hook is neither a text nor nil")
+        }
+        Instr::FetchNamed { name, hook, .. } | Instr::PutNamed { name, hook, .. } => {
+            require(is_text(name) && is_hook(hook), "its name or its hook is no text")
+        }
+        Instr::NewHybrid { count, .. } => require(count < u16::MAX, "it has too many elements"),
+        Instr::CallOpen { count, style, .. } => {
+            require(count > style.spreads.into(), "it has no callee")
+        }
         Instr::Immediate { value, .. } => {
             require(!value.is_pointer(), "its immediate is a pointer")
         }

@@ -210,6 +210,7 @@ impl Vm {
     fn run_to_end(&mut self, at: &mut Position) -> Result<Value, Fault> {
         loop {
             self.runtime.failed_assumptions.drain(..).for_each(|it| self.jit.retire(it));
+            self.drop_stale_code();
             // SAFETY: the machine is halted at `at`.
             if self.runtime.schedule.has_news() && unsafe { self.reclaim_if_due(*at) }.is_err() {
                 self.make_room(*at)?;
@@ -232,6 +233,12 @@ impl Vm {
                 Stop::Fault(fault) => Err(fault),
             };
             *at = resumed.or_else(|fault| self.recover(fault, *at))?;
+        }
+    }
+
+    fn drop_stale_code(&mut self) {
+        if std::mem::take(&mut self.runtime.is_native_code_stale) {
+            self.jit.flush(&mut self.runtime);
         }
     }
 
@@ -268,6 +275,7 @@ impl Vm {
         match fault {
             Fault::HeapFull if !self.runtime.has_retried => {
                 self.runtime.has_retried = true;
+                self.drop_stale_code();
                 self.collect_at(at)?;
                 Ok(at)
             }

@@ -14,6 +14,8 @@ use crate::tables::{Key, Sameness, Table};
 pub(super) const CLASS_SHAPE: Shape = Shared::HiddenClass.shape(Class::Record);
 /// The name of the slot that holds an object's table. No property has it.
 pub(super) const TABLE_NAME: Value = Value::VOID;
+/// Nor has any this one, whose slot says how a hybrid is weak.
+pub(super) const WEAKNESS_NAME: Value = Value::FALSE;
 
 /// From each name to its [`Property`].
 pub(super) const NAMES: usize = 0;
@@ -28,7 +30,9 @@ pub(super) const HAS_NAMES: usize = 4;
 const PARENT: usize = 5;
 /// The only field that changes: nil, or a table from names to weak references.
 const CHILDREN: usize = 6;
-const FIELDS: usize = 7;
+/// A fixnum, or nil.
+pub(super) const WEAKNESS_SLOT: usize = 7;
+const FIELDS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct HiddenClass(Record<FIELDS>);
@@ -63,8 +67,24 @@ impl HiddenClass {
         count_in(self.0.get(INLINE))
     }
 
+    #[inline]
     pub(super) fn table_slot(self) -> Option<usize> {
         Some(self.0.get(TABLE_SLOT).as_fixnum()? as usize)
+    }
+
+    #[inline]
+    pub(super) fn weakness_slot(self) -> Option<usize> {
+        Some(self.0.get(WEAKNESS_SLOT).as_fixnum()? as usize)
+    }
+
+    #[inline]
+    pub(super) fn has_names(self) -> bool {
+        self.0.get(HAS_NAMES) == Value::TRUE
+    }
+
+    /// Whether one more name may get a slot.
+    pub(super) fn has_room(self) -> bool {
+        self.count() < super::MAX_SLOTS
     }
 
     fn names(self) -> Table {
@@ -72,7 +92,7 @@ impl HiddenClass {
     }
 
     pub(super) fn name(self, slot: usize) -> Option<Value> {
-        Some(self.names().entry(slot)?.0).filter(|&name| name != TABLE_NAME)
+        Some(self.names().entry(slot)?.0).filter(|name| name.is_pointer())
     }
 
     #[inline]
@@ -103,6 +123,7 @@ impl HiddenClass {
         (fields[PARENT], fields[CHILDREN]) = (self.value(), Value::NIL);
         match name {
             TABLE_NAME => fields[TABLE_SLOT] = Value::index(count),
+            WEAKNESS_NAME => fields[WEAKNESS_SLOT] = Value::index(count),
             _ => fields[HAS_NAMES] = Value::TRUE,
         }
         let child = HiddenClass(heap.record(CLASS_SHAPE, fields)?);

@@ -12,6 +12,7 @@
 //! [property](property) is first overwritten.
 
 mod class;
+pub(crate) mod hybrid;
 mod property;
 pub(crate) mod traced;
 
@@ -24,6 +25,8 @@ use crate::tables::{HOLE, Key, Sameness, Table};
 use crate::text::Sort;
 pub(crate) use class::HiddenClass;
 use class::TABLE_NAME;
+pub use hybrid::traced::HybridWord;
+pub use hybrid::{Hybrid, Weakness};
 use property::Stage;
 
 const SPILL_SHAPE: Shape = Shared::Spill.shape(Class::Array);
@@ -52,6 +55,7 @@ pub enum Origin {
 pub struct Shaped(Object);
 
 /// Whether a key can have a slot.
+#[inline(always)]
 fn is_name(key: Value) -> bool {
     let names = [Symbol::SHAPE, Sort::Unicode.shape(), Sort::Bytes.shape()];
     key.as_object().is_some_and(|key| names.contains(&key.shape()))
@@ -62,6 +66,7 @@ fn spill_capacity(used: usize) -> usize {
     if used == 0 { 0 } else { used.next_power_of_two().max(4) }
 }
 
+#[inline]
 fn table_key(library: &mut Library, heap: &mut Heap, key: Value) -> Key {
     Key::new(key, Sameness::Content, heap, &mut library.identities).expect("it takes any key")
 }
@@ -141,7 +146,7 @@ impl Shaped {
         let in_table = table_key(library, heap, key);
         if origin == Origin::Program
             && is_name(key)
-            && self.class().count() < MAX_SLOTS
+            && self.class().has_room()
             && self.table().is_none_or(|table| table.get(in_table).is_none())
         {
             return Ok(self.add_slot(heap, key, value)?);
@@ -188,14 +193,16 @@ impl Shaped {
         HiddenClass::of(self.0.get(CLASS)).expect("an object has a class")
     }
 
+    #[inline]
     fn table(self) -> Option<Table> {
         Table::of(self.slot(self.class().table_slot()?)?)
     }
 
     #[inline]
     fn place(self, slot: usize) -> (Object, usize) {
-        match (FIRST_SLOT + slot).checked_sub(self.0.len()) {
-            None => (self.0, FIRST_SLOT + slot),
+        let first = if self.0.shape() == Shaped::SHAPE { FIRST_SLOT } else { hybrid::FIRST_SLOT };
+        match (first + slot).checked_sub(self.0.len()) {
+            None => (self.0, first + slot),
             Some(spilled) => (self.0.get(SPILL).as_object().expect("the slot exists"), spilled),
         }
     }

@@ -21,7 +21,7 @@ const MAX_TRACED_PROTOTYPES: usize = 8;
 /// So is a longer spill array made.
 const MAX_TRACED_SPILL: usize = 16;
 
-const HEAD: Region = region_of(Shaped::SHAPE);
+pub(super) const HEAD: Region = region_of(Shaped::SHAPE);
 /// Apart from the fields before them, which a store to a slot that is not constant would seem to hit.
 const SLOTS: Region = Region(HEAD.0 + 1);
 const SPILLED: Region = region_of(SPILL_SHAPE);
@@ -29,10 +29,12 @@ const SPILLED: Region = region_of(SPILL_SHAPE);
 /// A word that has been tested to be a shaped object.
 #[derive(Clone, Copy)]
 pub(crate) struct ShapedWord<W> {
-    word: W,
+    pub(super) word: W,
+    pub(super) first_slot: usize,
 }
 
-enum Own<W> {
+#[derive(Clone, Copy)]
+pub(super) enum Own<W> {
     /// The trace has looked it up once and for all.
     Known(Place<W>, Property),
     /// With the word of its property.
@@ -43,7 +45,7 @@ enum Own<W> {
 
 /// The value as a constant, if the trace may still specialise here.
 #[inline(always)]
-fn promote<C: Context>(cx: &mut C, value: C::Word) -> C::Word {
+pub(super) fn promote<C: Context>(cx: &mut C, value: C::Word) -> C::Word {
     if !C::RECORDS || cx.misses() >= MAX_SPECIALISATIONS || cx.is_new(value) {
         return value;
     }
@@ -53,7 +55,7 @@ fn promote<C: Context>(cx: &mut C, value: C::Word) -> C::Word {
 }
 
 #[inline(always)]
-fn class_field<C: Context>(cx: &mut C, class: C::Word, field: usize) -> C::Word {
+pub(super) fn class_field<C: Context>(cx: &mut C, class: C::Word, field: usize) -> C::Word {
     let mut place = cx.field_place(class, field, region_of(CLASS_SHAPE));
     place.access.mutable = false;
     cx.load(place)
@@ -66,7 +68,7 @@ fn class_number<C: Context>(cx: &mut C, class: C::Word, field: usize) -> C::Word
 }
 
 /// Makes the trace rely on the property's not passing this stage, if it has not.
-fn assume<C: Hosted>(cx: &mut C, property: Property, stage: Stage) -> bool {
+pub(super) fn assume<C: Hosted>(cx: &mut C, property: Property, stage: Stage) -> bool {
     let holds = property.stage() <= stage;
     if holds {
         let new = cx.machine().new_assumption();
@@ -92,7 +94,7 @@ impl<W: Copy> ShapedWord<W> {
     pub fn of<C: Context<Word = W>>(cx: &mut C, word: W) -> Result<Self, Refusal> {
         cx.has_shape(word, Shaped::SHAPE).then_some(()).ok_or(Refusal::Unsuited)?;
         cx.know_length(word, FIRST_SLOT as u16);
-        Ok(ShapedWord { word })
+        Ok(ShapedWord { word, first_slot: FIRST_SLOT })
     }
 
     #[inline(always)]
@@ -106,7 +108,7 @@ impl<W: Copy> ShapedWord<W> {
     }
 
     #[inline(always)]
-    fn class<C: Context<Word = W>>(self, cx: &mut C) -> W {
+    pub(super) fn class<C: Context<Word = W>>(self, cx: &mut C) -> W {
         let class = cx.field(self.word, CLASS, HEAD);
         promote(cx, class)
     }
@@ -116,7 +118,7 @@ impl<W: Copy> ShapedWord<W> {
     fn place<C: Context<Word = W>>(self, cx: &mut C, class: W, slot: W) -> Place<W> {
         let inline = class_number(cx, class, INLINE);
         if cx.is_below(slot, inline) {
-            let index = cx.with(Binary::Add, slot, FIRST_SLOT as i64);
+            let index = cx.with(Binary::Add, slot, self.first_slot as i64);
             cx.known(index).inspect(|&index| cx.know_length(self.word, index as u16 + 1));
             return element(self.word, index, SLOTS);
         }
@@ -124,7 +126,12 @@ impl<W: Copy> ShapedWord<W> {
     }
 
     /// A slot of the class that this object has now, and has in every run of the trace.
-    fn known_slot<C: Hosted<Word = W>>(self, cx: &mut C, class: Value, key: W) -> Option<Own<W>> {
+    pub(super) fn known_slot<C: Hosted<Word = W>>(
+        self,
+        cx: &mut C,
+        class: Value,
+        key: W,
+    ) -> Option<Own<W>> {
         let name = cx.constant(key).filter(|&key| is_name(key))?;
         let found = HiddenClass::of(class)?.find(cx.machine().library().1, name);
         let class = cx.value(class);
@@ -144,6 +151,16 @@ impl<W: Copy> ShapedWord<W> {
             return Ok(own);
         }
         let class = self.class(cx);
+        self.find_in(cx, class, key)
+    }
+
+    #[inline(always)]
+    pub(super) fn find_in<C: Hosted<Word = W>>(
+        self,
+        cx: &mut C,
+        class: W,
+        key: KeyWord<W>,
+    ) -> Result<Own<W>, Refusal> {
         if let Some(own) = cx.constant(class).and_then(|it| self.known_slot(cx, it, key.word)) {
             return Ok(own);
         }
@@ -162,7 +179,7 @@ impl<W: Copy> ShapedWord<W> {
     }
 
     #[inline(always)]
-    fn table<C: Context<Word = W>>(self, cx: &mut C, class: W) -> Option<TableWord<W>> {
+    pub(super) fn table<C: Context<Word = W>>(self, cx: &mut C, class: W) -> Option<TableWord<W>> {
         let slot = class_field(cx, class, TABLE_SLOT);
         let slot = cx.is(slot, Kinds::FIXNUM).then(|| cx.unary(Unary::Untag, slot))?;
         let place = self.place(cx, class, slot);
@@ -193,7 +210,7 @@ impl<W: Copy> ShapedWord<W> {
         Ok((!cx.equals(value, HOLE)).then_some(value))
     }
 
-    fn folded<C: Hosted<Word = W>>(
+    pub(super) fn folded<C: Hosted<Word = W>>(
         self,
         cx: &mut C,
         place: Place<W>,
@@ -228,7 +245,11 @@ impl<W: Copy> ShapedWord<W> {
 
     /// The slot's place, if its property has reached this stage or can do so unnoticed.
     #[inline(always)]
-    fn writable<C: Hosted<Word = W>>(cx: &mut C, own: &Own<W>, stage: Stage) -> Option<Place<W>> {
+    pub(super) fn writable<C: Hosted<Word = W>>(
+        cx: &mut C,
+        own: &Own<W>,
+        stage: Stage,
+    ) -> Option<Place<W>> {
         match *own {
             Own::Known(place, property) => (property.is_free_to_reach(stage)
                 && property.reach(cx.machine().library().1, stage).is_ok())
@@ -278,8 +299,14 @@ impl<W: Copy> ShapedWord<W> {
 
     /// It does nothing unless the class and the name are constants.
     #[inline(always)]
-    fn add_slot<C: Hosted<Word = W>>(self, cx: &mut C, class: W, key: W, value: W) -> Option<()> {
-        let class = HiddenClass::of(cx.constant(class)?).filter(|it| it.count() < MAX_SLOTS)?;
+    pub(super) fn add_slot<C: Hosted<Word = W>>(
+        self,
+        cx: &mut C,
+        class: W,
+        key: W,
+        value: W,
+    ) -> Option<()> {
+        let class = HiddenClass::of(cx.constant(class)?).filter(|it| it.has_room())?;
         let name = cx.constant(key).filter(|&key| is_name(key))?;
         let child = class.child(cx.machine().library().1, name).ok()?;
         if let Some(spilled) = class.count().checked_sub(class.inline())
@@ -294,7 +321,7 @@ impl<W: Copy> ShapedWord<W> {
         }
         let (child, slot) = (cx.value(child.value()), cx.int(class.count() as i64));
         let place = match class.count().checked_sub(class.inline()) {
-            None => element(self.word, cx.with(Binary::Add, slot, FIRST_SLOT as i64), SLOTS),
+            None => element(self.word, cx.with(Binary::Add, slot, self.first_slot as i64), SLOTS),
             Some(at) => element(cx.field(self.word, SPILL, HEAD), cx.int(at as i64), SPILLED),
         };
         cx.set_field(self.word, CLASS, HEAD, child);
@@ -329,12 +356,11 @@ impl<W: Copy> ShapedWord<W> {
         mut slot: W,
     ) -> Result<Option<(W, W, W)>, Refusal> {
         let class = cx.field(self.word, CLASS, HEAD);
-        let names = TableWord::in_role(class_field(cx, class, NAMES), Role::Names);
         let count = class_number(cx, class, COUNT);
         while cx.is_below(slot, count) {
-            let (place, (key, _)) = (self.place(cx, class, slot), names.hashed_entry(cx, slot));
-            let value = cx.load(place);
-            if cx.is(key, Kinds::OBJECT) && !cx.equals(value, HOLE) {
+            if let Some((key, value)) = self.slot_entry(cx, class, slot)
+                && !cx.equals(value, HOLE)
+            {
                 return Ok(Some((slot, key, value)));
             }
             let from = cx.unary(Unary::TagFixnum, slot);
@@ -342,6 +368,21 @@ impl<W: Copy> ShapedWord<W> {
             slot = cx.unary(Unary::Untag, next);
         }
         Ok(None)
+    }
+
+    /// The name and the content of a raw slot, if the class has it for a property.
+    #[inline(always)]
+    pub(super) fn slot_entry<C: Context<Word = W>>(
+        self,
+        cx: &mut C,
+        class: W,
+        slot: W,
+    ) -> Option<(W, W)> {
+        let count = class_number(cx, class, COUNT);
+        cx.is_below(slot, count).then_some(())?;
+        let names = TableWord::in_role(class_field(cx, class, NAMES), Role::Names);
+        let (place, (key, _)) = (self.place(cx, class, slot), names.hashed_entry(cx, slot));
+        cx.is(key, Kinds::OBJECT).then(|| (key, cx.load(place)))
     }
 
     #[inline(always)]

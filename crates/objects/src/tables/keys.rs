@@ -6,6 +6,7 @@ use tenter_heap::{Heap, Kinds, Value, tag};
 
 use crate::hash::{scramble, seeded_hash};
 use crate::numbers::BOXED_NUMBER;
+use crate::shaped::Hybrid;
 use crate::steps::count_in;
 use crate::text::Text;
 use crate::{Identities, Symbol};
@@ -92,6 +93,8 @@ impl Key {
             seeded_hash(number.bytes(heap)).get() as u32
         } else if let Sameness::Structure { .. } = sameness {
             return None;
+        } else if let Some(hybrid) = Hybrid::of(value) {
+            scramble(hybrid.identity(heap, identities))
         } else {
             scramble(identities.of(heap, value) as i64)
         };
@@ -117,6 +120,16 @@ impl Key {
     /// A key that the language has hashed, with a [seeded](crate::hash) hasher.
     pub fn of_structure(value: Value, hash: u64, is_same: fn(Value, Value) -> bool) -> Key {
         Key { value, hash: hash as u32, is_same }
+    }
+
+    #[inline(always)]
+    pub(crate) fn compared_by(self, is_same: fn(Value, Value) -> bool) -> Key {
+        Key { is_same, ..self }
+    }
+
+    /// One with this key's hash, under which the table is to hold another value.
+    pub(crate) fn standing_for(self, value: Value) -> Key {
+        Key { value, ..self }
     }
 
     #[inline(always)]

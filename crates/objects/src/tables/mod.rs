@@ -153,7 +153,8 @@ impl Table {
 
     #[inline(always)]
     fn find(self, key: Key) -> Option<(Object, usize)> {
-        if let Some(offset) = self.dense_offset(key).filter(|&it| it < self.number(DENSE_LENGTH))
+        if let Some(offset) =
+            self.dense_offset(key.value).filter(|&it| it < self.number(DENSE_LENGTH))
             && let Some(dense) = self.part(DENSE).filter(|dense| dense.get(offset) != HOLE)
         {
             return Some((dense, offset));
@@ -161,11 +162,46 @@ impl Table {
         Some((self.part(ENTRIES)?, self.find_hashed(key)?))
     }
 
-    fn add(self, heap: &mut Heap, key: Key, value: Value) -> Result<(), HeapFull> {
+    #[inline]
+    pub(crate) fn position(self, key: Key) -> Option<usize> {
+        let (holder, at) = self.find(key)?;
+        Some(if holder.shape() == DENSE_SHAPE { at } else { self.number(DENSE_LENGTH) + at / 2 })
+    }
+
+    /// Changes an entry's value, and what it holds for its key.
+    #[inline]
+    pub(crate) fn replace(self, heap: &mut Heap, position: usize, key: Value, value: Value) {
+        let part = |field: usize| self.part(field).expect("the entry exists");
+        match position.checked_sub(self.number(DENSE_LENGTH)) {
+            None => heap.set(part(DENSE), position, value),
+            Some(at) => {
+                heap.set(part(ENTRIES), 2 * at, key);
+                heap.set(part(ENTRIES), 2 * at + 1, value);
+            }
+        }
+    }
+
+    /// Whether this missing key would join the dense part.
+    #[inline]
+    fn is_next(self, key: Value) -> bool {
         let length = self.number(DENSE_LENGTH);
-        let is_next = key.value.as_fixnum().is_some() && length == 0
-            || self.dense_offset(key) == Some(length);
-        if is_next && self.index().is_none() {
+        self.index().is_none()
+            && (key.as_fixnum().is_some() && length == 0 || self.dense_offset(key) == Some(length))
+    }
+
+    /// Whether this missing key can be added with no growing.
+    #[inline]
+    pub(crate) fn has_room_for(self, key: Value) -> bool {
+        match self.is_next(key) {
+            true => self.number(DENSE_LENGTH) < self.length_of(DENSE),
+            false => 2 * self.number(USED) < self.length_of(ENTRIES),
+        }
+    }
+
+    /// The key must be missing.
+    pub(crate) fn add(self, heap: &mut Heap, key: Key, value: Value) -> Result<(), HeapFull> {
+        let length = self.number(DENSE_LENGTH);
+        if self.is_next(key.value) {
             let dense = self.dense_with_room(heap)?;
             heap.set(dense, length, value);
             self.set_number(heap, DENSE_LENGTH, length + 1);
@@ -184,8 +220,8 @@ impl Table {
     }
 
     #[inline(always)]
-    fn dense_offset(self, key: Key) -> Option<usize> {
-        (key.value.as_fixnum()? - self.0.get(DENSE_FIRST).as_fixnum()?).try_into().ok()
+    fn dense_offset(self, key: Value) -> Option<usize> {
+        (key.as_fixnum()? - self.0.get(DENSE_FIRST).as_fixnum()?).try_into().ok()
     }
 
     fn dense_key(self, offset: usize) -> Option<Value> {

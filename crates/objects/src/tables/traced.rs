@@ -12,6 +12,7 @@ use crate::Symbol;
 use crate::hash::scramble_word;
 use crate::library::{Hosted, Outcome, Refusal};
 use crate::routine::Routine;
+use crate::shaped::hybrid::{Hybrid, IDENTITY};
 use crate::steps::{Steps, element, region_of};
 use crate::text::Sort;
 use crate::text::traced::TextWord;
@@ -30,6 +31,7 @@ enum KeySort<W> {
     Immediate(Unary),
     Symbol,
     Text(TextWord<W>),
+    Hybrid,
     /// A pair, or an object of another kind.
     Compound,
     Other,
@@ -66,13 +68,16 @@ impl<W: Copy> KeyWord<W> {
         if cx.speculate(Test::HasShape(word, Symbol::SHAPE)) {
             return KeySort::Symbol;
         }
+        if cx.speculate(Test::HasShape(word, Hybrid::SHAPE)) {
+            return KeySort::Hybrid;
+        }
         let sort = cx.actual(word).as_object().and_then(|it| Sort::of_shape(it.shape()));
         if let Some(text) = sort.and_then(|sort| TextWord::of(cx, word, sort)) {
             return KeySort::Text(text);
         }
         if C::RECORDS {
             let names = [Sort::Unicode, Sort::Mutable, Sort::Bytes].map(Sort::shape);
-            for shape in names.into_iter().chain([Symbol::SHAPE]) {
+            for shape in names.into_iter().chain([Symbol::SHAPE, Hybrid::SHAPE]) {
                 cx.holds(Test::HasShape(word, shape));
             }
         }
@@ -94,6 +99,17 @@ impl<W: Copy> KeyWord<W> {
             Some(equality) => cx.holds(equality),
             None => !is_name && cx.are_same(other, self.word),
         }
+    }
+
+    #[inline(always)]
+    pub fn is_fixnum(self) -> bool {
+        matches!(self.sort, KeySort::Fixnum)
+    }
+
+    /// Whether it is a float or a constant such as nil.
+    #[inline(always)]
+    pub fn is_other(self) -> bool {
+        matches!(self.sort, KeySort::Other)
     }
 
     /// Whether it is a symbol or a text.
@@ -215,6 +231,10 @@ impl<W: Copy> TableWord<W> {
                 return Some(cx.load(place));
             }
             KeySort::Text(text) if self.reaches(cx, Sameness::Content) => text.cached_digest(cx)?,
+            KeySort::Hybrid => {
+                let identity = cx.field(key.word, IDENTITY, Region::VOLATILE);
+                cx.is(identity, Kinds::FIXNUM).then(|| cx.unary(Unary::Untag, identity))?
+            }
             _ => return None,
         };
         Some(scramble_word(cx, number))
@@ -222,7 +242,7 @@ impl<W: Copy> TableWord<W> {
 
     #[inline(always)]
     fn admit<C: Context<Word = W>>(self, cx: &mut C, key: KeyWord<W>) -> Result<(), Refusal> {
-        let is_structure = matches!(key.sort, KeySort::Compound)
+        let is_structure = matches!(key.sort, KeySort::Compound | KeySort::Hybrid)
             && self.reaches(cx, Sameness::Structure { effort: 0 });
         if is_structure { Err(Refusal::Unsuited) } else { Ok(()) }
     }
@@ -294,16 +314,30 @@ impl<W: Copy> TableWord<W> {
             }
             Search::Missing(vacancy) => vacancy,
         };
+        if !self.add(cx, vacancy, key, value) {
+            Routine::Set.call(cx, [self.word, key.word, value])?;
+        }
+        Ok(value)
+    }
+
+    /// Adds a missing key if there is room, and tells whether there was.
+    #[inline(always)]
+    pub fn add<C: Context<Word = W>>(
+        self,
+        cx: &mut C,
+        vacancy: Option<Vacancy<W>>,
+        key: KeyWord<W>,
+        value: W,
+    ) -> bool {
         let is_added = match (vacancy, key.sort) {
             (Some(vacancy), _) => self.add_entry(cx, vacancy, key.word, value),
             (None, KeySort::Fixnum) => self.append(cx, key.word, value),
             (None, _) => false,
         };
-        match is_added {
-            true => self.count_up(cx, COUNT),
-            false => _ = Routine::Set.call(cx, [self.word, key.word, value])?,
+        if is_added {
+            self.count_up(cx, COUNT);
         }
-        Ok(value)
+        is_added
     }
 
     #[inline(always)]

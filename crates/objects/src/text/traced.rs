@@ -150,6 +150,11 @@ impl<W: Copy> TextWord<W> {
     /// digests decide.
     #[inline(always)]
     pub fn equality<C: Context<Word = W>>(self, cx: &mut C, other: Self) -> Option<Test<W>> {
+        if !self.may_change && !other.may_change && self.sort != Sort::Mutable {
+            let alike = Test::Int(Cmp::Equal, self.length_field(cx), other.length_field(cx));
+            let is_decided = !cx.holds(alike) || self.is_at_most_one_long(cx);
+            return is_decided.then_some(alike).or_else(|| self.equality_by_digest(cx, other));
+        }
         let (length, zero, one) = (self.len(cx), cx.int(0), cx.int(1));
         let same_length = Test::Int(Cmp::Equal, length, other.len(cx));
         if !cx.holds(same_length) || cx.holds(Test::Int(Cmp::Equal, length, zero)) {

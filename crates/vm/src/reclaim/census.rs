@@ -83,6 +83,14 @@ impl Census {
         self.bytes += bytes;
     }
 
+    pub fn has_source(&self, file: FileId) -> bool {
+        self.sources.contains(&file)
+    }
+
+    pub fn has_procedure(&self, id: ProcId) -> bool {
+        self.procedures[id.index()]
+    }
+
     pub fn has_constant(&self, id: ConstantId) -> bool {
         self.constants[id.index()]
     }
@@ -99,7 +107,14 @@ impl Census {
     fn keep_operands(&mut self, instr: Instr) {
         use Instr::*;
         match instr {
-            Constant { constant, .. } => self.keep_constant(constant),
+            Constant { constant, .. }
+            | Fetch { hook: constant, .. }
+            | Put { hook: constant, .. }
+            | Border { hook: constant, .. } => self.keep_constant(constant),
+            FetchNamed { name, hook, .. } | PutNamed { name, hook, .. } => {
+                self.keep_constant(name);
+                self.keep_constant(hook);
+            }
             GetGlobal { global, .. } | SetGlobal { global, .. } => self.keep_global(global),
             Closure { procedure, .. }
             | PatchClosure { procedure, .. }
@@ -119,7 +134,11 @@ impl Census {
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}
             GetPart { .. } | SetPart { .. } | GetMember { .. } | SetMember { .. } => {}
             NewArray { .. } | Length { .. } | GetElement { .. } | SetElement { .. } => {}
-            Push { .. } | Pop { .. } => {}
+            Push { .. }
+            | Pop { .. }
+            | NewHybrid { .. }
+            | CallOpen { .. }
+            | PartOfSeveral { .. } => {}
             TextLength { .. } | GetCharacter { .. } | SetCharacter { .. } => {}
             CompareTexts { .. } | Captured { .. } | CallValue { .. } | TailCallValue { .. } => {}
             TailApply { .. } | Send { .. } | Return { .. } | Primitive { .. } => {}
@@ -158,7 +177,7 @@ impl Runtime {
         ledger.constants.permanent().for_each(|it| census.keep_constant(ConstantId(it)));
         ledger.globals.permanent().for_each(|it| census.keep_global(GlobalId(it)));
         ledger.records.permanent().for_each(|it| census.keep_shape(Shape::new(Class::Record, it)));
-        self.languages.fault_handlers().for_each(|handler| census.keep_global(handler.closure));
+        self.languages.globals().for_each(|global| census.keep_global(global));
         self.keep_stack(at, &mut census);
         for state in &mut self.states {
             state.visit_roots(Extent::Everything, &mut |root| census.keep_value(*root));
@@ -224,6 +243,7 @@ impl Runtime {
                 let procedure = &self.code.procedures[id.index()];
                 census.count(cost::PROCEDURE + cost::INSTRUCTION * procedure.length);
                 procedure.signature.otherwise.into_iter().for_each(|it| census.keep_procedure(it));
+                census.keep_span(procedure.signature.span);
                 keep_methods(id.closure_shape(), census);
                 procedure.deferred.iter().for_each(|body| body.keep_code(census));
                 let mut last_file = None;

@@ -25,6 +25,11 @@ fn entry<C: Cx>(cx: &mut C, procedure: ProcId) -> Pc {
     cx.machine().code.procedures[procedure.index()].entry
 }
 
+#[inline(always)]
+pub(super) fn defined_entry<C: Cx>(cx: &mut C, procedure: ProcId) -> Option<Pc> {
+    Some(entry(cx, procedure)).filter(|&entry| entry != UNDEFINED)
+}
+
 /// If so, the machine must stop for it.
 #[inline(always)]
 fn awaits_body<C: Cx>(cx: &mut C, entry: Pc, procedure: ProcId) -> bool {
@@ -38,7 +43,7 @@ fn overflow<C: Cx>(cx: &mut C) -> Flow {
 
 /// Moves the `count` registers after `base` to the start of the frame.
 #[inline(always)]
-fn move_down<C: Cx>(cx: &mut C, base: Reg, count: u16) {
+pub(super) fn move_down<C: Cx>(cx: &mut C, base: Reg, count: u16) {
     for index in 1..count + 1 {
         let argument = cx.get(Reg(base.0 + index));
         cx.set(Reg(index), argument);

@@ -7,9 +7,11 @@ mod closures;
 mod continuations;
 mod data;
 mod hints;
+mod hybrids;
 mod int64;
 mod numbers;
 mod objects;
+mod open_calls;
 mod text;
 
 use tenter_heap::{Kinds, Value};
@@ -21,6 +23,8 @@ use crate::{
     Condition, Fallback, Fault, GlobalId, Instr, Label, Operand, PrimitiveEffect, ProcId, Reg,
     Runtime,
 };
+
+pub(crate) use open_calls::SEVERAL;
 
 trait Cx: Context<Machine = Runtime> {
     #[inline(always)]
@@ -329,6 +333,30 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             cx.apart(|cx| objects::operate(cx, pc, operation, to, operands))
         }
 
+        Instr::NewHybrid { to, first, count, room } => {
+            hybrids::create(cx, pc, to, first, count, room)
+        }
+        Instr::Fetch { to, hybrid, key, hook } => {
+            let operands = [cx.get(hybrid), cx.get(key)];
+            hybrids::fetch(cx, pc, to, operands, hook)
+        }
+        Instr::FetchNamed { to, hybrid, name, hook } => {
+            let hybrid = cx.get(hybrid);
+            hybrids::fetch_named(cx, pc, to, hybrid, [name, hook])
+        }
+        Instr::Put { hybrid, key, from, hook } => {
+            let operands = [cx.get(hybrid), cx.get(key), cx.get(from)];
+            hybrids::put_keyed(cx, pc, operands, hook)
+        }
+        Instr::PutNamed { hybrid, from, name, hook } => {
+            let operands = [cx.get(hybrid), cx.get(from)];
+            hybrids::put_named(cx, pc, operands, [name, hook])
+        }
+        Instr::Border { to, hybrid, hook } => {
+            let hybrid = cx.get(hybrid);
+            hybrids::border(cx, pc, to, hybrid, hook)
+        }
+
         Instr::Closure { to, procedure, first, count } => {
             let made = &mut cx.machine().code.procedures[procedure.index()].closures;
             *made = made.saturating_add(1);
@@ -352,6 +380,12 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
         Instr::TailCall { base, count, procedure } => calls::tail_call(cx, base, count, procedure),
         Instr::CallValue { base, count } => calls::call_value(cx, base, count, Some(pc.next())),
         Instr::TailCallValue { base, count } => calls::call_value(cx, base, count, None),
+        Instr::CallOpen { base, count, style } => open_calls::call(cx, pc, base, count, style),
+        Instr::PartOfSeveral { side, to, from } => {
+            let all = cx.get(from);
+            let part = open_calls::part_of_several(cx, all, side);
+            put(cx, to, part, next)
+        }
         Instr::TailApply { callee, list } => calls::tail_apply(cx, pc, callee, list),
         Instr::Send { base, count, name } => calls::send(cx, pc, base, count, name),
         Instr::Return { from } => {
@@ -503,6 +537,10 @@ fn decide<C: Cx>(
         Condition::SameOrEqualTexts(sort, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));
             (a, b, cx.apart(move |cx| text::likeness(cx, a, b, sort)))
+        }
+        Condition::Equal(sort, a, b) => {
+            let (a, b) = (cx.get(a), cx.get(b));
+            (a, b, hybrids::equality(cx, a, b, sort))
         }
         Condition::Char(op, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));
