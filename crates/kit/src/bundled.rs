@@ -62,6 +62,17 @@ impl Bundled {
                 "examples/patterns.rs" "examples/patterns.out"),
         },
         Bundled {
+            name: "lua",
+            extension: "lua",
+            files: files!("languages/lua":
+                "language.kit" "syntax.grammar" "names.scopes" "lua.dnx" "statements.dnx"
+                "expressions.dnx" "metamethods.dnx" "errors.dnx" "arguments.dnx" "base.dnx"
+                "collector.dnx" "coroutines.dnx" "maths.dnx" "strings.dnx" "tables.dnx" "others.dnx"
+                "library/command.lua" "library/debug.lua" "library/format.lua" "library/io.lua"
+                "library/messages.lua" "library/os.lua" "library/pack.lua" "library/package.lua"
+                "library/patterns.lua" "library/random.lua" "library/table.lua" "library/utf8.lua"),
+        },
+        Bundled {
             name: "sprig",
             extension: "sprig",
             files: files!("languages/sprig":

@@ -79,7 +79,10 @@ impl Language {
         let layout = Layout::new(&dynamics.rules, &mut terms)?;
         let definition = definition.clone();
         let language = Language { definition, manifest, terms, parser, statics, dynamics, layout };
-        let mut faults = language.faults().into_iter();
+        // The tests have checked a bundled folder, and each run would pay for doing it again.
+        let is_checked =
+            matches!(language.definition, Definition::Bundled(_)) && !cfg!(debug_assertions);
+        let mut faults = if is_checked { Vec::new() } else { language.faults() }.into_iter();
         match faults.next() {
             Some(first) => Err(Faults { first, others: faults.collect() }),
             None => Ok(language),

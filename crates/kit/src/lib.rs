@@ -22,6 +22,6 @@ mod tokens;
 pub use bundled::Bundled;
 pub use folder::{Definition, EXAMPLES, Format, Manifest};
 pub use language::{Checked, Faults, Language, Options, Tree, check_syntax};
-pub use open::{Guest, GuestOptions};
+pub use open::{Guest, GuestOptions, Purpose};
 
 type Result<T, E = tenter_source::Diagnostic> = std::result::Result<T, E>;

@@ -297,6 +297,18 @@ impl Terms {
         self.origin(term).map(|origin| self.spans[origin.index()])
     }
 
+    /// Of those that the parser has made. It looks at every term.
+    pub fn smallest_constructor_around(&self, inner: Span) -> Option<Term> {
+        let around = self.nodes.iter().zip(0..).filter_map(|(node, index)| {
+            let span =
+                self.spans[node.origin.filter(|_| matches!(node.shape, Shape::Apply(..)))?.index()];
+            let holds =
+                span.file == inner.file && span.start <= inner.start && inner.end <= span.end;
+            holds.then_some((span.end - span.start, index))
+        });
+        around.min().map(|(_, index)| Term(index))
+    }
+
     pub fn follow(&self, mut term: Term) -> Term {
         while let Shape::Solved(next) = self.nodes[term.0 as usize].shape {
             term = next;

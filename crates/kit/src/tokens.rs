@@ -28,6 +28,10 @@ pub enum Kind {
     End,
 }
 
+fn is_ascii_code(digits: &str) -> bool {
+    matches!(digits.as_bytes(), [b'0'..=b'7', low] if low.is_ascii_hexdigit())
+}
+
 fn skip_comment(lexer: &mut Lexer<Kind>) -> FilterResult<(), ()> {
     let Some(length) = lexer.remainder().find("*/") else { return FilterResult::Error(()) };
     lexer.bump(length + 2);
@@ -121,9 +125,14 @@ impl<'a> Cursor<'a> {
                 Some('n') => '\n',
                 Some('r') => '\r',
                 Some('t') => '\t',
+                Some('x') if characters.as_str().get(..2).is_some_and(is_ascii_code) => {
+                    let digits = characters.by_ref().take(2).filter_map(|it| it.to_digit(16));
+                    char::from(digits.fold(0, |code, digit| 16 * code + digit as u8))
+                }
                 Some(plain @ ('\\' | '"')) => plain,
                 Some(other) => {
-                    let message = format!(r#"`\{other}` is not one of \n, \r, \t, \\ and \""#);
+                    let message =
+                        format!(r#"`\{other}` is not one of \n, \r, \t, \x1F, \\ and \""#);
                     return Err(Diagnostic::at(token.span, message));
                 }
             });

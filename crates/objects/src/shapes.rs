@@ -52,6 +52,7 @@ listed! {
         ControlFrame,
         RegisterTable,
         TextCache,
+        File,
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::Diagnostic;
-use crate::decode::{DecodeError, UNDECODABLE, decode};
+use crate::decode::{DecodeError, UNDECODABLE, decode, verbatim};
 
 pub const MAX_SOURCE_BYTES: u64 = 64 << 20;
 
@@ -130,6 +130,12 @@ impl Sources {
             return Err(LoadError::TooLarge);
         }
         Ok(self.add_text(name, decode(bytes)?))
+    }
+
+    /// For a language whose strings are bytes: nothing is lost but the form of line ends.
+    pub fn add_verbatim(&mut self, name: &str, bytes: &[u8]) -> Result<Rc<SourceFile>, LoadError> {
+        let fits = bytes.len() as u64 <= MAX_SOURCE_BYTES;
+        fits.then(|| self.add_text(name, verbatim(bytes))).ok_or(LoadError::TooLarge)
     }
 
     pub fn add_text(&mut self, name: &str, text: String) -> Rc<SourceFile> {

@@ -8,7 +8,7 @@ mod decode;
 mod diagnostic;
 mod file;
 
-pub use decode::DecodeError;
+pub use decode::{DecodeError, byte_character, original_bytes, without_encoding};
 pub use diagnostic::{Diagnostic, TraceLine};
 pub use file::{
     FileId, LoadError, MAX_SOURCE_BYTES, SourceFile, Sources, Span, find_file, read_all,

@@ -55,6 +55,10 @@ impl Runtime {
         Ok(shape)
     }
 
+    pub fn is_cell_type(&self, shape: Shape) -> bool {
+        self.cells.has(shape)
+    }
+
     /// The name of its variable, if this is a cell.
     pub fn cell_name(&self, cell: Value) -> Option<&str> {
         let shape = cell.as_object()?.shape();

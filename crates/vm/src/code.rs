@@ -93,6 +93,12 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// What a parameter gets that has no argument. A built-in function can tell that from nil.
+    #[inline(always)]
+    pub(crate) fn missing(&self) -> Value {
+        if self.is_builtin { Value::VOID } else { Value::NIL }
+    }
+
     /// The registers that hold values on entry.
     pub(crate) fn registers_in(&self) -> usize {
         usize::from(self.captures.is_some()) + usize::from(self.parameters) + usize::from(self.rest)

@@ -151,7 +151,7 @@ impl Runtime {
         let body =
             ProcId::of_closure(callee).and_then(|id| self.code.body_for(id, arguments.len()));
         let body = body.ok_or_else(|| self.call_fault(callee, arguments.len()))?;
-        let (pc, has_rest) = (body.entry, body.signature.rest);
+        let (pc, has_rest, missing) = (body.entry, body.signature.rest, body.signature.missing());
         let parameters = usize::from(body.signature.parameters);
         let (fixed, others) = arguments.split_at(parameters.min(arguments.len()));
         let others = if has_rest { others } else { &[] };
@@ -162,7 +162,7 @@ impl Runtime {
         let slots = self.stack.frame(frame, parameters + 3);
         slots[1] = callee;
         slots[2..][..fixed.len()].copy_from_slice(fixed);
-        slots[2..][fixed.len()..parameters].fill(Value::NIL);
+        slots[2..][fixed.len()..parameters].fill(missing);
         if has_rest {
             slots[2 + parameters] = rest;
         }

@@ -197,6 +197,8 @@ pub enum Condition {
     EqualTexts(Sort, Reg, Reg),
     /// Partial: as `EqualTexts` for two different texts of this sort, and otherwise as `Same`.
     SameOrEqualTexts(Sort, Reg, Reg),
+    /// Partial: the same, with a constant text.
+    IsText(Sort, Reg, ConstantId),
     /// Partial: numbers by value, texts of this sort by content and all else as `Same`, but for two
     /// hybrids of which one has a meta.
     Equal(Sort, Reg, Reg),
@@ -507,6 +509,12 @@ pub enum Instr {
     Captured {
         to: Reg,
         index: u16,
+    },
+    /// Partial: the content of a captured cell of this shape.
+    CapturedCell {
+        to: Reg,
+        index: u16,
+        shape: Shape,
     },
     /// Partial: completes a closure of `procedure` that has not been called yet.
     PatchClosure {

@@ -17,6 +17,7 @@ impl Condition {
                 | Condition::EqualTexts(..)
                 | Condition::SameOrEqualTexts(..)
                 | Condition::Equal(..)
+                | Condition::IsText(..)
         )
     }
 
@@ -25,9 +26,10 @@ impl Condition {
             Condition::Is(a, _) | Condition::HasShape(a, _) | Condition::HasClass(a, _) => {
                 read(a.0.into())
             }
-            Condition::IsArray(a, _) | Condition::IsInt64(a) | Condition::IsNumber64(a) => {
-                read(a.0.into())
-            }
+            Condition::IsText(_, a, _)
+            | Condition::IsArray(a, _)
+            | Condition::IsInt64(a)
+            | Condition::IsNumber64(a) => read(a.0.into()),
             Condition::Number64(_, a, b) | Condition::UnsignedLess(a, b) => operands(a, b, read),
             Condition::Same(a, b)
             | Condition::Char(_, a, b)
@@ -81,7 +83,7 @@ impl Instr {
             Fetch { hybrid, key: b, .. } | PutNamed { hybrid, from: b, .. } => all(&[hybrid, b]),
             Put { hybrid, key, from, .. } => all(&[hybrid, key, from]),
             Elide { callee, list } => all(&[callee, list]),
-            Captured { .. } | Underflow => all(&[Reg(1)]),
+            Captured { .. } | CapturedCell { .. } | Underflow => all(&[Reg(1)]),
             Logic { a, b, .. }
             | FixnumBitwise { a, b, .. }
             | CompareTexts { a, b, .. }
@@ -167,6 +169,7 @@ impl Instr {
             | Border { to, .. }
             | PartOfSeveral { to, .. } => Some(to),
             Captured { to, .. }
+            | CapturedCell { to, .. }
             | Operate { to, .. }
             | Primitive { to, .. }
             | ApplyPrimitive { to, .. }

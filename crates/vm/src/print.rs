@@ -42,6 +42,7 @@ fn condition(condition: Condition, expected: bool) -> String {
         Condition::IsNumber64(a) => format!("{} is number64", r(a)),
         Condition::EqualTexts(_, a, b) => format!("equal-texts {}, {}", r(a), r(b)),
         Condition::SameOrEqualTexts(_, a, b) => format!("same-or-equal-texts {}, {}", r(a), r(b)),
+        Condition::IsText(_, a, text) => format!("{} is constant {}", r(a), text.index()),
         Condition::Equal(_, a, b) => format!("equal {}, {}", r(a), r(b)),
         Condition::Char(op, a, b) => format!("char.{} {}, {}", lower(op), r(a), r(b)),
     };
@@ -189,6 +190,7 @@ impl Runtime {
             Instr::Closure { procedure, first, count, .. } => {
                 format!("closure {}({})", name(procedure), run(first.0, count))
             }
+            Instr::CapturedCell { index, shape, .. } => format!("captured {index}, of {shape:?}"),
             Instr::Captured { index, .. } => format!("captured {index}"),
             Instr::PatchClosure { closure, from, index, .. } => {
                 format!("captured {index} of {} <- {}", r(closure), r(from))

@@ -16,7 +16,8 @@ use tenter_source::Span;
 use crate::builder::Line;
 use crate::liveness::for_each_line;
 use crate::{
-    Builder, ConstantId, Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime, Signature,
+    Builder, Condition, ConstantId, Fallback, Instr, PrimitiveEffect, ProcId, Reg, Runtime,
+    Signature,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -179,6 +180,14 @@ fn check_operands(runtime: &Runtime, own: &Signature, line: &Line) -> Result<(),
             signature(procedure)?.captures == Some(count),
             "it captures the wrong number of values",
         ),
+        Instr::CapturedCell { index, shape, .. } => require(
+            own.captures > Some(index) && runtime.cells.has(shape),
+            "the closure has no such cell",
+        ),
+        Instr::Flag { condition: Condition::IsText(_, _, text), .. }
+        | Instr::Branch { condition: Condition::IsText(_, _, text), .. } => {
+            require(is_text(text), "its constant is no text")
+        }
         Instr::Captured { index, .. } => {
             require(own.captures > Some(index), "the closure has no such value")
         }

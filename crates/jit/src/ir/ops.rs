@@ -387,6 +387,9 @@ impl<W> Place<W> {
     pub(crate) fn may_overlap(self, other: Place<W>, differ: impl Fn(W, W) -> bool) -> bool {
         let share_cells = match (self.access.cell, other.access.cell) {
             (Cell::Probe, Cell::Int64) | (Cell::Int64, Cell::Probe) => true,
+            (Cell::Object, Cell::Field) | (Cell::Field, Cell::Object) => {
+                !differ(self.index, other.index)
+            }
             (a, b) => a == b && !differ(self.index, other.index),
         };
         self.access.region == other.access.region

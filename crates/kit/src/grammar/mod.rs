@@ -71,7 +71,7 @@ struct TokenRule {
     fence: Option<Fence>,
     trim: (usize, usize),
     drops_first_newline: bool,
-    /// Its text has a character from U+0000 to U+00FF for each byte.
+    /// Its text has a [character](tenter_source::byte_character) for each byte.
     bytes: bool,
     escapes: Vec<(Regex, Escape)>,
 }

@@ -48,6 +48,11 @@ impl Expander<'_> {
                 self.expand(block, &[parameters], place)
             }
             Start::Routine(rule) => self.inline(Application::new(rule, &parameters, place)),
+            Start::Site(rule, node) => self.apply(Application::new(rule, &[node], place)),
+            Start::Host(primitive) => {
+                let list = self.operands(&parameters, place)?;
+                Ok(self.compute(Action::HostOnList(primitive), &list, place))
+            }
             Start::FaultHandler(rule) => {
                 let kind = self.operate(operator("head"), &parameters, place)?;
                 let message = self.operate(operator("tail"), &parameters, place)?;
@@ -120,16 +125,19 @@ impl Expander<'_> {
         let frame = owner.node.and_then(|node| graph.frame_of(node));
         let mut free =
             frame.and_then(|frame| captures.free.get(&frame)).cloned().unwrap_or_default();
-        free.sort_unstable();
+        let span = terms.span(node);
         let too_many = |_| self.fault(place, "this function holds too many values");
         let signature = Signature {
             name: terms.name(self.string(name, place)?).to_owned(),
             captures: Some(held.len().try_into().map_err(too_many)?),
-            hidden: owner.node.is_none(),
+            hidden: span.is_none_or(|span| self.pending.unit.is_of_definition(span)),
+            is_builtin: matches!(self.shape(node), Shape::Apply(name, _) if span.is_none() && terms.name(name) == "BuiltIn"),
+            span,
             ..self.signature(parameters, place)?
         };
         free.iter().try_for_each(|&id| self.claim(id, place))?;
         let variables = free.iter().map(|&id| self.shared_variable(id)).collect();
+        free.sort_unstable();
         let operands = self.operands(&held, place)?;
         let start = Start::Function { block, held, owner, free };
         let mut function = self.pending.unit.function_at(place.program, signature, start);
@@ -138,15 +146,16 @@ impl Expander<'_> {
         Ok(self.compute(Action::Closure(Box::new(function)), &operands, place))
     }
 
-    pub(super) fn call(
-        &mut self,
-        callee: Term,
-        arguments: Term,
-        is_tail: bool,
-        place: Place,
-    ) -> Result<Term> {
-        let mut operands = self.list_of_operands(arguments, place)?;
-        let action = self.callee(callee, &mut operands, place)?;
+    /// `all` is the callee, a list of arguments, and perhaps several more as one value.
+    pub(super) fn call(&mut self, all: &[Term], is_tail: bool, place: Place) -> Result<Term> {
+        let mut operands = self.list_of_operands(all[1], place)?;
+        let action = self.callee(all[0], &mut operands, place)?;
+        operands.extend(self.operands(&all[2..], place)?);
+        let action = match (action, all.len()) {
+            (action, 2) => action,
+            (Action::Call, _) => Action::CallSpreading,
+            _ => return Err(self.misuse("a function, to give several values to", all[0], place)),
+        };
         if is_tail && !self.is_protected() {
             self.perform(action, &operands, place);
             return Ok(self.close(End::TailCall));

@@ -2,12 +2,12 @@
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::Shape;
+use tenter_heap::{Shape, Value};
 use tenter_objects::text::Sort;
 use tenter_roger::open::{self, Settings};
 use tenter_source::{Diagnostic, SourceFile};
@@ -16,8 +16,9 @@ use tenter_vm::{
     Stage,
 };
 
-use super::imports::{Importer, parse};
+use super::imports::{Importer, Whose, parse};
 use super::primitives::Primitive;
+use super::sites::Services;
 use super::unit::{Start, Unit};
 use super::{Hook, Result};
 use crate::dense::DenseMap;
@@ -27,8 +28,21 @@ use crate::scopes::{self, Graph};
 use crate::term::{Symbol, Term, Terms};
 use crate::{Language, Options};
 
+/// What the engine is for, as rules see it in `option("purpose")`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// A host loads programs into it, and calls their functions.
+    #[default]
+    Embedded,
+    /// It runs one program, and then the process ends.
+    Program,
+    /// The language reads the command line itself.
+    Command,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct GuestOptions {
+    pub purpose: Purpose,
     pub rules: Options,
     pub command_line: Vec<String>,
     /// Where to look for what is not beside the file that imports it.
@@ -65,6 +79,7 @@ struct Roots {
     guest: Rc<Guest>,
     /// It has no program, and serves the routines.
     definition: Rc<Unit>,
+    services: Rc<Services>,
 }
 
 impl LanguageState for Roots {
@@ -74,6 +89,10 @@ impl LanguageState for Roots {
         shared.routines.values().for_each(|&routine| census.keep_procedure(routine));
         shared.globals.values().for_each(|&global| census.keep_global(global));
         shared.records.values().for_each(|&shape| census.keep_shape(shape));
+    }
+
+    fn sweep_code(&mut self, census: &Census) {
+        self.services.sweep(census);
     }
 }
 
@@ -93,15 +112,10 @@ impl Guest {
             language,
             options,
         });
-        let loading = guest.clone();
-        let loader = Rc::new(move |runtime: &mut Runtime, file| {
-            let (unit, root) = loading.check(runtime, file)?;
-            let top_level = unit.top_level(root, false).declare(runtime, loading.settings())?;
-            unit.compile_early(top_level, runtime)
-        });
-        open::install(runtime, guest.text(), guest.options.command_line.clone(), loader);
+        let services = Rc::new(Services::new(guest.clone()));
+        open::install(runtime, guest.text(), guest.options.command_line.clone(), services.clone());
         let definition = Unit::without_program(&guest, guest.language.terms.clone());
-        runtime.add_state(Roots { guest: guest.clone(), definition });
+        runtime.add_state(Roots { guest: guest.clone(), definition, services });
         guest
     }
 
@@ -122,42 +136,110 @@ impl Guest {
     pub fn unwind(&self, runtime: &mut Runtime) {
         let shared = self.shared.borrow();
         let own = shared.globals.iter().filter(|(name, _)| name.starts_with("kit/"));
-        own.for_each(|(_, &global)| runtime.set_global(global, tenter_heap::Value::NIL));
+        own.for_each(|(_, &global)| runtime.set_global(global, Value::NIL));
     }
 
     /// Sets up the language's hooks. Gives what must be run before its first program, if anything.
     pub fn prepare(&self, runtime: &mut Runtime) -> Result<Option<ProcId>> {
         if let Some(rule) = self.hook(Hook::OnFault) {
-            let signature = Signature { parameters: 1, captures: Some(0), ..self.hidden(rule) };
-            let handler = self.declare(runtime, signature, Start::FaultHandler(rule))?;
-            let closure = runtime.heap.with_values(handler.closure_shape(), &[])?.value();
+            let signature = Signature { parameters: 1, ..self.hidden(rule) };
+            let closure = self.closure(runtime, signature, Start::FaultHandler(rule))?;
             let global = self.global(runtime, "the fault handler")?;
             runtime.set_global(global, closure);
             open::set_fault_handler(runtime, global);
         }
+        if let Some(rule) = self.hook(Hook::OnCall) {
+            let signature =
+                Signature { parameters: 1, rest: true, is_lenient: true, ..self.hidden(rule) };
+            let closure = self.closure(runtime, signature, Start::Routine(rule))?;
+            let global = self.global(runtime, "the call handler")?;
+            runtime.set_global(global, closure);
+            open::set_call_handler(runtime, global);
+        }
         self.hook(Hook::Start).map(|rule| self.routine(runtime, rule, 0)).transpose()
+    }
+
+    fn closure(&self, runtime: &mut Runtime, signature: Signature, start: Start) -> Result<Value> {
+        let procedure =
+            self.declare(runtime, Signature { captures: Some(0), ..signature }, start)?;
+        Ok(runtime.heap.with_values(procedure.closure_shape(), &[])?.value())
+    }
+
+    fn routine_of(&self, runtime: &mut Runtime, hook: Hook) -> Result<Option<ProcId>> {
+        self.hook(hook).map(|rule| self.routine(runtime, rule, hook.name_and_arity().1)).transpose()
+    }
+
+    /// If the language loads programs itself: the procedure to give each one's text and name.
+    pub fn program_runner(&self, runtime: &mut Runtime) -> Result<Option<ProcId>> {
+        self.routine_of(runtime, Hook::OnProgram)
+    }
+
+    /// If the language keeps its globals itself: the procedure that takes a name.
+    pub fn global_reader(&self, runtime: &mut Runtime) -> Result<Option<ProcId>> {
+        self.routine_of(runtime, Hook::OnGet)
+    }
+
+    /// If the language wants host functions as values: the procedure to give a name and this function.
+    pub fn host_function_value(
+        &self,
+        runtime: &mut Runtime,
+        name: &str,
+    ) -> Result<Option<(ProcId, Value)>> {
+        let Some((taker, primitive)) =
+            self.routine_of(runtime, Hook::OnRegister)?.zip(self.host_function(name))
+        else {
+            return Ok(None);
+        };
+        let name = name.to_owned();
+        let signature = Signature {
+            name,
+            rest: true,
+            is_lenient: true,
+            hidden: true,
+            is_builtin: true,
+            ..Signature::default()
+        };
+        Ok(Some((taker, self.closure(runtime, signature, Start::Host(primitive))?)))
+    }
+
+    pub(super) fn read_own(
+        &self,
+        runtime: &mut Runtime,
+        path: &Path,
+    ) -> crate::Result<Rc<SourceFile>> {
+        if !self.language.definition.has(path) {
+            return Err(Diagnostic::new(format!(
+                "the language's folder has no {}",
+                path.display()
+            )));
+        }
+        let file = self.language.definition.read(path, &mut runtime.sources)?;
+        runtime.adopt_source(&file);
+        Ok(file)
     }
 
     /// Gives a procedure without parameters that runs the program, and returns what `eval` gives.
     pub fn load(self: &Rc<Self>, runtime: &mut Runtime, file: Rc<SourceFile>) -> Result<ProcId> {
-        let (mut main, unit) = match (self.check(runtime, file), self.hook(Hook::OnStaticErrors)) {
-            (Ok((unit, root)), _) => (unit.top_level(root, true), unit),
-            (Err(errors), None) => return Err(errors.into()),
-            (Err(errors), Some(rule)) => {
-                let mut terms = self.language.terms.clone();
-                let errors = error_list(&errors, runtime, &mut terms);
-                let unit = Unit::without_program(self, terms);
-                (unit.function(self.hidden(rule), Start::StaticErrors(rule, errors)), unit)
-            }
-        };
+        let (mut main, unit) =
+            match (self.check(runtime, file, Whose::Program), self.hook(Hook::OnStaticErrors)) {
+                (Ok((unit, root)), _) => (unit.top_level(root, true), unit),
+                (Err(errors), None) => return Err(errors.into()),
+                (Err(errors), Some(rule)) => {
+                    let mut terms = self.language.terms.clone();
+                    let errors = error_list(&errors, runtime, &mut terms);
+                    let unit = Unit::without_program(self, terms);
+                    (unit.function(self.hidden(rule), Start::StaticErrors(rule, errors)), unit)
+                }
+            };
         main.signature.captures = None;
         unit.compile_early(main.declare(runtime, self.settings())?, runtime)
     }
 
-    fn check(
+    pub(super) fn check(
         self: &Rc<Self>,
         runtime: &mut Runtime,
         file: Rc<SourceFile>,
+        whose: Whose,
     ) -> crate::Result<(Rc<Unit>, Term)> {
         let Language { parser, statics, manifest, terms, .. } = &self.language;
         let mut clock = Instant::now();
@@ -173,7 +255,7 @@ impl Guest {
             terms.locate(root, span);
         }
         runtime.stages.lap(Stage::Parsing, &mut clock);
-        let mut importer = Importer::new(self, runtime, &file, root);
+        let mut importer = Importer::new(self, runtime, &file, root, whose);
         if let Some(Semantics { rules, entry }) = statics {
             graph = scopes::solve(rules, *entry, (root, span), &mut terms, &mut importer)?;
         }
@@ -184,19 +266,23 @@ impl Guest {
         let namespaces = self.variable_namespaces.as_ref();
         let captures = graph.take_captures(|it| namespaces.is_none_or(|all| all.contains(&it)));
         runtime.stages.lap(Stage::Checking, &mut clock);
-        Ok((Unit::new(self, terms, graph, captures, files), root))
+        runtime.charge_for_code(terms.bytes());
+        let unit = Unit::new(self, terms, graph, captures, files);
+        runtime.state::<Roots>().services.remember(&unit);
+        Ok((unit, root))
     }
 
     pub(super) fn settings(&self) -> Settings {
         let GuestOptions { is_eager, dumps_roger: dumps, .. } = self.options;
-        Settings { text: self.text(), is_eager, dumps }
+        let has_open_calls = self.hook(Hook::OnCall).is_some();
+        Settings { text: self.text(), is_eager, dumps, has_open_calls }
     }
 
     pub(super) fn hook(&self, hook: Hook) -> Option<RuleId> {
         hook.rule(&self.language.dynamics.rules, &self.language.terms)
     }
 
-    fn hidden(&self, rule: RuleId) -> Signature {
+    pub(super) fn hidden(&self, rule: RuleId) -> Signature {
         let name = self.language.terms.name(rule.name).to_owned();
         Signature { name, hidden: true, ..Signature::default() }
     }
@@ -228,7 +314,7 @@ impl Guest {
         if let Some(known) = self.global_named(name) {
             return Ok(known);
         }
-        let global = runtime.add_global(name, tenter_heap::Value::NIL)?;
+        let global = runtime.add_global(name, Value::NIL)?;
         self.shared.borrow_mut().globals.insert(name.into(), global);
         Ok(global)
     }

@@ -23,7 +23,15 @@ enum Identity {
     InDefinition(PathBuf),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Whose {
+    Program,
+    /// Stack traces leave out its functions.
+    Definition,
+}
+
 pub struct ProgramFile {
+    pub whose: Whose,
     pub term: Term,
     pub start: Span,
     pub is_imported: bool,
@@ -41,9 +49,17 @@ pub fn parse(parser: &Parser, file: &SourceFile, terms: &mut Terms) -> Result<Te
 }
 
 impl<'a> Importer<'a> {
-    pub fn new(guest: &'a Guest, runtime: &'a mut Runtime, file: &SourceFile, term: Term) -> Self {
-        let own = ProgramFile { term, start: file.span(0..0), is_imported: false };
-        Importer { guest, runtime, files: vec![(Identity::Named(file.name().into()), own)] }
+    pub fn new(
+        guest: &'a Guest,
+        runtime: &'a mut Runtime,
+        file: &SourceFile,
+        term: Term,
+        whose: Whose,
+    ) -> Self {
+        let own = ProgramFile { whose, term, start: file.span(0..0), is_imported: false };
+        let identity =
+            if whose == Whose::Program { Identity::Named } else { Identity::InDefinition };
+        Importer { guest, runtime, files: vec![(identity(file.name().into()), own)] }
     }
 
     pub fn finish(self) -> Vec<ProgramFile> {
@@ -78,9 +94,7 @@ impl<'a> Importer<'a> {
         } else if !matches!(identity, Identity::InDefinition(_)) {
             return self.runtime.read_source(path);
         }
-        let file = self.guest.language.definition.read(path, &mut self.runtime.sources)?;
-        self.runtime.adopt_source(&file);
-        Ok(file)
+        self.guest.read_own(self.runtime, path)
     }
 }
 
@@ -105,8 +119,15 @@ impl Files for Importer<'_> {
         }
         let file = self.read(&identity, &path).map_err(|it| ImportError::Missing(it.message))?;
         let term = parse(parser, &file, terms).map_err(ImportError::Faulty)?;
-        self.files
-            .push((identity, ProgramFile { term, start: file.span(0..0), is_imported: true }));
+        let whose = if let Identity::InDefinition(_) = identity {
+            Whose::Definition
+        } else {
+            Whose::Program
+        };
+        self.files.push((
+            identity,
+            ProgramFile { whose, term, start: file.span(0..0), is_imported: true },
+        ));
         Ok(term)
     }
 }

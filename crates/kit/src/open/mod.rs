@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `guest` | what a language keeps in a runtime, and loading a program |
 //! | `imports` | finding the files of a program |
+//! | `sites` | loading at run time, and describing a place |
 //! | `unit` | what is kept of a checked program, and its procedures that are still to be expanded |
 //! | `expand` | applying rules |
 //! | `primitives` | the table of primitives, and those that work at compile time |
@@ -26,6 +27,7 @@ mod made;
 mod nested;
 mod primitives;
 mod reading;
+mod sites;
 mod unit;
 mod values;
 mod variables;
@@ -38,7 +40,7 @@ use crate::rules::{Author, RuleId, Rules};
 use crate::term::Terms;
 
 pub use check::check;
-pub use guest::{Guest, GuestOptions};
+pub use guest::{Guest, GuestOptions, Purpose};
 
 type Result<T> = std::result::Result<T, Fault>;
 
@@ -63,10 +65,25 @@ enum Hook {
     OnFault,
     Uncaught,
     OnStaticErrors,
+    OnProgram,
+    OnCall,
+    OnSite,
+    OnGet,
+    OnRegister,
 }
 
 impl Hook {
-    const ALL: [Hook; 4] = [Hook::Start, Hook::OnFault, Hook::Uncaught, Hook::OnStaticErrors];
+    const ALL: [Hook; 9] = [
+        Hook::Start,
+        Hook::OnFault,
+        Hook::Uncaught,
+        Hook::OnStaticErrors,
+        Hook::OnProgram,
+        Hook::OnCall,
+        Hook::OnSite,
+        Hook::OnGet,
+        Hook::OnRegister,
+    ];
 
     fn name_and_arity(self) -> (&'static str, usize) {
         match self {
@@ -74,6 +91,11 @@ impl Hook {
             Hook::OnFault => ("on-fault", 2),
             Hook::Uncaught => ("on-uncaught", 1),
             Hook::OnStaticErrors => ("on-static-errors", 1),
+            Hook::OnProgram => ("on-program", 2),
+            Hook::OnCall => ("on-call", 2),
+            Hook::OnSite => ("on-site", 1),
+            Hook::OnGet => ("on-get", 1),
+            Hook::OnRegister => ("on-register", 2),
         }
     }
 

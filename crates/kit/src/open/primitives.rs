@@ -2,21 +2,21 @@
 
 use std::io::Write;
 
-use tenter_objects::numbers::parse_float;
+use tenter_objects::numbers::{Numeral, parse_float};
 use tenter_roger::open::{Action, Operator};
 use tenter_source::Diagnostic;
 
-use super::Result;
 use super::exits::Destination;
-use super::expand::Expander;
+use super::expand::{Application, Expander};
 use super::made::Kind;
 use super::values::operator;
+use super::{Purpose, Result};
 use crate::dense::DenseMap;
-use crate::rules::RuleId;
 use crate::rules::check::Arity;
 use crate::rules::functions::{Function, decimal, list};
 use crate::rules::matching::{Place, no_case};
 use crate::rules::parse::RecordOperation;
+use crate::rules::{Author, RuleId};
 use crate::scopes::Sharing;
 use crate::term::{Shape, Symbol, Term, Terms};
 
@@ -59,6 +59,14 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     ("set-record-field", 4, 4, |this, all, at| this.record_field(all, at)),
     ("keep-in-cell", 2, 2, |this, all, at| this.keep(Sharing::Captured, all, at)),
     ("keep-in-global", 2, 2, |this, all, at| this.keep(Sharing::Exported, all, at)),
+    ("numeral", 1, 1, |this, all, at| {
+        this.literal(all[0], at, |it| {
+            Some(match Numeral::parse(it)? {
+                Numeral::Integer(number) => Shape::Int(number),
+                Numeral::Float(number) => Shape::Float(number.to_bits()),
+            })
+        })
+    }),
     ("equal", 2, 2, |this, all, at| this.equal([all[0], all[1]], at)),
     ("unequal", 2, 2, |this, all, at| {
         this.equal([all[0], all[1]], at).and_then(|it| this.not(it, at))
@@ -69,8 +77,8 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     ("global", 1, 1, |this, all, at| this.global(all, at)),
     ("set-global", 2, 2, |this, all, at| this.global(all, at)),
     ("function", 4, 4, |this, all, at| this.function([all[0], all[1], all[2], all[3]], at)),
-    ("call", 2, 2, |this, all, at| this.call(all[0], all[1], false, at)),
-    ("tail-call", 2, 2, |this, all, at| this.call(all[0], all[1], true, at)),
+    ("call", 2, 3, |this, all, at| this.call(all, false, at)),
+    ("tail-call", 2, 3, |this, all, at| this.call(all, true, at)),
     ("host", 2, 2, |this, all, at| this.call_host(all[0], all[1], at)),
     ("run-import", 1, 1, |this, all, at| this.run_import(all[0], at)),
     ("return", 1, 1, |this, all, at| this.leave(Destination::Caller, all[0], at)),
@@ -91,6 +99,25 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     ("is-known", 1, 1, |this, all, _| {
         let is_known = !matches!(this.shape(all[0]), Shape::Value(_));
         Ok(this.state.terms.truth(is_known))
+    }),
+    ("is-declared", 2, 2, |this, all, at| {
+        let is_declared = this.resolution(all, at)?.is_some();
+        Ok(this.state.terms.truth(is_declared))
+    }),
+    ("is-outer", 2, 2, |this, all, at| {
+        let is_outer = this.resolution(all, at)?.is_some_and(|it| !it.links.is_empty());
+        Ok(this.state.terms.truth(is_outer))
+    }),
+    ("is-in-definition", 1, 1, |this, all, _| {
+        let is_own =
+            this.state.terms.span(all[0]).is_some_and(|it| this.pending.unit.is_of_definition(it));
+        Ok(this.state.terms.truth(is_own))
+    }),
+    ("apply-rule", 2, 2, |this, all, at| {
+        let name = this.state.terms.name(this.string(all[0], at)?).replace('_', "-");
+        let rule = RuleId { name: this.state.terms.symbol(&name), caller: Author::Language };
+        let arguments = list(all[1], &mut this.state.terms).map_err(|it| this.refuse(it, at))?;
+        this.apply(Application::new(rule, &arguments, at))
     }),
     ("declared", 2, 2, |this, all, at| {
         Ok(this.state.graph.declaration(this.declaration(all, at)?).value)
@@ -117,7 +144,12 @@ static OWN: &[(&str, usize, usize, Run)] = &[
     }),
     ("option", 1, 1, |this, all, at| match this.state.terms.name(this.string(all[0], at)?) {
         "print-result" => Ok(this.state.terms.truth(this.guest.options.rules.print_result)),
-        _ => Err(this.misuse("\"print-result\"", all[0], at)),
+        "purpose" => Ok(this.state.terms.text(match this.guest.options.purpose {
+            Purpose::Embedded => "embedded",
+            Purpose::Program => "program",
+            Purpose::Command => "command",
+        })),
+        _ => Err(this.misuse("\"print-result\" or \"purpose\"", all[0], at)),
     }),
     ("occurs", 1, 1, |this, all, at| {
         let (name, unit) = (this.string(all[0], at)?, &this.pending.unit);
@@ -171,7 +203,10 @@ impl Primitive {
 
 impl Expander<'_> {
     pub(super) fn primitive(&mut self, rule: RuleId, all: &[Term], place: Place) -> Result<Term> {
-        match self.guest.primitives.get(rule.name).filter(|it| it.arity().contains(&all.len())) {
+        // Only `apply-rule` brings a name that the definition does not spell out.
+        let known = self.guest.primitives.get(rule.name).copied();
+        let primitive = known.or_else(|| Primitive::named(self.state.terms.name(rule.name)));
+        match primitive.as_ref().filter(|it| it.arity().contains(&all.len())) {
             Some(&Primitive::Operator(operator, folds)) => {
                 match folds.and_then(|it| self.fold(it, all)) {
                     Some(known) => Ok(known),

@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tenter_roger::open::{Body, Function, Procedure, Variable};
-use tenter_source::Span;
-use tenter_vm::{Census, ProcId, Runtime, Signature};
+use tenter_source::{FileId, Span};
+use tenter_vm::{Census, PrimitiveId, ProcId, Runtime, Signature};
 
 use super::expand::Expander;
-use super::imports::ProgramFile;
+use super::imports::{ProgramFile, Whose};
 use super::made::Made;
 use super::{BlockIndex, Guest, Result, Serial};
 use crate::dense::DenseMap;
@@ -76,12 +76,27 @@ pub struct Unit {
 
 /// What a procedure does.
 pub enum Start {
-    File { term: Term, runs_once: bool },
-    Function { block: Term, held: Few, owner: Owner, free: Vec<DeclarationId> },
-    Nested { block: Term, owner: Owner, frames: (ScopeId, Option<ScopeId>) },
+    File {
+        term: Term,
+        runs_once: bool,
+    },
+    Function {
+        block: Term,
+        held: Few,
+        owner: Owner,
+        free: Vec<DeclarationId>,
+    },
+    Nested {
+        block: Term,
+        owner: Owner,
+        frames: (ScopeId, Option<ScopeId>),
+    },
     Routine(RuleId),
     FaultHandler(RuleId),
     StaticErrors(RuleId, Term),
+    Site(RuleId, Term),
+    /// Passes a list of arguments on to the host.
+    Host(PrimitiveId),
 }
 
 pub struct Pending {
@@ -128,6 +143,20 @@ impl Unit {
     pub fn constructors(&self, terms: &Terms) -> &FxHashSet<Symbol> {
         let all = || self.files.iter().flat_map(|it| terms.constructors_in(it.file.term)).collect();
         self.constructors.get_or_init(all)
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        self.files.iter().map(|module| module.file.start.file)
+    }
+
+    pub fn is_of_definition(&self, span: Span) -> bool {
+        self.files
+            .iter()
+            .any(|it| it.file.start.file == span.file && it.file.whose == Whose::Definition)
+    }
+
+    pub fn node_around(&self, span: Span) -> Option<Term> {
+        self.state.borrow().terms.smallest_constructor_around(span)
     }
 
     pub fn module(&self, term: Term) -> &Module {

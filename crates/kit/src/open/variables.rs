@@ -6,7 +6,7 @@ use super::Result;
 use super::expand::Expander;
 use super::unit::Start;
 use crate::rules::matching::Place;
-use crate::scopes::{DeclarationId, Name, Sharing};
+use crate::scopes::{DeclarationId, Name, Resolution, Sharing};
 use crate::term::Term;
 
 enum Storage {
@@ -23,6 +23,17 @@ impl Expander<'_> {
             Name { text: self.string(all[0], place)?, namespace: self.string(all[1], place)? };
         let found = self.state.graph.resolution(all[0], name, &self.state.terms);
         found.map(|it| it.declaration).map_err(|message| self.fault(place, &message))
+    }
+
+    /// The same, if the scope rules have found one.
+    pub(super) fn resolution(&self, all: &[Term], place: Place) -> Result<Option<&Resolution>> {
+        let name =
+            Name { text: self.string(all[0], place)?, namespace: self.string(all[1], place)? };
+        Ok(self
+            .state
+            .terms
+            .origin(all[0])
+            .and_then(|origin| self.state.graph.resolution_at(origin, name)))
     }
 
     pub(super) fn shared_variable(&mut self, id: DeclarationId) -> Variable {

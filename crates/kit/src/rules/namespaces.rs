@@ -9,6 +9,7 @@ use crate::term::{Shape, Symbol, Terms};
 /// The primitives that take a namespace, and as which argument.
 const USERS: &[(&str, usize)] = &[
     ("lookup", 1),
+    ("visible", 1),
     ("resolve", 1),
     ("resolve-scope", 1),
     ("associate-index", 2),

@@ -226,7 +226,7 @@ impl Graph {
         })
     }
 
-    fn resolution_at(&self, origin: Origin, name: Name) -> Option<&Resolution> {
+    pub fn resolution_at(&self, origin: Origin, name: Name) -> Option<&Resolution> {
         let at = |index: u32| &self.resolutions[index as usize];
         let latest = self.latest_resolution.get(origin).copied().map(at);
         let all = std::iter::successors(latest, |(_, earlier)| earlier.map(at));

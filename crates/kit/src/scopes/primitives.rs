@@ -18,6 +18,7 @@ pub(super) enum Primitive {
     Error,
     Default,
     Import,
+    Visible,
     /// Goes on with its goal's `otherwise` if its argument has this truth.
     When(bool),
     Function(Function),
@@ -45,6 +46,7 @@ impl Primitive {
         match Function::of_operator(name) {
             Some(function) => Some((Primitive::Function(function), function.arity())),
             None if name == "import" => Some((Primitive::Import, 1..=1)),
+            None if name == "visible" => Some((Primitive::Visible, 4..=4)),
             None => Primitive::named(name),
         }
     }
@@ -83,6 +85,15 @@ impl Solver<'_> {
                 arguments[3]
             }
             Primitive::Lookup => return self.lookup(goal),
+            Primitive::Visible => {
+                let (scope, name) = self.scope_and_name(arguments)?;
+                self.graph.find(scope, name, self.terms).map_or(arguments[3], |resolution| {
+                    let id = resolution.declaration;
+                    self.graph.note_use(scope, arguments[2], id, self.terms);
+                    self.graph.record(arguments[2], resolution, self.terms);
+                    self.graph.declaration(id).value
+                })
+            }
             Primitive::Import => {
                 let (name, node) = (self.text(arguments[0])?, self.terms.origin(arguments[0]));
                 let node =

@@ -14,8 +14,8 @@ fn rule_of(action: &Action) -> &'static str {
     match action {
         Action::Copy => "copy",
         Action::Apply(operator) => operator.name,
-        Action::Call | Action::CallRoutine(_) => "call",
-        Action::Host(_) => "host",
+        Action::Call | Action::CallSpreading | Action::CallRoutine(_) => "call",
+        Action::Host(_) | Action::HostOnList(_) => "host",
         Action::Closure(_) | Action::NewClosure(_) => "function",
         Action::Held(_) => "held",
         Action::Load(_) => "load",
@@ -121,6 +121,7 @@ impl Machine<'_, '_, '_> {
                 return Err(Abrupt::TailCall(all[0], all[1..].to_vec()));
             }
             Action::Call => return Err(Abrupt::Call(all[0], all[1..].to_vec())),
+            Action::CallSpreading => return not_in_the_model("a call that spreads"),
             Action::Closure(ref function) => return self.close(function, all),
             Action::Held(index) => return Ok(self.activation().closure.held[usize::from(index)]),
             Action::Caught => return Ok(self.activation().caught),

@@ -11,8 +11,10 @@
 
 mod arithmetic;
 mod bits;
+mod conversion;
 mod integer;
 mod limbs;
+mod numeral;
 mod parse;
 mod print;
 
@@ -20,9 +22,11 @@ use tenter_heap::Shape;
 
 pub use arithmetic::Division;
 pub use bits::Bitwise;
+pub use conversion::Conversion;
 /// An integer outside the heap.
 pub use dashu_int::IBig;
 pub use integer::Integer;
+pub use numeral::Numeral;
 pub use parse::{parse_float, parse_integer, parse_natural};
 pub use print::{Digits, integer_text};
 

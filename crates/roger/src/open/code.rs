@@ -54,8 +54,12 @@ pub enum Action {
     Apply(&'static Operator),
     /// The first operand is the closure.
     Call,
+    /// The same, where the last operand may be several values.
+    CallSpreading,
     CallRoutine(ProcId),
     Host(PrimitiveId),
+    /// Its one operand is a list of the arguments.
+    HostOnList(PrimitiveId),
     /// The operands are the values that it holds.
     Closure(Box<Function>),
     /// One of the values that the running closure holds.
@@ -232,6 +236,17 @@ impl Procedure {
 
     pub(super) fn ordered(&self) -> impl DoubleEndedIterator<Item = (BlockId, &Block)> {
         self.order.iter().map(|&id| (id, &self[id]))
+    }
+
+    /// For each register, how often it is read.
+    pub(super) fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.register_count()];
+        for (_, block) in self.ordered() {
+            let operands = block.lines.iter().flat_map(|line| &line.operands).copied();
+            let registers = operands.chain(block.end.operand()).filter_map(Operand::register);
+            registers.for_each(|register| uses[register.index()] += 1);
+        }
+        uses
     }
 
     /// For each block, its place in the order.

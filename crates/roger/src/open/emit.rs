@@ -1,17 +1,23 @@
 //! Writes a procedure as core code, with its rare blocks last.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 use tenter_heap::{Kinds, Value};
 use tenter_objects::numbers::Integer;
 use tenter_objects::text::Sort;
+use tenter_source::Diagnostic;
 use tenter_vm::{
-    self as vm, Builder, CodeError, Condition, Fallback, Fault, Instr, Label, Primitive, Reg,
-    Runtime,
+    self as vm, Builder, CallStyle, CodeError, Condition, ConstantId, Fallback, Fault, Instr,
+    Label, Primitive, Reg, Runtime, Side,
 };
 
-use super::operators::{General, How, Site};
-use super::primitives::{self, vectors};
+use super::operators::{Access, General, How, Site};
+use super::primitives::{self, complaints, reflection, text, vectors};
 use super::registers::Frame;
-use super::{Action, BlockId, End, Line, Literal, Operand, Operator, Procedure};
+use super::{
+    Action, BlockId, End, Line, Literal, Operand, Operator, Procedure, Register, Settings,
+};
 
 const MAX_OPERANDS: usize = 20_000;
 pub(super) const FALSY: Kinds = Kinds::FALSE.or(Kinds::NIL);
@@ -21,8 +27,14 @@ struct Emitter<'a> {
     frame: &'a Frame,
     runtime: &'a mut Runtime,
     sort: Sort,
+    has_open_calls: bool,
+    has_handlers: bool,
+    /// How often each register is read.
+    uses: Vec<u32>,
     out: Builder,
     labels: Vec<Label>,
+    /// By the address of the text, which equal ones mostly share.
+    texts: FxHashMap<Option<*const u8>, ConstantId>,
     /// The next slot that the current line may use for its own ends.
     spare: Reg,
 }
@@ -31,12 +43,26 @@ pub(super) fn emit(
     procedure: &Procedure,
     frame: &Frame,
     runtime: &mut Runtime,
-    sort: Sort,
+    Settings { text: sort, has_open_calls, .. }: Settings,
 ) -> Result<Builder, Fault> {
     let mut out = Builder::new();
     out.start_registers_as_nil();
     let labels = (0..procedure.block_count()).map(|_| out.label()).collect();
-    let mut emitter = Emitter { procedure, frame, runtime, sort, out, labels, spare: Reg(0) };
+    let (texts, uses) = (FxHashMap::default(), procedure.uses());
+    let has_handlers = procedure.ordered().any(|(_, block)| block.handler.is_some());
+    let mut emitter = Emitter {
+        procedure,
+        frame,
+        runtime,
+        sort,
+        has_open_calls,
+        has_handlers,
+        uses,
+        out,
+        labels,
+        texts,
+        spare: Reg(0),
+    };
     let mut is_loop = vec![false; procedure.block_count()];
     for (header, _) in procedure.back_edges() {
         is_loop[procedure.order[header].index()] = true;
@@ -52,7 +78,15 @@ pub(super) fn emit(
     Ok(emitter.out)
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    /// The operand at this position, if it is a literal text.
+    fn text(&self, line: &Line, at: usize) -> Option<&'a Rc<str>> {
+        let Literal::Text(text) = self.procedure.literal(*line.operands.get(at)?)? else {
+            return None;
+        };
+        Some(text)
+    }
+
     fn label(&self, block: BlockId) -> Label {
         self.labels[block.index()]
     }
@@ -64,9 +98,16 @@ impl Emitter<'_> {
             true => self.out.bind_loop(self.label(id)),
             false => self.out.bind(self.label(id)),
         }
-        for (at, line) in block.lines.iter().enumerate() {
+        let mut lines = block.lines.iter().enumerate().peekable();
+        while let Some((at, line)) = lines.next() {
             self.spare = self.frame.top(id, at);
             self.out.at(Some(line.span));
+            if let Some(&(_, next)) = lines.peek()
+                && self.fused(line, next)?
+            {
+                lines.next();
+                continue;
+            }
             match block.end {
                 End::Test(targets) if at + 1 == block.lines.len() => {
                     let (condition, truth, fallback) = self.condition(line)?;
@@ -74,12 +115,9 @@ impl Emitter<'_> {
                 }
                 End::TailCall if at + 1 == block.lines.len() => {
                     let (base, count) = self.row(line)?;
-                    self.out.emit(match line.action {
-                        Action::CallRoutine(procedure) => {
-                            Instr::TailCall { base, count, procedure }
-                        }
-                        _ => Instr::TailCallValue { base, count },
-                    });
+                    let call = self.call(line, base, count, true);
+                    self.out.emit(call);
+                    call.continues().then(|| self.out.emit(Instr::Return { from: base }));
                 }
                 _ => self.line(line)?,
             }
@@ -99,6 +137,45 @@ impl Emitter<'_> {
             End::Test(_) | End::TailCall => {}
         }
         Ok(())
+    }
+
+    /// Writes both lines with fewer instructions, if the second is all that uses the first's result.
+    fn fused(&mut self, line: &Line, next: &Line) -> Result<bool, Fault> {
+        let passes = |it: Register| {
+            next.operands[..] == [Operand::Register(it)] && self.uses[it.index()] == 1
+        };
+        let Some(to) = next.to.filter(|_| line.to.is_some_and(passes)) else { return Ok(false) };
+        let to = self.frame.slot(to);
+        match (&line.action, &next.action) {
+            (&Action::Held(index), &Action::GetField(shape, 0))
+                if self.runtime.is_cell_type(shape) =>
+            {
+                let fallback = self.fallback(next, Some(reflection::CELL_VALUE));
+                self.out.emit_or(Instr::CapturedCell { to, index, shape }, fallback);
+            }
+            (Action::Call | Action::CallSpreading, Action::Apply(it))
+                if it.name == "first-value" =>
+            {
+                let (base, count) = self.row(line)?;
+                self.out.emit(self.call(line, base, count, false));
+                self.out.emit(Instr::PartOfSeveral { side: Side::First, to, from: base });
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn call(&self, line: &Line, base: Reg, count: u16, is_tail: bool) -> Instr {
+        let spreads = matches!(line.action, Action::CallSpreading);
+        match line.action {
+            Action::CallRoutine(procedure) if is_tail => Instr::TailCall { base, count, procedure },
+            Action::CallRoutine(procedure) => Instr::Call { base, count, procedure },
+            _ if spreads || self.has_open_calls => {
+                Instr::CallOpen { base, count, style: CallStyle { spreads, is_tail } }
+            }
+            _ if is_tail => Instr::TailCallValue { base, count },
+            _ => Instr::CallValue { base, count },
+        }
     }
 
     fn jump(&mut self, target: BlockId, next: Option<BlockId>) {
@@ -139,7 +216,11 @@ impl Emitter<'_> {
             (_, Some(Literal::Integer(integer))) => Integer::from_big(heap, integer)?.value(),
             (_, Some(&Literal::Int32(number))) => Value::int32(number),
             (_, Some(&Literal::Float(float))) => heap.checked_float(float)?,
-            (_, Some(Literal::Text(text))) => primitives::interned(self.runtime, self.sort, text)?,
+            (_, Some(Literal::Text(text))) => {
+                let constant = self.text_constant(Some(text))?;
+                self.out.emit(Instr::Constant { to, constant });
+                return Ok(());
+            }
             (Operand::Boolean(truth), _) => Value::boolean(truth),
             (Operand::Integer(number), _) => Integer::from(number).value(),
             _ => Value::NIL,
@@ -149,6 +230,49 @@ impl Emitter<'_> {
             false => Instr::Immediate { to, value },
         });
         Ok(())
+    }
+
+    /// Of a text, or else of nil.
+    fn text_constant(&mut self, text: Option<&Rc<str>>) -> Result<ConstantId, Fault> {
+        let key = text.map(|text| Rc::as_ptr(text).cast::<u8>());
+        if let Some(&known) = self.texts.get(&key) {
+            return Ok(known);
+        }
+        let value =
+            text.map_or(Ok(Value::NIL), |it| primitives::interned(self.runtime, self.sort, it))?;
+        Ok(*self.texts.entry(key).or_insert(self.runtime.add_constant(value)))
+    }
+
+    fn access(&mut self, line: &Line, access: Access, to: Reg) -> Result<Instr, Fault> {
+        let (operands, key) = (&line.operands, self.text(line, 1));
+        let hook = self.text(line, operands.len() - 1);
+        if hook.is_none() && operands.last() != Some(&Operand::Null) {
+            return Err(Diagnostic::at(
+                line.span,
+                "a hook must be a string in a rule, or `null()`",
+            )
+            .into());
+        }
+        let (hybrid, hook) = (self.reg(operands[0])?, self.text_constant(hook)?);
+        Ok(match (access, key) {
+            (Access::Border, _) => Instr::Border { to, hybrid, hook },
+            (Access::Fetch, None) => Instr::Fetch { to, hybrid, key: self.reg(operands[1])?, hook },
+            (Access::Fetch, name) => {
+                Instr::FetchNamed { to, hybrid, name: self.text_constant(name)?, hook }
+            }
+            (Access::Put, None) => Instr::Put {
+                hybrid,
+                key: self.reg(operands[1])?,
+                from: self.reg(operands[2])?,
+                hook,
+            },
+            (Access::Put, name) => Instr::PutNamed {
+                hybrid,
+                from: self.reg(operands[2])?,
+                name: self.text_constant(name)?,
+                hook,
+            },
+        })
     }
 
     fn reg(&mut self, operand: Operand) -> Result<Reg, Fault> {
@@ -161,16 +285,20 @@ impl Emitter<'_> {
 
     /// Copies the operands to consecutive slots. Gives the slot before them, and their number.
     fn row(&mut self, line: &Line) -> Result<(Reg, u16), Fault> {
-        if line.operands.len() > MAX_OPERANDS {
+        self.row_of(&line.operands, line)
+    }
+
+    fn row_of(&mut self, operands: &[Operand], line: &Line) -> Result<(Reg, u16), Fault> {
+        if operands.len() > MAX_OPERANDS {
             let (what, span) = ("operands", Some(line.span));
             return Err(CodeError::TooLargeAt { what, limit: MAX_OPERANDS, span }.into());
         }
         let base = self.take_spare();
-        for &operand in &line.operands {
+        for &operand in operands {
             let to = self.take_spare();
             self.copy(to, operand)?;
         }
-        Ok((base, line.operands.len() as u16))
+        Ok((base, operands.len() as u16))
     }
 
     /// As `row`, but gives the first of the slots.
@@ -203,8 +331,7 @@ impl Emitter<'_> {
             }
         }
         let second = small.map_or(vm::Operand::Reg(regs[1]), vm::Operand::Small);
-        let key = line.operands.get(1).and_then(|&key| self.procedure.literal(key));
-        let is_named = matches!(key, Some(Literal::Text(_)));
+        let is_named = self.text(line, 1).is_some();
         Ok(Site { to, regs, second, is_named, sort: self.sort })
     }
 
@@ -213,6 +340,15 @@ impl Emitter<'_> {
         match line.action {
             Action::IsRecord(shape) => {
                 Ok((Condition::HasShape(self.reg(line.operands[0])?, shape), true, Fallback::Fault))
+            }
+            Action::Apply(operator) if operator.name == "alike" && self.text(line, 1).is_some() => {
+                let (value, text) =
+                    (self.reg(line.operands[0])?, self.text_constant(self.text(line, 1))?);
+                Ok((
+                    Condition::IsText(self.sort, value, text),
+                    true,
+                    self.fallback(line, Some(text::EQUAL)),
+                ))
             }
             Action::Apply(operator @ &Operator { how: How::Test(test, general), .. }) => {
                 let condition = test(self.site(line, operator, Reg(0))?);
@@ -236,18 +372,21 @@ impl Emitter<'_> {
                 self.out.emit_or(Instr::Flag { to, expected, condition }, fallback);
                 return Ok(());
             }
-            Action::Call | Action::CallRoutine(_) => {
+            Action::Call | Action::CallSpreading | Action::CallRoutine(_) => {
                 let (base, count) = self.row(line)?;
-                self.out.emit(match line.action {
-                    Action::CallRoutine(procedure) => Instr::Call { base, count, procedure },
-                    _ => Instr::CallValue { base, count },
-                });
+                self.out.emit(self.call(line, base, count, false));
                 // Even where this copies nothing, it gives the return point the call's handler.
+                if !self.has_handlers && (to == base || line.to.is_none()) {
+                    return Ok(());
+                }
                 Instr::Move { to, from: base }
             }
             Action::Host(primitive) => {
                 let (first, count) = self.run(line)?;
                 Instr::Primitive { to, primitive, first, count }
+            }
+            Action::HostOnList(primitive) => {
+                Instr::ApplyPrimitive { to, primitive, list: operand(self, 0)? }
             }
             Action::NewClosure(procedure) => {
                 let (first, count) = self.run(line)?;
@@ -261,7 +400,8 @@ impl Emitter<'_> {
             Action::GetGlobal(global) => Instr::GetGlobal { to, global },
             Action::SetGlobal(global) => Instr::SetGlobal { global, from: operand(self, 0)? },
             Action::GetField(shape, index) => {
-                general = Some(vectors::NO_RECORD);
+                let is_cell = self.runtime.is_cell_type(shape);
+                general = Some(if is_cell { reflection::CELL_VALUE } else { vectors::NO_RECORD });
                 Instr::GetField { to, record: operand(self, 0)?, shape, index }
             }
             Action::SetField(shape, index) => {
@@ -269,6 +409,7 @@ impl Emitter<'_> {
                 Instr::SetField { record: operand(self, 0)?, from: operand(self, 1)?, shape, index }
             }
             Action::SetCell(shape) => {
+                general = Some(reflection::SET_CELL_VALUE);
                 Instr::SetCell { cell: operand(self, 0)?, from: operand(self, 1)?, shape }
             }
             Action::Caught => Instr::Caught { to },
@@ -304,6 +445,17 @@ impl Emitter<'_> {
                 let operation = tenter_objects::Operation::NewObject(room.clamp(0, 255) as u8);
                 let prototype = self.reg(line.operands[0])?;
                 self.out.emit(Instr::operate(operation, to, &[prototype]));
+            }
+            How::NewHybrid => {
+                let room = if let Operand::Integer(it) = line.operands[0] { it } else { 0 };
+                let (base, count) = self.row_of(&line.operands[1..], line)?;
+                let (first, room) = (Reg(base.0 + 1), room.clamp(0, 255) as u8);
+                self.out.emit(Instr::NewHybrid { to, first, count, room });
+            }
+            How::Access(access) => {
+                let instr = self.access(line, access, to)?;
+                let fallback = self.fallback(line, Some(complaints::HYBRID));
+                self.out.emit_or(instr, fallback);
             }
             How::Helper(primitive) => {
                 let (primitive, (first, count)) =

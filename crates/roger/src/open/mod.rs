@@ -36,7 +36,9 @@ use tenter_vm::{Census, DeferredBody, Fault, Language, ProcId, Runtime, Signatur
 
 pub use code::*;
 pub use operators::{Gives, Operator};
-pub use primitives::{Loader, install, set_fault_handler};
+pub use primitives::files::flush_files;
+pub use primitives::loading::Folder;
+pub use primitives::{install, set_call_handler, set_fault_handler};
 pub use reader::{GlobalName, Reader, RecordName, RoutineName};
 pub use variables::Variable;
 
@@ -53,6 +55,8 @@ pub struct Settings {
     pub is_eager: bool,
     /// Print each procedure on standard error.
     pub dumps: bool,
+    /// Whether a call may go to the call handler, and a tail call of a built-in function keeps its caller.
+    pub has_open_calls: bool,
 }
 
 /// What a procedure will be made from.
@@ -109,9 +113,10 @@ impl DeferredBody for Deferred {
             top_level::move_to_globals(&mut procedure, runtime)?;
         }
         let inner = variables::place(&mut procedure, function, runtime, *settings)?;
-        simplify::simplify(&mut procedure, function.signature.hidden);
+        let Signature { hidden, is_builtin, .. } = function.signature;
+        simplify::simplify(&mut procedure, hidden && !is_builtin);
         let frame = registers::allocate(&procedure, &function.signature)?;
-        let body = emit::emit(&procedure, &frame, runtime, settings.text)?;
+        let body = emit::emit(&procedure, &frame, runtime, *settings)?;
         runtime.define(id, body)?;
         runtime.stages.lap(Stage::Lowering, &mut clock);
         let nested =

@@ -8,7 +8,7 @@ use tenter_objects::text::Sort;
 use tenter_source::{Diagnostic, Sources};
 use tenter_vm::{Fault, GlobalId, LanguageState, ProcId, Runtime};
 
-use super::{Function, Loader, Procedure, Register};
+use super::{Folder, Function, Procedure, Register};
 
 /// These stand in [`Action`](super::Action)s. To a reader they are mere names.
 pub type RoutineName = ProcId;
@@ -16,7 +16,7 @@ pub type GlobalName = GlobalId;
 pub type RecordName = Shape;
 
 pub(super) struct Catalogue {
-    loader: Loader,
+    folder: Rc<dyn Folder>,
     /// Only for a reader, since it keeps each function's program in memory.
     functions: Option<FxHashMap<ProcId, Function>>,
     pub fault_handler: Option<GlobalId>,
@@ -25,8 +25,8 @@ pub(super) struct Catalogue {
 impl LanguageState for Catalogue {}
 
 impl Catalogue {
-    pub fn new(loader: Loader) -> Catalogue {
-        Catalogue { loader, functions: None, fault_handler: None }
+    pub fn new(folder: Rc<dyn Folder>) -> Catalogue {
+        Catalogue { folder, functions: None, fault_handler: None }
     }
 
     pub fn note(runtime: &mut Runtime, id: ProcId, function: &Function) {
@@ -87,8 +87,8 @@ impl<'a> Reader<'a> {
     /// A further program, as a function without parameters.
     pub fn load(&mut self, name: &str, bytes: &[u8]) -> Result<Function, Diagnostic> {
         let file = self.runtime.sources.add_bytes(name, bytes).map_err(|it| it.about(name))?;
-        let loader = Rc::clone(&self.runtime.state::<Catalogue>().loader);
-        let id = loader(self.runtime, file).map_err(diagnostic)?;
+        let folder = Rc::clone(&self.runtime.state::<Catalogue>().folder);
+        let id = folder.load(self.runtime, file).map_err(diagnostic)?;
         Ok(self.routine(id).clone())
     }
 

@@ -11,12 +11,7 @@ struct Simplifier<'a> {
 
 /// With `makes_tail_calls`, a call whose result is returned takes the caller's place.
 pub(super) fn simplify(procedure: &mut Procedure, makes_tail_calls: bool) {
-    let mut uses = vec![0; procedure.register_count()];
-    for (_, block) in procedure.ordered() {
-        let operands = block.lines.iter().flat_map(|line| &line.operands).copied();
-        let registers = operands.chain(block.end.operand()).filter_map(Operand::register);
-        registers.for_each(|register| uses[register.index()] += 1);
-    }
+    let uses = procedure.uses();
     let mut simplifier = Simplifier { procedure, uses, makes_tail_calls };
     // Backwards, a block's successors are done before it.
     for rank in (0..simplifier.procedure.order.len()).rev() {
@@ -99,7 +94,7 @@ impl Simplifier<'_> {
                 End::Test(targets)
             }
             (Action::IsRecord(_), End::Branch(_, targets)) => End::Test(targets),
-            (Action::Call | Action::CallRoutine(_), End::Return(_))
+            (Action::Call | Action::CallSpreading | Action::CallRoutine(_), End::Return(_))
                 if self.makes_tail_calls && block.handler.is_none() =>
             {
                 End::TailCall

@@ -5,6 +5,7 @@ mod explain;
 mod flow;
 mod job;
 mod kit;
+mod lua;
 mod model;
 mod options;
 mod out_of_memory;
@@ -56,6 +57,8 @@ enum Command {
     Model(model::Arguments),
     #[command(flatten)]
     Kit(kit::Command),
+    /// Do what the `lua` command does
+    Lua(lua::Arguments),
     Fml(course::Tool),
     /// Print a script with which a shell completes tenter's arguments
     #[command(after_help = "Example:\n  source <(tenter completions bash)")]
@@ -73,6 +76,7 @@ fn main() -> ExitCode {
         Command::Repl(arguments) => repl::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),
         Command::Kit(command) => command.run(),
+        Command::Lua(arguments) => lua::run(&arguments),
         Command::Fml(tool) => tool.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -86,8 +90,10 @@ fn main() -> ExitCode {
 }
 
 fn parse(mut words: Vec<OsString>) -> Command {
-    if words.first().and_then(|own| Path::new(own).file_stem()).is_some_and(|name| name == "fml") {
-        return Command::Fml(course::Tool::parse_from(words));
+    match words.first().and_then(|own| Path::new(own).file_stem()?.to_str()) {
+        Some("fml") => return Command::Fml(course::Tool::parse_from(words)),
+        Some("lua") => _ = words.splice(1..1, ["lua".into(), "--".into()]),
+        _ => {}
     }
     // No subcommand has a dot or a slash.
     let is_file = |word: &OsString| {

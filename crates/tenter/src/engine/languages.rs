@@ -113,6 +113,12 @@ impl Language {
         Language::listed("tiger")
     }
 
+    /// Lua 5.4. All chunks share one global table, where the host's functions are too.
+    #[cfg(feature = "lua")]
+    pub fn lua() -> Language {
+        Language::listed("lua")
+    }
+
     /// The language that this folder defines. It is read when an engine is made.
     #[cfg(feature = "kit")]
     pub fn folder(path: impl Into<std::path::PathBuf>) -> Language {

@@ -85,10 +85,10 @@ fn functions_take_varying_numbers_of_arguments() {
 
 #[test]
 fn several_results_pass_through_a_call() {
-    let body = "f = builtin(\"f\", 1, { [n] -> if n < 400 then values([n], null()) else values([n, 1], null()) });
+    let body = "f = builtin(\"f\", 1, { [n] -> if n < 400 then n else pairs-of([n, 1], null()) });
         sum <- 0;
-        count(0, 500, { i -> [a, b] = take-values(2, all-values(call(f, [i])));
-          sum <- sum + a + (b or 0) - first-value(apply(f, pair(i, null()))) });
+        count(0, 500, { i -> [a, b] = take-values(2, call(f, [i]));
+          sum <- sum + a + (b or 0) - first-value(call(f, [], pair(i, null()))) });
         say(sum)";
     assert_compiled(body, "100");
 }

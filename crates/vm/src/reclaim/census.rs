@@ -123,12 +123,13 @@ impl Census {
             New { shape, .. }
             | GetField { shape, .. }
             | SetCell { shape, .. }
+            | CapturedCell { shape, .. }
             | SetField { shape, .. } => self.keep_shape(shape),
-            Flag { condition, .. } | Branch { condition, .. } => {
-                if let Condition::HasShape(_, shape) = condition {
-                    self.keep_shape(shape);
-                }
-            }
+            Flag { condition, .. } | Branch { condition, .. } => match condition {
+                Condition::HasShape(_, shape) => self.keep_shape(shape),
+                Condition::IsText(_, _, text) => self.keep_constant(text),
+                _ => {}
+            },
             Move { .. } | Immediate { .. } | Int32 { .. } | Bitwise { .. } | Number { .. } => {}
             FixnumBitwise { .. } | Number64 { .. } | Bitwise64 { .. } | Unary64 { .. } => {}
             Logic { .. } | Convert { .. } | Jump { .. } | Loop | Pair { .. } => {}

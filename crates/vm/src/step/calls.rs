@@ -73,8 +73,9 @@ pub(super) fn tail_call<C: Cx>(cx: &mut C, base: Reg, count: u16, procedure: Pro
 }
 
 enum Callee<W> {
-    /// Unless the arguments fit as they are: how many parameters it has, and whether a rest one too.
-    Known(Pc, Option<(u16, bool)>),
+    /// Unless the arguments fit as they are: how many parameters it has, whether a rest one too, and
+    /// what stands for a missing argument.
+    Known(Pc, Option<(u16, bool, Value)>),
     Unknown(W),
 }
 
@@ -100,7 +101,15 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
     let found = ProcId::of_closure(actual).and_then(|id| {
         let body = cx.machine().code.body_for(id, arguments.into())?;
         let Signature { parameters, rest, .. } = body.signature;
-        Some((id, body.entry, (rest || arguments < parameters).then_some((parameters, rest))))
+        Some((
+            id,
+            body.entry,
+            (rest || arguments < parameters).then_some((
+                parameters,
+                rest,
+                body.signature.missing(),
+            )),
+        ))
     });
     let Some((id, entry, formals)) = found else {
         let fault = cx.machine().call_fault(actual, arguments.into());
@@ -128,9 +137,9 @@ fn resolve<C: Cx>(cx: &mut C, closure: C::Word, arguments: u16) -> Option<Callee
 fn start<C: Cx>(cx: &mut C, callee: Callee<C::Word>, count: u16) -> Pc {
     match callee {
         Callee::Known(entry, None) => entry,
-        Callee::Known(entry, Some((parameters, has_rest))) => {
-            let mut rest = cx.value(Value::NIL);
-            (count + 1..parameters + 2).for_each(|missing| cx.set(Reg(missing), rest));
+        Callee::Known(entry, Some((parameters, has_rest, missing))) => {
+            let (mut rest, missing) = (cx.value(Value::NIL), cx.value(missing));
+            (count + 1..parameters + 2).for_each(|reg| cx.set(Reg(reg), missing));
             if !has_rest {
                 return entry;
             }

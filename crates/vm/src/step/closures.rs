@@ -3,7 +3,7 @@
 use tenter_heap::{Kinds, Shape, Value};
 use tenter_jit::{Cmp, Flow, Pc, Test};
 
-use super::{Cx, data, fall_back};
+use super::{Cx, data, fall_back, hints};
 use crate::Reg;
 use crate::runtime::Stop;
 
@@ -29,6 +29,15 @@ pub(super) fn folded_cell<C: Cx>(cx: &mut C, cell: C::Word, shape: Shape) -> Opt
     let (value, assumption) = cx.machine().fold_cell(cell, shape)?;
     cx.assume(assumption);
     Some(cx.value(value))
+}
+
+#[inline(always)]
+pub(super) fn content<C: Cx>(cx: &mut C, pc: Pc, cell: C::Word, shape: Shape) -> Option<C::Word> {
+    if let Some(value) = folded_cell(cx, cell, shape) {
+        return Some(value);
+    }
+    let place = data::field(cx, cell, shape, 0)?;
+    Some(hints::read(cx, pc, place))
 }
 
 #[inline(always)]

@@ -369,6 +369,12 @@ pub(crate) fn step<C: Context<Machine = Runtime>>(cx: &mut C, pc: Pc) -> Flow {
             let value = cx.load(place);
             put(cx, to, value, next)
         }
+        Instr::CapturedCell { to, index, shape } => {
+            let closure = closures::own(cx, pc);
+            let place = data::captured(cx, closure, index);
+            let cell = cx.load(place);
+            or_fall_back!(to, [cell], closures::content(cx, pc, cell, shape), next)
+        }
         Instr::PatchClosure { closure, from, procedure, index } => {
             let (closure, from) = (cx.get(closure), cx.get(from));
             let place = data::has_shape(cx, closure, procedure.closure_shape())
@@ -537,6 +543,11 @@ fn decide<C: Cx>(
         Condition::SameOrEqualTexts(sort, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));
             (a, b, cx.apart(move |cx| text::likeness(cx, a, b, sort)))
+        }
+        Condition::IsText(sort, a, text) => {
+            let text = cx.machine().constant(text);
+            let (a, b) = (cx.get(a), cx.value(text));
+            (a, b, text::likeness(cx, b, a, sort))
         }
         Condition::Equal(sort, a, b) => {
             let (a, b) = (cx.get(a), cx.get(b));

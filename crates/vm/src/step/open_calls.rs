@@ -79,7 +79,8 @@ fn arrange<C: Cx>(
         .then_some(())?;
     data::has_shape(cx, callee, id.closure_shape());
 
-    let (mut arguments, mut given) = ([nil; MOST_ARRANGED], 0);
+    let missing = cx.machine().signature(id).missing();
+    let (mut arguments, mut given) = ([cx.value(missing); MOST_ARRANGED], 0);
     for at in 2 - u16::from(is_handled)..=count - u16::from(spreads) {
         (arguments[given], given) = (cx.get(Reg(base.0 + at)), given + 1);
     }

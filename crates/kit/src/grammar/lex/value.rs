@@ -1,6 +1,6 @@
 //! The text that a token stands for: trimmed, and with its escapes replaced.
 
-use tenter_source::Diagnostic;
+use tenter_source::{Diagnostic, byte_character, original_bytes};
 
 use super::search::Search;
 use super::{Lexer, Token};
@@ -22,7 +22,7 @@ impl Lexer<'_> {
         if rule.drops_first_newline {
             rest = rest.strip_prefix('\n').unwrap_or(rest);
         }
-        if rule.escapes.is_empty() && !rule.bytes {
+        if rule.escapes.is_empty() && (!rule.bytes || rest.is_ascii()) {
             return Ok(rest);
         }
         let search = self.escapes[terminal.0]
@@ -56,7 +56,7 @@ struct Value<'a> {
 impl Value<'_> {
     fn push_text(&mut self, text: &str) {
         if self.bytes {
-            self.text.extend(text.bytes().map(char::from));
+            self.text.extend(original_bytes(text).iter().copied().map(byte_character));
         } else {
             self.text.push_str(text);
         }
@@ -80,10 +80,12 @@ impl Value<'_> {
             }
             Escape::Code { base, skip } => number(written, base, skip),
         };
-        if self.bytes && code.is_none_or(|code| code > 0xFF) {
-            return Err("this escape names no byte; the largest is 255");
-        }
-        self.text.push(code.and_then(char::from_u32).ok_or(NO_CHARACTER)?);
+        self.text.push(if self.bytes {
+            let byte = code.and_then(|code| code.try_into().ok());
+            byte_character(byte.ok_or("this escape names no byte; the largest is 255")?)
+        } else {
+            code.and_then(char::from_u32).ok_or(NO_CHARACTER)?
+        });
         Ok(())
     }
 
@@ -92,9 +94,9 @@ impl Value<'_> {
         let limits = [1 << 7, 1 << 11, 1 << 16, 1 << 21, 1 << 26];
         let following = limits.iter().filter(|&&limit| code >= limit).count();
         let prefix = if following == 0 { 0 } else { !(0x7F_u8 >> following) };
-        self.text.push(char::from(prefix | (code >> (6 * following)) as u8));
+        self.text.push(byte_character(prefix | (code >> (6 * following)) as u8));
         let sextets = (0..following).rev().map(|index| (code >> (6 * index)) as u8 & 0x3F);
-        self.text.extend(sextets.map(|sextet| char::from(0x80 | sextet)));
+        self.text.extend(sextets.map(|sextet| byte_character(0x80 | sextet)));
     }
 }
 

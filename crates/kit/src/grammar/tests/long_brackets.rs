@@ -40,7 +40,7 @@ fn a_token_of_bytes_has_a_character_for_each() {
         (r"\u{D800}\u{7FFFFFFF}", b"\xED\xA0\x80\xFD\xBF\xBF\xBF\xBF\xBF"),
     ];
     for (written, bytes) in cases {
-        let text: String = bytes.iter().copied().map(char::from).collect();
+        let text: String = bytes.iter().copied().map(tenter_source::byte_character).collect();
         assert_eq!(moon.read(&format!("a = \"{written}\"")), format!("[Set(\"a\", {text:?})]"));
     }
     moon.check(&[

@@ -174,7 +174,10 @@ impl Hybrid {
     }
 
     /// The values of these indices, if all are elements. Any may be nil.
-    pub fn elements_in(self, range: Range<usize>) -> Option<impl Iterator<Item = Value> + Clone> {
+    pub fn elements_in(
+        self,
+        range: Range<usize>,
+    ) -> Option<impl DoubleEndedIterator<Item = Value> + Clone> {
         let elements = self.elements();
         (range.end <= self.used()).then(|| range.map(move |index| elements.get(index)))
     }

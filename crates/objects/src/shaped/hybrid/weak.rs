@@ -90,7 +90,7 @@ impl Weakness {
         if self.keys && has_identity(key) {
             let link = Ephemeron::new(heap, key, held)?;
             Ok((hold(heap, link.value(), false)?, Value::TRUE))
-        } else if is_loose && (is_long || has_identity(key)) {
+        } else if is_loose && is_long {
             let link = Ephemeron::new(heap, value, key)?;
             Ok((hold(heap, link.value(), true)?, held))
         } else {

@@ -34,14 +34,8 @@ pub(super) static ALL: &[Operator] = &[
         |it| Instr::GetPart { side: Side::Second, to: it.to, pair: it.regs[0] },
         Complaint(complaints::PAIR),
     ),
-    Operator {
-        operands: None,
-        ..Operator::new(
-            "array",
-            0,
-            How::Row(|to, first, count| Instr::NewGrowable { to, first, count }),
-        )
-    },
+    Operator::new("array", 0, How::Row(|to, first, count| Instr::NewGrowable { to, first, count }))
+        .with_further(),
     instr(
         "new-array",
         2,

@@ -1,16 +1,21 @@
 //! What open Roger can compute. `docs/operators.md` says what each operator does.
 
+mod bytes;
 mod collections;
 mod control;
+mod hybrids;
 mod integers;
 mod numbers;
 mod outside;
+mod reflection;
 mod texts;
 mod values;
 mod vectors;
 
 use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
+use rustc_hash::FxHashMap;
 use tenter_objects::text::Sort;
 use tenter_vm::{Condition, Convert, IndexKind, Instr, Operand, Primitive, Reg};
 
@@ -23,6 +28,9 @@ static FAMILIES: &[&[Operator]] = &[
     texts::ALL,
     collections::ALL,
     vectors::ALL,
+    hybrids::ALL,
+    bytes::ALL,
+    reflection::ALL,
     control::ALL,
     outside::ALL,
 ];
@@ -40,8 +48,9 @@ pub enum Gives {
 pub struct Operator {
     pub name: &'static str,
     pub gives: Gives,
-    /// `None` for any number.
-    operands: Option<usize>,
+    operands: usize,
+    /// Whether any number more may follow.
+    takes_further: bool,
     /// Whether a small integer as its second operand needs no register.
     pub(super) takes_small: bool,
     /// The same for a 32-bit one.
@@ -69,9 +78,19 @@ pub(super) enum How {
     /// From its result's register, its first operand's, and the number of those.
     Row(fn(Reg, Reg, u16) -> Instr),
     NewObject,
+    NewHybrid,
+    /// Its last operand is a hook: a literal text, or null.
+    Access(Access),
     Helper(Primitive),
     /// A primitive that is first given the sort of the language's texts.
     TextMaker(Primitive),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    Fetch,
+    Put,
+    Border,
 }
 
 /// What happens to the operands that an instruction does not take.
@@ -97,11 +116,13 @@ impl Operator {
     }
 
     pub fn named(name: &str) -> Option<&'static Operator> {
-        Operator::all().find(|operator| operator.name == name)
+        static BY_NAME: LazyLock<FxHashMap<&str, &Operator>> =
+            LazyLock::new(|| Operator::all().map(|operator| (operator.name, operator)).collect());
+        BY_NAME.get(name).copied()
     }
 
     pub fn arity(&self) -> RangeInclusive<usize> {
-        self.operands.map_or(0..=usize::MAX, |count| count..=count)
+        self.operands..=if self.takes_further { usize::MAX } else { self.operands }
     }
 
     /// Whether a line with it can have an `otherwise`.
@@ -111,6 +132,7 @@ impl Operator {
             How::Instr(_, Complaint(_))
                 | How::Converted(_, Complaint(_), _)
                 | How::Test(_, Complaint(_))
+                | How::Access(_)
         )
     }
 
@@ -123,7 +145,8 @@ impl Operator {
         Operator {
             name,
             gives,
-            operands: Some(operands),
+            operands,
+            takes_further: false,
             takes_small: false,
             takes_small_int32: false,
             how,
@@ -132,6 +155,10 @@ impl Operator {
 
     const fn giving(self, gives: Gives) -> Operator {
         Operator { gives, ..self }
+    }
+
+    const fn with_further(self) -> Operator {
+        Operator { takes_further: true, ..self }
     }
 
     const fn with_small(self) -> Operator {

@@ -63,6 +63,12 @@ pub(super) static ALL: &[Operator] = &[
     unary!("bit-not", Not),
     unary!("to-float", ToFloat),
     unary!("to-integer", ToInteger),
+    instr(
+        "to-index",
+        1,
+        |it| Instr::Convert { op: Convert::ToFixnum, to: it.to, from: it.regs[0] },
+        Complaint(complaints::INTEGERS),
+    ),
     unary!("floor", Floor),
     unary!("ceiling", Ceiling),
     comparison!("equal-numbers", Equal),

@@ -16,14 +16,12 @@ fn set(Site { regs: [array, index, from], .. }: Site, kind: IndexKind) -> Instr 
 
 pub(super) static ALL: &[Operator] = &[
     is("is-vector", |it| Condition::IsArray(it.regs[0], VECTOR)),
-    Operator {
-        operands: None,
-        ..Operator::new(
-            "vector",
-            0,
-            How::Row(|to, first, count| Instr::New { to, shape: VECTOR, first, count }),
-        )
-    },
+    Operator::new(
+        "vector",
+        0,
+        How::Row(|to, first, count| Instr::New { to, shape: VECTOR, first, count }),
+    )
+    .with_further(),
     instr(
         "new-vector",
         2,

@@ -68,5 +68,7 @@ first_operand! {
     TABLE "a table",
     OBJECT "an object",
     WALKABLE "a table or an object",
+    HYBRID "a hybrid that takes this without a hook",
+    COMPARABLE "something other than two hybrids with a meta",
     CURSOR "a cursor",
 }

@@ -2,6 +2,7 @@
 
 use tenter_heap::{HeapFull, Kinds, Value, WeakRef};
 use tenter_objects::arrays::Growable;
+use tenter_objects::shaped::Hybrid;
 use tenter_vm::{Fault, Primitive, PrimitiveEffect, Runtime};
 
 use super::{expected, integer, outside, position, range, reading};
@@ -37,6 +38,11 @@ pub const COPY_ELEMENTS: Primitive =
 pub const IDENTITY_NUMBER: Primitive = reading("identity-number", 1, |runtime, all| {
     if !all[0].is(Kinds::OBJECT | Kinds::PAIR) {
         return Err(expected("something that has an identity", all[0]));
+    }
+    if let Some(hybrid) = Hybrid::of(all[0]) {
+        return Ok(Value::index(
+            hybrid.identity(&mut runtime.heap, &mut runtime.library.identities) as usize,
+        ));
     }
     Ok(Value::index(runtime.library.identities.of(&runtime.heap, all[0]) as usize))
 });

@@ -1,28 +1,39 @@
 //! The work that open Roger's operators leave to Rust, and what it keeps for an engine.
 
 pub(super) mod complaints;
+pub(super) mod conversions;
 pub(super) mod data;
+pub(super) mod files;
+pub(super) mod finalisers;
+pub(super) mod hybrids;
 pub(super) mod integers;
+pub(super) mod loading;
 pub(super) mod numbers;
+pub(super) mod paths;
+pub(super) mod patterns;
+pub(super) mod reflection;
+mod stream;
 pub(super) mod system;
 pub(super) mod text;
 pub(super) mod vectors;
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 use std::time::Instant;
 
-use tenter_heap::{HeapFull, Kinds, Value};
+use tenter_heap::{FinaliserQueue, HeapFull, Kinds, Value};
 use tenter_objects::arrays::{Array, GROWABLE};
 use tenter_objects::numbers::{Digits, Integer};
 use tenter_objects::text::{Sort, Text};
 use tenter_objects::{Interner, describe_shape};
-use tenter_source::SourceFile;
+use tenter_source::original_bytes;
 use tenter_vm::{
     ErrorKind, Fault, FaultHandler, GlobalId, GuestError, LanguageState, Primitive,
     PrimitiveEffect, PrimitiveFn, ProcId, Runtime,
 };
 
+use self::loading::Folder;
 use super::LANGUAGE;
 use super::reader::Catalogue;
 
@@ -31,9 +42,6 @@ type Outcome = Result<Value, Fault>;
 /// A description shows this many characters of a text.
 const CHARACTERS_SHOWN: usize = 40;
 
-/// Compiles a file that a program has asked for, and gives a closure body without parameters.
-pub type Loader = Rc<dyn Fn(&mut Runtime, Rc<SourceFile>) -> Result<ProcId, Fault>>;
-
 struct State {
     /// One for Unicode, and one for bytes.
     interners: [Interner; 2],
@@ -41,16 +49,36 @@ struct State {
     started: Instant,
     command_line: Vec<String>,
     sort: Sort,
-    loader: Loader,
+    folder: Rc<dyn Folder>,
+    finalisers: FinaliserQueue,
+    zone: OnceCell<tz::TimeZone>,
 }
 
 impl LanguageState for State {}
 
-pub fn install(runtime: &mut Runtime, sort: Sort, command_line: Vec<String>, loader: Loader) {
+pub fn install(
+    runtime: &mut Runtime,
+    sort: Sort,
+    command_line: Vec<String>,
+    folder: Rc<dyn Folder>,
+) {
     let interners = [(); 2].map(|()| Interner::new(&mut runtime.heap));
     let (random, started) = (fastrand::Rng::new(), Instant::now());
-    runtime.add_state(Catalogue::new(loader.clone()));
-    runtime.add_state(State { interners, random, started, command_line, sort, loader });
+    runtime.add_state(Catalogue::new(folder.clone()));
+    let (finalisers, files) =
+        (FinaliserQueue::new(&mut runtime.heap), files::Files::new(&mut runtime.heap));
+    let zone = OnceCell::new();
+    runtime.add_state(State {
+        interners,
+        random,
+        started,
+        command_line,
+        sort,
+        folder,
+        finalisers,
+        zone,
+    });
+    runtime.add_state(files);
     runtime.add_state(system::Undelivered::default());
     runtime.use_language(&LANGUAGE);
 }
@@ -73,6 +101,11 @@ const KINDS: [(ErrorKind, &str); 8] = [
     (ErrorKind::StackOverflow, "stack-overflow"),
 ];
 
+/// The closure in this global gets what is called although it is no function, and then the arguments.
+pub fn set_call_handler(runtime: &mut Runtime, closure: GlobalId) {
+    runtime.set_call_handler(&LANGUAGE, closure);
+}
+
 fn reify(runtime: &mut Runtime, error: GuestError) -> Outcome {
     let (_, kind) = KINDS.into_iter().find(|it| it.0 == error.kind).unwrap_or(KINDS[0]);
     let values = error.values.iter().map(|&value| describe(runtime, value));
@@ -86,6 +119,15 @@ const fn reading(name: &'static str, arguments: u8, run: PrimitiveFn) -> Primiti
     Primitive::fixed(name, arguments, PrimitiveEffect::Reads, run)
 }
 
+const fn exclusive(name: &'static str, arguments: u8, run: PrimitiveFn) -> Primitive {
+    Primitive::fixed(name, arguments, PrimitiveEffect::Exclusive, run)
+}
+
+/// Of a procedure that holds nothing.
+fn closure_of(runtime: &mut Runtime, procedure: ProcId) -> Outcome {
+    Ok(runtime.heap.with_values(procedure.closure_shape(), &[])?.value())
+}
+
 pub(super) fn sort_value(sort: Sort) -> Value {
     Value::boolean(sort == Sort::Bytes)
 }
@@ -94,8 +136,15 @@ fn sort_of(value: Value) -> Sort {
     if value == Value::TRUE { Sort::Bytes } else { Sort::Unicode }
 }
 
+#[inline]
+fn text_of(runtime: &mut Runtime, sort: Sort, content: &str) -> Result<Text, HeapFull> {
+    let bytes =
+        if sort == Sort::Bytes { original_bytes(content) } else { content.as_bytes().into() };
+    Text::from_utf8(&mut runtime.heap, sort, &bytes)
+}
+
 fn new_text(runtime: &mut Runtime, sort: Sort, content: &str) -> Result<Value, HeapFull> {
-    Text::from_utf8(&mut runtime.heap, sort, content.as_bytes()).map(Text::value)
+    text_of(runtime, sort, content).map(Text::value)
 }
 
 fn intern(runtime: &mut Runtime, text: Text) -> Result<Value, HeapFull> {
@@ -108,7 +157,7 @@ pub(super) fn interned(
     sort: Sort,
     content: &str,
 ) -> Result<Value, HeapFull> {
-    let text = Text::from_utf8(&mut runtime.heap, sort, content.as_bytes())?;
+    let text = text_of(runtime, sort, content)?;
     intern(runtime, text)
 }
 

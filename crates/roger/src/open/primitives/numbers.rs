@@ -1,22 +1,19 @@
 //! Mathematics, random numbers, and numbers as text.
 
 use tenter_heap::Value;
-use tenter_objects::numbers::{Digits, Integer, integer_text, parse_float};
+use tenter_objects::numbers::{Conversion, Digits, Integer, integer_text, parse_float};
 use tenter_vm::{Fault, Primitive, Runtime};
 
 use super::text::text;
 use super::{Outcome, State, expected, integer, new_text, reading, sort_of};
 
-/// No float has more digits after its point that are not zero.
-const MAX_PRECISION: i64 = 1074;
-
 #[inline(always)]
-fn float(value: Value) -> Result<f64, Fault> {
+pub(super) fn float(value: Value) -> Result<f64, Fault> {
     let float = value.as_float().or_else(|| Integer::of(value).map(Integer::to_float));
     float.ok_or_else(|| expected("a number", value))
 }
 
-fn give_integer(runtime: &mut Runtime, number: i64) -> Outcome {
+pub(super) fn give_integer(runtime: &mut Runtime, number: i64) -> Outcome {
     Ok(Integer::from_i128(&mut runtime.heap, number.into())?.value())
 }
 
@@ -85,41 +82,14 @@ pub const FORMAT_INTEGER: Primitive = reading("format-integer", 3, |runtime, all
 
 pub const FORMAT_FLOAT: Primitive = reading("format-float", 4, |runtime, all| {
     let (number, style) = (float(all[1])?, text(all[2])?);
-    let precision = all[3].as_fixnum().filter(|it| (0..=MAX_PRECISION).contains(it));
-    let precision = precision.ok_or_else(|| expected("a number of digits", all[3]))? as usize;
-    let digits = match &*style.chars(&runtime.heap).to_str() {
-        "f" | "e" | "g" if !number.is_finite() => number.to_string().to_lowercase(),
-        "f" => format!("{number:.precision$}"),
-        "e" => with_exponent(exponent_form(number, precision)),
-        "g" => general_form(number, precision.max(1)),
-        _ => return Err(expected(r#""f", "e" or "g""#, all[2])),
-    };
+    let letter = style.get(0).filter(|letter| style.len() == 1 && "feg".contains(*letter));
+    let letter = letter.ok_or_else(|| expected(r#""f", "e" or "g""#, all[2]))?;
+    let conversion =
+        all[3].as_fixnum().and_then(|it| Conversion::plain(letter, it.try_into().ok()?));
+    let conversion = conversion.ok_or_else(|| expected("a number of digits", all[3]))?;
+    let digits = conversion.of_float(if number.is_nan() { f64::NAN } else { number });
     Ok(new_text(runtime, sort_of(all[0]), &digits)?)
 });
-
-fn exponent_form(number: f64, decimals: usize) -> (String, i64) {
-    let text = format!("{number:.decimals$e}");
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    (digits.to_owned(), exponent.parse().unwrap_or_default())
-}
-
-fn with_exponent((digits, exponent): (String, i64)) -> String {
-    format!("{digits}e{exponent:+03}")
-}
-
-/// As C's `%g`.
-fn general_form(number: f64, significant: usize) -> String {
-    let trimmed = |digits: String| match digits.contains('.') {
-        true => digits.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => digits,
-    };
-    match exponent_form(number, significant - 1) {
-        (_, exponent) if (-4..significant as i64).contains(&exponent) => {
-            trimmed(format!("{number:.*}", (significant as i64 - 1 - exponent) as usize))
-        }
-        (digits, exponent) => with_exponent((trimmed(digits), exponent)),
-    }
-}
 
 pub const PARSE_FLOAT: Primitive = reading("parse-float", 1, |runtime, all| {
     let number = parse_float(&text(all[0])?.chars(&runtime.heap).to_str());

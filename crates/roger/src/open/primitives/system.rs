@@ -1,22 +1,19 @@
-//! Streams, files, clocks, the environment, and loading more code. What names a file or reads the
+//! Streams, whole files, clocks and the environment. What names a file or reads the
 //! environment needs the host's permission.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
-use std::rc::Rc;
 use std::time::SystemTime;
 
 use tenter_heap::{Heap, Value};
 use tenter_objects::text::{Chars, Sort, Text};
-use tenter_source::{Diagnostic, SourceFile};
-use tenter_vm::{
-    ErrorKind, Fault, LanguageState, NO_FILES, Primitive, PrimitiveEffect, PrimitiveFn, Runtime,
-};
+use tenter_source::Diagnostic;
+use tenter_vm::{ErrorKind, Fault, LanguageState, NO_FILES, Primitive, Runtime};
 
 use super::data::new_array;
 use super::text::text;
-use super::{KINDS, Outcome, State, expected, new_text, reading, sort_of};
+use super::{KINDS, State, exclusive, expected, new_text, reading, sort_of};
 
 /// A line that has been read, but for which the heap had no room.
 #[derive(Default)]
@@ -24,12 +21,8 @@ pub(super) struct Undelivered(Option<Vec<u8>>);
 
 impl LanguageState for Undelivered {}
 
-const fn exclusive(name: &'static str, arguments: u8, run: PrimitiveFn) -> Primitive {
-    Primitive::fixed(name, arguments, PrimitiveEffect::Exclusive, run)
-}
-
 /// A byte string as it is, and any other text in UTF-8.
-fn write_bytes<E>(
+pub(super) fn write_bytes<E>(
     heap: &Heap,
     text: Text,
     mut write: impl FnMut(&[u8]) -> Result<(), E>,
@@ -40,14 +33,14 @@ fn write_bytes<E>(
     }
 }
 
-fn bytes_of(runtime: &Runtime, value: Value) -> Result<Vec<u8>, Fault> {
+pub(super) fn bytes_of(runtime: &Runtime, value: Value) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     write_bytes(&runtime.heap, text(value)?, |part| bytes.write_all(part))
         .map_err(Fault::Output)?;
     Ok(bytes)
 }
 
-fn string(runtime: &Runtime, value: Value) -> Result<String, Fault> {
+pub(super) fn string(runtime: &Runtime, value: Value) -> Result<String, Fault> {
     Ok(String::from_utf8_lossy(&bytes_of(runtime, value)?).into_owned())
 }
 
@@ -193,41 +186,4 @@ pub const STACK_TRACE: Primitive = exclusive("stack-trace", 2, |runtime, all| {
         entries.push(new_array(runtime, &[name, file, Value::index(line)])?);
     }
     Ok(new_array(runtime, &entries)?)
-});
-
-/// A static error of the new code is a fault that the program can catch.
-fn load(
-    runtime: &mut Runtime,
-    read: impl FnOnce(&mut Runtime) -> Result<Rc<SourceFile>, Fault>,
-) -> Outcome {
-    let loader = runtime.state::<State>().loader.clone();
-    let procedure = runtime.load_collectable(|runtime| {
-        let file = read(runtime)?;
-        loader(runtime, file)
-    });
-    match procedure {
-        Ok(procedure) => Ok(runtime.heap.with_values(procedure.closure_shape(), &[])?.value()),
-        Err(Fault::Fatal(fault)) => {
-            let place = fault.span.map(|span| runtime.sources.locate(span) + ": ");
-            Err(Fault::new(ErrorKind::Syntax, place.unwrap_or_default() + &fault.message, &[]))
-        }
-        Err(other) => Err(other),
-    }
-}
-
-pub const LOAD_TEXT: Primitive = exclusive("load-text", 2, |runtime, all| {
-    let (bytes, name) = (bytes_of(runtime, all[0])?, string(runtime, all[1])?);
-    load(runtime, |runtime| {
-        let file = runtime.sources.add_bytes(&name, &bytes).map_err(|error| error.about(&name))?;
-        runtime.adopt_source(&file);
-        Ok(file)
-    })
-});
-
-pub const LOAD_FILE: Primitive = exclusive("load-file", 1, |runtime, all| {
-    let name = string(runtime, all[0])?;
-    load(runtime, |runtime| {
-        let file = runtime.read_source(Path::new(&name));
-        file.map_err(|fault| Fault::new(ErrorKind::File, fault.message, &[]))
-    })
 });

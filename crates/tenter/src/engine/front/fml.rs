@@ -31,7 +31,7 @@ impl Fml {
     fn new(vm: &mut Vm, setup: Setup, form: Form) -> Fml {
         let programs = match setup.role {
             Role::Part => Programs::Several,
-            Role::WholeProgram => Programs::One,
+            Role::WholeProgram | Role::Command => Programs::One,
         };
         let linked = tenter_fml::Fml::install(&mut vm.runtime, programs, setup.heap_log);
         Fml { linked, form, dumps: setup.dumps }

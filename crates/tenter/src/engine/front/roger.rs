@@ -31,7 +31,7 @@ struct Roger {
 pub fn for_source(vm: &mut Vm, setup: Setup) -> Result<Box<dyn Front>, Diagnostic> {
     let ending = match setup.role {
         Role::Part => Ending::Value,
-        Role::WholeProgram => Ending::Status,
+        Role::WholeProgram | Role::Command => Ending::Status,
     };
     Ok(Box::new(Roger::new(vm, Compiler::Roger(setup.library_path), ending, setup.dumps)))
 }

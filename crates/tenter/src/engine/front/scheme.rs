@@ -43,7 +43,9 @@ impl Front for Scheme {
         let file = decode(vm, name, bytes)?;
         match self.role {
             Role::Part => self.session(vm).evaluate(&file, self.dialect),
-            Role::WholeProgram => self.session(vm).run(&file, self.dialect).map(|()| Word::VOID),
+            Role::WholeProgram | Role::Command => {
+                self.session(vm).run(&file, self.dialect).map(|()| Word::VOID)
+            }
         }
     }
 

@@ -32,6 +32,8 @@ pub enum Role {
     Part,
     /// The only one. Its value is printed or is the exit status, where its language says so.
     WholeProgram,
+    /// There is none, and a language with a command of its own reads the command line.
+    Command,
 }
 
 /// The stages before core code.
