@@ -3,7 +3,7 @@
 local debug = {}
 
 local NAME, FILE, LINE, FIRST_LINE, LAST_LINE, PARAMETERS, IS_VARARG = 0, 1, 2, 3, 4, 5, 6
-local SHOWN_FIRST, SHOWN_LAST = 10, 11
+local SHOWN_FIRST, SHOWN_LAST, MOST_SEARCHED = 10, 11, 200
 
 -- As `call-at` takes them. A suspended coroutine has lost the call of `yield`, so its levels start at 1.
 local function calls_of(thread)
@@ -17,16 +17,40 @@ local function with_thread(first, ...)
   return current_thread(), 0, first, ...
 end
 
+local function name_at(calls, position)
+  local about = call_at(calls, position)
+  return about and element(about, NAME)
+end
+
+-- The position of a level among the calls. While an error closes a variable, the calls that it will
+-- leave are still there, but have no levels. Only the innermost are searched, as each step takes longer.
+local function position_of(calls, level)
+  local position = 0
+  while position < MOST_SEARCHED do
+    if name_at(calls, position) == "(unwinding)" then
+      repeat
+        position = position + 1
+        local name = name_at(calls, position)
+      until not name or name == "pcall" or name == "xpcall" or position == MOST_SEARCHED
+    end
+    if level <= 0 then break end
+    position, level = position + 1, level - 1
+  end
+  return position + level
+end
+
 local function about_call(thread, level)
   local calls, first = calls_of(thread)
   if level < first then return level == 0 and array("coroutine.yield", nil, nil, nil, nil, 0, true) or nil end
-  return call_at(calls, level - first)
+  return call_at(calls, position_of(calls, level - first))
 end
 
 -- The kind of the name that the function at this level was called by, and that name.
 local function called_by(thread, level)
   local calls, first = calls_of(thread)
-  local describer = site_at(calls, level + 1 - first)
+  local caller = level < first and 0 or position_of(calls, level - first) + 1
+  if name_at(calls, caller) == "(unwinding)" then return "metamethod", "close" end
+  local describer = site_at(calls, caller)
   local site = describer and describer()
   if site and array_length(site) > 0 then return element(site, 0), element(site, 1) end
 end
@@ -51,7 +75,8 @@ end
 
 local function traceback(thread, message, level)
   local calls, first = calls_of(thread)
-  local count, text = call_count(calls) + first, (message and message .. "\n" or "") .. "stack traceback:"
+  local hidden = position_of(calls, MOST_SEARCHED) - MOST_SEARCHED
+  local count, text = call_count(calls) + first - hidden, (message and message .. "\n" or "") .. "stack traceback:"
   local skipped, skip_at = count - level - SHOWN_FIRST - SHOWN_LAST, level + SHOWN_FIRST
   while level >= 0 and level < count do
     if level == skip_at and skipped > 0 then

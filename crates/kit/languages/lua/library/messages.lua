@@ -88,8 +88,9 @@ local function worded(message, line, before, place, rest)
   elseif match(rest, "^%[=") and place == "[" then
     return "invalid long string delimiter near " .. shown(match(rest, "^%[=+"))
   elseif expected then
+    if match(place, "^%[=*%[$") then place = match(rest, "^(%[(=*)%[.-%]%2%])") or place end
     local ends_block = block_enders[place] or match(before, "%f[%w_]return%f[^%w_][^\n]*$")
-    local is_statement_due = match(expected, "a statement") and not ends_block and not match(before .. place, "%)%s*[=,]$")
+    local is_statement_due = (match(expected, "a statement") or match(expected, "^a block")) and not ends_block and not match(before .. place, "%)%s*[=,]$")
     local further = line_breaks(place == "" and rest or place)
     local problem = is_statement_due and "unexpected symbol" or expectation(expected, line + further, before, place)
     return problem .. " near " .. shown(place), further
