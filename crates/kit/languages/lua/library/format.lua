@@ -16,7 +16,6 @@ local function quoted_text(s)
   local function code(c, digit)
     local number = text_at(c, 0)
     if c == "\n" then return "\\\n" .. digit end
-    if c == "\r" then return "\\r" .. digit end
     return "\\" .. (digit == "" and number or format_number(number, "%03d")) .. digit
   end
   return '"' .. replacing(replacing(s, '["\\]', "\\%0"), "(%c)(%d?)", code) .. '"'
@@ -66,8 +65,15 @@ local letters = {
   q = { "^$", literal },
 }
 
-local function refusal(message)
-  return { write = function() library_error(message) end }
+-- For some letters, a bad argument is reported before a bad size.
+local function refusal(message, letter)
+  local function write(v, number)
+    if letter == "s" then write_text(v, number, { width = 0 }) end
+    if letter and match(letter, "[diuoxX]") then integer_of(v, number) end
+    if letter and match(letter, "[eEfgG]") then number_argument(v, number) end
+    library_error(message)
+  end
+  return { write = write }
 end
 
 local function conversion_of(sizes, letter)
@@ -77,7 +83,7 @@ local function conversion_of(sizes, letter)
   if not known then return refusal("invalid conversion '" .. source .. "' to 'format'") end
   if letter == "q" and sizes ~= "" then return refusal("specifier '%q' cannot have modifiers") end
   if not match(sizes, known[1]) or #width > 2 or #precision > 2 or match(letter, "[scp]") and match(flags, "0") then
-    return refusal("invalid conversion specification: '" .. source .. "'")
+    return refusal("invalid conversion specification: '" .. source .. "'", letter)
   end
   return {
     write = known[2], source = source, is_plain = sizes == "", is_left = match(flags, "%-") ~= nil,
