@@ -12,6 +12,19 @@ fn the_model_runs_sprigs_examples() {
 }
 
 #[test]
+fn the_model_refuses_a_large_integer_where_the_engine_does() {
+    let uses = ["divide b 2", "power 2 b", "negate b", "to-float b", "add b \"a\"", "bit-or 0.5 b"];
+    let tries: String = uses.map(|it| format!("(note (try ({it}) e e))")).concat();
+    let (folder, language) = (Folder::new(), repository().join("crates/testing/languages/forms"));
+    let (language, program) = (
+        language.to_str().unwrap(),
+        format!("(let b (exact-shift 1 70) {tries} (print (global \"sum\")))"),
+    );
+    let run = folder.run_as(language, &[], &program);
+    assert_eq!(folder.tenter(&["model", "--lang", language, "test.x"]).output(), run.output());
+}
+
+#[test]
 fn the_model_has_hooks_streams_loading_and_byte_texts() {
     let grammar = "start Words skip /\\s+/ token Word = /\\S+/ Words.Words = Word*";
     let scopes =

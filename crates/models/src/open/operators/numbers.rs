@@ -33,11 +33,11 @@ pub const ALL: Family = &[
     ("modulo", |machine, all| {
         arithmetic(machine, all, |a, b| Some(a - b * floor_divide(a, b)?), float_modulo)
     }),
-    ("divide", on_floats!(|x, y| x / y, 2)),
-    ("power", on_floats!(f64::powf, 2)),
+    ("divide", |machine, all| inexact(machine, all, |it| it[0] / it[1])),
+    ("power", |machine, all| inexact(machine, all, |it| it[0].powf(it[1]))),
     ("negate", |machine, all| match all[0] {
         Value::Integer(number) => Ok(Value::Integer(number.wrapping_neg())),
-        other => Ok(Value::Float(-machine.float(other)?)),
+        _ => inexact(machine, all, |it| -it[0]),
     }),
     ("bit-and", |machine, all| bitwise(machine, all, |a, b| a & b)),
     ("bit-or", |machine, all| bitwise(machine, all, |a, b| a | b)),
@@ -55,7 +55,7 @@ pub const ALL: Family = &[
     ("less-or-equal", comparison!(Less | Equal)),
     ("greater", comparison!(Greater)),
     ("greater-or-equal", comparison!(Greater | Equal)),
-    ("to-float", on_floats!(f64::from)),
+    ("to-float", |machine, all| inexact(machine, all, |it| it[0])),
     ("to-integer", |machine, all| whole(machine, all[0], |x| x).map(Value::Integer)),
     ("floor", |machine, all| whole(machine, all[0], f64::floor).map(Value::Integer)),
     ("ceiling", |machine, all| whole(machine, all[0], f64::ceil).map(Value::Integer)),
@@ -77,20 +77,27 @@ fn arithmetic(
     machine: &Machine,
     all: &[Value],
     exact: fn(i128, i128) -> Option<i128>,
-    inexact: fn(f64, f64) -> f64,
+    rounded: fn(f64, f64) -> f64,
 ) -> Attempt {
-    refuse_large(machine, all)?;
+    require_plain_numbers(machine, all)?;
     match *all {
         [Value::Integer(a), Value::Integer(b)] => match exact(a.into(), b.into()) {
             Some(result) => Ok(Value::Integer(result as i64)),
             None => fault("zero-divisor", "division by zero"),
         },
-        _ => Ok(Value::Float(inexact(machine.float(all[0])?, machine.float(all[1])?))),
+        _ => inexact(machine, all, |it| rounded(it[0], it[1])),
     }
 }
 
+fn inexact(machine: &Machine, all: &[Value], compute: impl Fn(&[f64]) -> f64) -> Attempt {
+    require_plain_numbers(machine, all)?;
+    let floats = all.iter().map(|&operand| machine.float(operand));
+    Ok(Value::Float(compute(&floats.collect::<Attempt<Vec<f64>>>()?)))
+}
+
 /// Only the exact operators compute with more than 64 bits.
-fn refuse_large(machine: &Machine, all: &[Value]) -> Attempt<()> {
+fn require_plain_numbers(machine: &Machine, all: &[Value]) -> Attempt<()> {
+    all.iter().try_for_each(|&operand| machine.float(operand).map(drop))?;
     let large = all.iter().find(|&&it| matches!(machine.object(it), Some(Object::Large(_))));
     large
         .map_or(Ok(()), |&large| machine.expected("a number that a 64-bit integer can hold", large))
@@ -110,7 +117,7 @@ fn whole(machine: &Machine, value: Value, round: fn(f64) -> f64) -> Attempt<i64>
     if let Value::Integer(number) = value {
         return Ok(number);
     }
-    refuse_large(machine, &[value])?;
+    require_plain_numbers(machine, &[value])?;
     let rounded = round(machine.float(value)?);
     match i64::try_from(rounded as i128) {
         Ok(number) if rounded.fract() == 0.0 => Ok(number),
@@ -119,7 +126,7 @@ fn whole(machine: &Machine, value: Value, round: fn(f64) -> f64) -> Attempt<i64>
 }
 
 fn bitwise(machine: &Machine, all: &[Value], combine: fn(i128, i128) -> i128) -> Attempt {
-    all.iter().try_for_each(|&operand| machine.float(operand).map(drop))?;
+    require_plain_numbers(machine, all)?;
     let (a, b) = (whole(machine, all[0], |x| x)?, whole(machine, all[1], |x| x)?);
     Ok(Value::Integer(combine(a.into(), b.into()) as i64))
 }
@@ -134,7 +141,7 @@ fn shifted(number: i128, left: i128) -> i128 {
 
 /// Exact, also between an integer and a float.
 fn order(machine: &Machine, a: Value, b: Value) -> Attempt<Option<Ordering>> {
-    refuse_large(machine, &[a, b])?;
+    require_plain_numbers(machine, &[a, b])?;
     let (x, y) = (machine.float(a)?, machine.float(b)?);
     Ok(match (a, b) {
         (Value::Integer(a), Value::Integer(b)) => Some(a.cmp(&b)),
