@@ -117,11 +117,16 @@ impl Machine<'_, '_, '_> {
                     None => not_in_the_model(operator.name),
                 };
             }
-            Action::Call if self.activation().is_at_tail_call() => {
-                return Err(Abrupt::TailCall(all[0], all[1..].to_vec()));
+            Action::Call | Action::CallSpreading => {
+                let mut arguments = all[1..].to_vec();
+                if let Some(more) = arguments.pop_if(|_| matches!(action, Action::CallSpreading)) {
+                    arguments.extend(self.spread(more)?);
+                }
+                let is_tail = self.activation().is_at_tail_call();
+                return Err(if is_tail { Abrupt::TailCall } else { Abrupt::Call }(
+                    all[0], arguments,
+                ));
             }
-            Action::Call => return Err(Abrupt::Call(all[0], all[1..].to_vec())),
-            Action::CallSpreading => return not_in_the_model("a call that spreads"),
             Action::Closure(ref function) => return self.close(function, all),
             Action::Held(index) => return Ok(self.activation().closure.held[usize::from(index)]),
             Action::Caught => return Ok(self.activation().caught),

@@ -18,6 +18,7 @@ pub struct Address(usize);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
     Null,
+    NoValues,
     Boolean(bool),
     Integer(i64),
     Int32(i32),
@@ -55,6 +56,7 @@ pub enum Object {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Key {
     Null,
+    NoValues,
     Boolean(bool),
     Integer(i64),
     Int32(i32),
@@ -135,6 +137,7 @@ impl Machine<'_, '_, '_> {
         match (value, self.object(value)) {
             (_, Some(Object::Text(text))) => Key::Text(text.clone()),
             (Value::Null, _) => Key::Null,
+            (Value::NoValues, _) => Key::NoValues,
             (Value::Boolean(truth), _) => Key::Boolean(truth),
             (Value::Integer(number), _) => Key::Integer(number),
             (Value::Int32(number), _) => Key::Int32(number),
@@ -147,6 +150,7 @@ impl Machine<'_, '_, '_> {
     pub fn describe(&self, value: Value) -> String {
         let object = match value {
             Value::Null => return "null".to_owned(),
+            Value::NoValues => return "no values".to_owned(),
             Value::Boolean(truth) => return truth.to_string(),
             Value::Integer(number) => return number.to_string(),
             Value::Int32(number) => return number.to_string(),

@@ -13,15 +13,7 @@ const KINDS: [&str; 7] =
 
 pub const ALL: Family = &[
     ("offer", |_, all| Err(Abrupt::Throw(all[0]))),
-    ("tail-apply", |machine, all| {
-        let (mut arguments, mut rest) = (Vec::new(), all[1]);
-        while rest != Value::Null {
-            let (head, tail) = machine.pair(rest)?;
-            arguments.push(head);
-            rest = tail;
-        }
-        Err(Abrupt::TailCall(all[0], arguments))
-    }),
+    ("tail-apply", |machine, all| Err(Abrupt::TailCall(all[0], machine.items(all[1])?))),
     ("continuation", |machine, _| Ok(machine.add(Object::Continuation(machine.callers.clone()))?)),
     ("resume", |machine, all| {
         machine.callers = machine.continuation(all[0])?;

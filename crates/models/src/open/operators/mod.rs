@@ -10,6 +10,7 @@ mod integers;
 mod kinds;
 mod numbers;
 mod outside;
+mod several;
 mod tables;
 mod texts;
 mod vectors;
@@ -32,6 +33,7 @@ const FAMILIES: &[Family] = &[
     kinds::ALL,
     numbers::ALL,
     outside::ALL,
+    several::ALL,
     tables::ALL,
     texts::ALL,
     vectors::ALL,

@@ -145,12 +145,17 @@ impl Generator<'_> {
             "(let r {} (while (is-pair r) (note (head r)) (set r (tail r))))",
             names[names.len() - 1]
         );
-        let results = self.random.pick(&["(values r)", "(values r 2)", "(values r 2.5 r)"]);
+        let results = self.random.pick(&["r", "(values)", "(values r 2)", "(values r 2.5 r)"]);
         let body = format!("{notes}{rest} (let r {} {results})", self.body(&parameters, |_| {}));
         let count = if self.random.bool() { self.random.usize(..7) } else { names.len() };
         let arguments: String = (0..count).map(|_| " ".to_owned() + &self.integer()).collect();
-        let (call, names) = (self.random.pick(&["call", "apply"]), names.join(" "));
-        let all = format!("({call} (fun {style} [{names}] {body}){arguments})");
-        format!("(let r {all} (note (tail (all-values r))) (first-value r))")
+        let (call, more) = match self.random.pick(&["call", "apply", "spread"]) {
+            "spread" => {
+                ("spread", self.random.pick(&[" (values)", " 5", " (null)", " (values 6 7)"]))
+            }
+            other => (other, ""),
+        };
+        let all = format!("({call} (fun {style} [{}] {body}){more}{arguments})", names.join(" "));
+        format!("(let r {all} (note (other-values r)) (or (first-value r) 0))")
     }
 }
