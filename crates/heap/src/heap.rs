@@ -350,6 +350,27 @@ impl Heap {
         Ok(object)
     }
 
+    /// Gives an object of values this greater length, if it is the latest object and there is room
+    /// after it. A trace takes a length for fixed, so the caller must act as if it had replaced the object.
+    #[inline]
+    pub fn lengthen(&mut self, object: Object, length: usize, fill: Value) -> bool {
+        let (shape, old) = (object.shape(), object.values().len());
+        let start = (object.value().bits() - tag::OBJECT) as usize;
+        let bytes = 8 * shape.words(length.min(LARGE_OBJECT));
+        let is_latest = start >= self.area.start && start + 8 * shape.words(old) == self.top;
+        if !is_latest || length < old || bytes >= LARGE_OBJECT || start + bytes > self.limit {
+            return false;
+        }
+        self.top = start + bytes;
+        // SAFETY: the memory after the object was free, and is now reserved.
+        unsafe {
+            (start as *mut u64).write(shape.header(length as u32));
+            let added = object.elements::<Value>(Layout::Values).add(old);
+            std::slice::from_raw_parts_mut(added, length - old).fill(fill);
+        }
+        true
+    }
+
     #[inline]
     pub fn with_values(&mut self, shape: Shape, values: &[Value]) -> Result<Object, HeapFull> {
         assert!(shape.layout() == Layout::Values);

@@ -218,3 +218,19 @@ fn checked_floats_stop_at_the_cap() {
         assert_eq!(heap.checked_float(1.5).unwrap().as_float(), Some(1.5));
     }
 }
+
+#[test]
+fn only_the_latest_object_is_lengthened() {
+    for mut heap in heaps(HeapConfig::default()) {
+        let [earlier, latest] = [(); 2].map(|()| heap.filled(ARRAY, 2, Value::index(1)).unwrap());
+        assert!(!heap.lengthen(earlier, 4, Value::index(2)));
+        assert!(!heap.lengthen(latest, 1, Value::index(2)));
+        assert!(!heap.lengthen(latest, usize::MAX, Value::index(2)));
+        assert!(heap.lengthen(latest, 4, Value::index(2)));
+        let after = heap.filled(ARRAY, 1, Value::index(3)).unwrap();
+        let mut roots = [earlier, latest, after].map(|object| object.value()).to_vec();
+        collect(&mut heap, Extent::Young, &mut roots).unwrap();
+        let contents = Vec::from_iter(roots.into_iter().map(numbers_in));
+        assert_eq!(contents, [vec![1, 1], vec![1, 1, 2, 2], vec![3]]);
+    }
+}

@@ -1,8 +1,10 @@
 //! Registers for arithmetic and tests.
 
 use super::emit::Emitter;
-use crate::ir::{Binary, Checked, Ref, Snapshot, Test, Unary};
+use crate::ir::{Binary, Checked, Instr, Op, Ref, Snapshot, Test, Unary};
 use crate::masm::{Demand, Location, MacroAssembler, Operand};
+
+const MAX_LOOKAHEAD: usize = 6;
 
 impl<A: MacroAssembler> Emitter<'_, A> {
     fn register_operand(&mut self, word: Ref) -> Operand {
@@ -83,6 +85,20 @@ impl<A: MacroAssembler> Emitter<'_, A> {
         let test = self.test_operands(test);
         let holds = self.asm.test(test);
         self.exit_if(if expected { !holds } else { holds }, exit);
+    }
+
+    /// The result of unboxing the value, if only other guards come between this position and that.
+    pub fn unboxing_after(&self, position: usize, value: Ref) -> Option<Ref> {
+        let is_near =
+            |it: &&Instr| matches!(it.op, Op::Guard(..) | Op::Unary(Unary::UnboxFloat, _));
+        let mut near = self.trace.code[position..].iter().take(MAX_LOOKAHEAD).take_while(is_near);
+        near.find(|it| matches!(it.op, Op::Unary(_, a) if a == value))?.result
+    }
+
+    /// The guard that the value is a float, together with a later unboxing of it.
+    pub fn guard_and_unbox(&mut self, value: Ref, result: Ref, exit: &Snapshot) {
+        let (from, to) = (self.in_register(value), self.define(result, None));
+        self.add_exit(exit, |asm, id| asm.unbox_float_or_exit(to, from, id));
     }
 
     fn test_operands(&mut self, test: Test<Ref>) -> Test<Operand> {

@@ -2,10 +2,12 @@
 
 use std::mem::offset_of;
 
+use tenter_heap::Kinds;
+
 use super::emit::Emitter;
 use super::probes::Probes;
 use crate::interface::arena::Control;
-use crate::ir::{HelperId, Instr, Op, Ref, Snapshot, Ty};
+use crate::ir::{HelperId, Instr, Op, Ref, Snapshot, Test, Ty, Unary};
 use crate::masm::{Address, CodeOffset, Destination, Location, MacroAssembler, Operand, Reg};
 
 impl<A: MacroAssembler> Emitter<'_, A> {
@@ -21,7 +23,7 @@ impl<A: MacroAssembler> Emitter<'_, A> {
             }
             let start = self.asm.here();
             self.registers.advance(position);
-            self.instruction(instr);
+            self.instruction(instr, position);
             if is_profiled {
                 probes.marks.push(self.mark(instr, start));
                 is_counted &= !matches!(instr.op, Op::Label { .. });
@@ -31,7 +33,7 @@ impl<A: MacroAssembler> Emitter<'_, A> {
         (ends, probes)
     }
 
-    fn instruction(&mut self, instr: &Instr) {
+    fn instruction(&mut self, instr: &Instr, position: usize) {
         let exit = || instr.exit.as_ref().expect("this operation has an exit");
         let result = || instr.result.expect("this operation has a result");
         match instr.op {
@@ -40,10 +42,18 @@ impl<A: MacroAssembler> Emitter<'_, A> {
                 self.asm.load(to, Address::slot(slot));
             }
             Op::StoreSlot(slot, value) => self.store_word(Address::slot(slot), value),
+            // Its guard has done that.
+            Op::Unary(Unary::UnboxFloat, _) if self.registers.location(result()).is_some() => {}
             Op::Unary(op, a) => self.unary(op, result(), a),
             Op::Binary(op, a, b) => self.binary(op, result(), a, b),
             Op::Checked(op, a, b) => self.checked(op, result(), a, b, exit()),
             Op::Flag(test, expected) => self.flag(test, expected, result()),
+            Op::Guard(test @ Test::Is(value, Kinds::FLOAT), true) => {
+                match self.unboxing_after(position, value) {
+                    Some(unboxed) => self.guard_and_unbox(value, unboxed, exit()),
+                    None => self.guard(test, true, exit()),
+                }
+            }
             Op::Guard(test, expected) => self.guard(test, expected, exit()),
             Op::Load(place) => self.load(place, result()),
             Op::Store { place, value, barrier } => self.store(place, value, barrier),

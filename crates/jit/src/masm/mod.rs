@@ -151,6 +151,8 @@ pub(crate) trait MacroAssembler {
         undo: (Binary, Reg, Operand),
         id: ExitId,
     ) -> ExitCode;
+    /// Unboxes the value, or leaves if it is no float. One test serves both on the usual path.
+    fn unbox_float_or_exit(&mut self, to: Reg, value: Reg, id: ExitId) -> ExitCode;
     /// Emits nothing on the usual path. The exit is taken once its site, which is here, is patched.
     fn dormant_exit(&mut self, id: ExitId) -> ExitCode;
     /// Calls the collector if that is due, and keeps all registers. The exit is never patched.

@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tenter_heap::{Class, Kinds};
+use tenter_heap::{Class, Kinds, Value};
 
 use crate::ir::{
     Binary, Cell, Cmp, Instr, Known, LeafId, Node, Objects, Op, Place, Reach, Ref, Region,
@@ -54,11 +54,16 @@ pub(super) fn hoist(trace: &mut Trace, start: LoopStart, inner: VersionId, objec
     let mut invariants =
         Invariants::new(&trace.words, objects, &version.state, &trace.code[first..]);
     for node in &version.state.nodes {
-        if let Some((leaf, ..)) = node.leaf()
-            && arguments[leaf.index()] == Some(parameters[leaf.index()])
-        {
+        let Some((leaf, ..)) = node.leaf() else { continue };
+        let (parameter, argument) = (parameters[leaf.index()], &mut arguments[leaf.index()]);
+        let is_fixed = |next: Ref| {
+            next == parameter
+                || trace.code[first..].iter().any(|it| invariants.fixes(&it.op, parameter, next))
+        };
+        if argument.is_some_and(is_fixed) {
             let known = if matches!(node, Node::Leaf(..)) { node.known() } else { Known::NOTHING };
-            invariants.known.insert(parameters[leaf.index()], known);
+            invariants.known.insert(parameter, known);
+            *argument = Some(parameter);
         }
     }
     let moves: Vec<bool> = trace.code[first..].iter().map(|it| invariants.admit(it)).collect();
@@ -135,6 +140,16 @@ impl<'a> Invariants<'a> {
 
     fn bits(&self, word: Ref) -> Option<u64> {
         self.words[word.index()].constant.map(|constant| self.objects.read(constant))
+    }
+
+    /// Whether this is a guard that the word is that constant. Such a guard can always move.
+    fn fixes(&self, op: &Op, word: Ref, constant: Ref) -> bool {
+        let Some(bits) = self.bits(constant) else { return false };
+        match *op {
+            Op::Guard(Test::Int(Cmp::Equal, a, b), true) => a == word && b == constant,
+            Op::Guard(Test::Is(a, Kinds::NIL), true) => a == word && bits == Value::NIL.bits(),
+            _ => false,
+        }
     }
 
     /// `None` for a word that may change.

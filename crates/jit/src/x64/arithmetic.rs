@@ -6,7 +6,7 @@ use super::asm::*;
 use super::int64;
 use super::stubs::control;
 use crate::ir::{Binary, Cmp, FloatCmp, Test, Unary};
-use crate::masm::Operand;
+use crate::masm::{CodeOffset, Operand};
 
 pub(super) const HEADER: i32 = -(tag::OBJECT as i32);
 
@@ -108,6 +108,26 @@ fn floor(asm: &mut Asm, float: Reg) {
 fn unbox_float(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) {
     asm.test_low_byte(from, 1);
     asm.jump_if(Cond::NOT_EQUAL, rare.here());
+    unbox_either(asm, rare, to, from);
+}
+
+/// Any other value goes on at the end of the rare code. Gives the start of the jump to there.
+pub(super) fn unbox_if_float(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) -> CodeOffset {
+    asm.lea(Width::Half, RAX, Mem::at(from, -(tag::SMALL_FLOAT as i32)));
+    asm.test_low_byte(RAX, 3);
+    asm.jump_if(Cond::NOT_EQUAL, rare.here());
+    rare.lea(Width::Half, RAX, Mem::at(from, -(tag::BOXED_FLOAT as i32)));
+    rare.test_low_byte(RAX, (1 << tag::BITS) - 1);
+    let start = rare.here();
+    rare.jump_if(Cond::NOT_EQUAL, start);
+    let end = rare.here();
+    unbox_either(asm, rare, to, from);
+    rare.redirect(end, rare.here());
+    start
+}
+
+/// A self-tagged float on the usual path, and a boxed one on the rare path.
+fn unbox_either(asm: &mut Asm, rare: &mut Asm, to: Reg, from: Reg) {
     asm.mov(RAX, from);
     asm.shift(Shift::RotateRight, RAX, tag::FLOAT_ROTATION);
     asm.alu(Alu::Sub, RAX, control!(float_bias));

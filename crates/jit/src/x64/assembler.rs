@@ -260,6 +260,11 @@ impl MacroAssembler for X64 {
         ExitCode { site, way_out: self.stubs.exit }
     }
 
+    fn unbox_float_or_exit(&mut self, to: Reg, value: Reg, id: ExitId) -> ExitCode {
+        let start = arithmetic::unbox_if_float(&mut self.usual, &mut self.rare, to, value);
+        self.way_out(id, start, true)
+    }
+
     fn dormant_exit(&mut self, id: ExitId) -> ExitCode {
         self.way_out(id, self.here(), false)
     }

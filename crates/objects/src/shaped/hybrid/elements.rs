@@ -111,6 +111,9 @@ impl Hybrid {
             return Ok(old);
         }
         let capacity = capacity.max(2 * old.len() - 1).max(FIRST_CAPACITY);
+        if old.len() > 1 && heap.lengthen(old, capacity, Value::NIL) {
+            return Ok(old);
+        }
         let elements = heap.filled(ELEMENTS_SHAPE, capacity, Value::NIL)?;
         heap.copy(elements, 0, old, 0..self.used());
         heap.set(self.0, ELEMENTS, elements.value());
