@@ -53,10 +53,12 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(file: &'a SourceFile) -> Result<Cursor<'a>> {
-        let mut tokens = Vec::new();
+        let (mut tokens, is_ascii) = (Vec::new(), file.text().is_ascii());
         for (kind, range) in Kind::lexer(file.text()).spanned() {
             let Ok(kind) = kind else { return Err(stray(file, range.start)) };
-            file.require_decoded(range.clone())?;
+            if !is_ascii {
+                file.require_decoded(range.clone())?;
+            }
             tokens.push(Token { kind, text: &file.text()[range.clone()], span: file.span(range) });
         }
         let end = file.text().trim_end().len();

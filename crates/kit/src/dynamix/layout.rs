@@ -3,9 +3,9 @@
 use tenter_roger::ast::MAX_NAMES;
 use tenter_source::{Diagnostic, Span};
 
-use crate::Result;
 use crate::rules::{Form, Positions, Rules};
 use crate::term::{Shape, Symbol, Terms};
+use crate::{Format, Result};
 
 /// The library's names need no declaration.
 const LIBRARY_LINKS: [&str; 1] = ["P"];
@@ -62,7 +62,9 @@ impl Layout {
             continuations.0[RETURN_SLOT].push(ret);
         }
         continuations.supply(ex, EXCEPTION_SLOT);
-        for expression in rules.cases.iter().flat_map(|case| case.expressions()) {
+        // Format 2 has no continuations with names.
+        let cases = if rules.format == Format::One { &rules.cases[..] } else { &[] };
+        for expression in cases.iter().flat_map(|case| case.expressions()) {
             expression.walk(&mut |inner| {
                 if let Form::Constant(term) = inner.form
                     && let Shape::Continuation(name) = terms.shape(term)

@@ -69,7 +69,7 @@ fn sources<'r>(rules: &'r Rules, primitives: &[(&str, usize)], terms: &Terms) ->
     }
     let mut pending: Vec<(&Case, &Expr)> = Vec::new();
     for &(case, rule, arguments) in &calls {
-        if rules.cases_of(rule).next().is_none()
+        if !rules.has(rule)
             && let Some(&(_, position)) = primitives.iter().find(|it| it.0 == terms.name(rule.name))
         {
             pending.extend(arguments.get(position).map(|argument| (case, argument)));

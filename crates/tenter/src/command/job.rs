@@ -11,7 +11,7 @@ use tenter_vm::{Interrupt, JitStats, RunError, Stages};
 
 use crate::options::EngineOptions;
 use crate::streams::report;
-use crate::{FAULT, signals, stats};
+use crate::{FAULT, out_of_memory, signals, stats};
 
 /// Its methods report what goes wrong, and give the exit status.
 pub struct Job<'a> {
@@ -37,6 +37,7 @@ impl Job<'_> {
         self.fail_early(&fault.render(&Sources::default()))
     }
 
+    /// The process must end soon afterwards.
     pub fn conclude(&self, engine: &mut Engine, outcome: Result<(), RunError>) -> u8 {
         let outcome = internal::finish(engine, outcome);
         signals::obey();
@@ -50,6 +51,7 @@ impl Job<'_> {
             }
         };
         self.report_stats(vm.jit_stats(), vm.runtime.heap.stats(), &vm.runtime.stages);
+        out_of_memory::stop_freeing();
         status
     }
 

@@ -1,6 +1,7 @@
 //! Ends the run with a message when the system refuses memory, where Rust would abort.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{panic, process};
 
 use tenter_vm::rescue;
@@ -12,6 +13,13 @@ use crate::streams::report;
 static ALLOCATOR: Reporting = Reporting;
 
 struct Reporting;
+
+static IS_ENDING: AtomicBool = AtomicBool::new(false);
+
+/// For the end of the process. Destructors still run, since some write files.
+pub fn stop_freeing() {
+    IS_ENDING.store(true, Ordering::Relaxed);
+}
 
 /// The compilers' stacks grow through `stacker`, which can only panic when it gets no memory. Any
 /// other panic is a bug of ours, which should not cost the program its output either.
@@ -56,7 +64,9 @@ unsafe impl GlobalAlloc for Reporting {
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
-        unsafe { System.dealloc(memory, layout) }
+        if !IS_ENDING.load(Ordering::Relaxed) {
+            // SAFETY: the caller's promise.
+            unsafe { System.dealloc(memory, layout) }
+        }
     }
 }

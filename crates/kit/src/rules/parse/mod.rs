@@ -167,14 +167,14 @@ impl Parser<'_> {
 
     /// Items with commas between, up to and including `close`.
     fn separated<T>(&mut self, close: &str, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut items = Vec::new();
+        let mut items = Gathered::new();
         while !self.cursor.eat(close) {
             if !items.is_empty() && !self.cursor.eat(",") {
                 return Err(self.cursor.expected(&format!("`,` or `{close}`")));
             }
             items.push(item(self)?);
         }
-        Ok(items)
+        Ok(exactly(items))
     }
 
     fn statements(&mut self) -> Result<Vec<Statement>> {
@@ -182,6 +182,7 @@ impl Parser<'_> {
         while self.cursor.eat(";") {
             statements.push(self.statement()?);
         }
+        statements.shrink_to_fit();
         Ok(statements)
     }
 
@@ -352,7 +353,7 @@ impl Parser<'_> {
     }
 
     fn list(&mut self) -> Result<Form> {
-        let mut items = Vec::new();
+        let mut items = Gathered::new();
         while !self.cursor.at("]") && (items.is_empty() || self.cursor.eat(",")) {
             items.push(self.expression()?);
         }
@@ -360,8 +361,17 @@ impl Parser<'_> {
             Form::Last(Box::new([items.remove(0), self.expression()?]))
         } else {
             let tail = self.cursor.eat("|").then(|| self.expression()).transpose()?;
-            Form::List(items, tail.map(Box::new))
+            Form::List(exactly(items), tail.map(Box::new))
         };
         self.cursor.expect("]").map(|()| form)
     }
+}
+
+type Gathered<T> = smallvec::SmallVec<[T; 4]>;
+
+/// Spare capacity would triple a definition's memory, and each page of that delays a program's start.
+fn exactly<T>(items: Gathered<T>) -> Vec<T> {
+    let mut exact = Vec::with_capacity(items.len());
+    exact.extend(items);
+    exact
 }
