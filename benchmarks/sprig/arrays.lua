@@ -8,7 +8,7 @@ local function random(bound)
   return seed % bound
 end
 
-local new_table = require("table.new")
+local new_table = jit and require("table.new") or function() return {} end
 
 local function count_primes(limit)
   local is_prime, count = new_table(limit, 0), 0

@@ -16,6 +16,8 @@ mod guests;
 mod kit_peers;
 mod kit_suites;
 mod loading;
+mod lua;
+mod lua_suite;
 mod measure;
 mod r7rs_benchmarks;
 mod r7rs_tests;
@@ -75,6 +77,10 @@ enum Subcommand {
     Scaling(scaling::Options),
     /// Run the cases and benchmarks of ChielBruin/metaborg-tiger, branch `exceptions`
     TigerSuite(kit_suites::Options),
+    /// Time Lua beside LuaJIT and Lua 5.4, on the same files
+    Lua(lua::Options),
+    /// Run the tests of lua/lua with the JIT off, on and eager
+    LuaSuite(lua_suite::Options),
     /// Run the cases of MetaBorgCube/metaborg-scheme
     MiniSchemeSuite(kit_suites::Options),
     /// Check the Prolog examples against SWI-Prolog, and time the workloads beside it
@@ -104,6 +110,8 @@ fn main() -> ExitCode {
         Subcommand::RogerSuite(options) => roger_suite::run(&options),
         Subcommand::Scaling(options) => scaling::run(&options),
         Subcommand::TigerSuite(options) => kit_suites::tiger(&options),
+        Subcommand::Lua(options) => lua::run(&options),
+        Subcommand::LuaSuite(options) => lua_suite::run(&options),
         Subcommand::MiniSchemeSuite(options) => kit_suites::mini_scheme(&options),
         Subcommand::Prolog(options) => kit_peers::run(kit_peers::Peer::PROLOG, &options),
         Subcommand::Rust(options) => kit_peers::run(kit_peers::Peer::RUST, &options),
