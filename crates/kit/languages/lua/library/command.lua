@@ -3,7 +3,7 @@
 local command = {}
 
 local VERSION = "Lua 5.4, on tenter\n"
-local USAGE = [[
+local USAGE = [=[
 usage: lua [options] [script [args]]
   -e code     run this code
   -l name     require a module, and keep it in the global of that name
@@ -14,7 +14,7 @@ usage: lua [options] [script [args]]
   -W          turn warnings on
   --          end the options
   -           end the options, and run standard input
-]]
+]=]
 
 local globals = global "_G"
 local load, loadfile, require, warn = globals.load, globals.loadfile, globals.require, globals.warn
