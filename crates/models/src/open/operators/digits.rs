@@ -18,12 +18,11 @@ pub const ALL: Family = &[
     }),
     ("format-float", |machine, all| {
         let (number, style) = (machine.float(all[0])?, machine.string(all[1])?);
-        let Value::Integer(digits @ 0..=MAX_DIGITS) = all[2] else {
-            return machine.expected("a number of digits", all[2]);
-        };
-        match formatted(number, &style, digits as usize) {
-            Some(text) => machine.new_text(&text),
-            None => machine.expected(r#""f", "e" or "g""#, all[1]),
+        let digits = if let Value::Integer(it @ 0..=MAX_DIGITS) = all[2] { Some(it) } else { None };
+        match (formatted(number, &style, digits.unwrap_or(0) as usize), digits) {
+            (None, _) => machine.expected(r#""f", "e" or "g""#, all[1]),
+            (_, None) => machine.expected("a number of digits", all[2]),
+            (Some(text), _) => machine.new_text(&text),
         }
     }),
     ("parse-integer", |machine, all| {
