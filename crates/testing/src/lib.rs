@@ -6,6 +6,7 @@
 mod choices;
 mod compare;
 mod generators;
+pub mod lua;
 #[allow(unsafe_code, reason = "an allocator")]
 pub mod outside_heap;
 #[allow(clippy::print_stdout, reason = "a tool for developers")]

@@ -1,12 +1,12 @@
-//! Hunts for programs on which tenter disagrees with itself, a model or Racket.
+//! Hunts for programs on which tenter disagrees with itself, a model, Racket or Lua.
 
 #![allow(clippy::print_stdout, reason = "a tool for developers")]
 
 use std::ops::Range;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Parser;
-use tenter_testing::{Choices, Subject, hunt, planted, racket};
+use tenter_testing::{Choices, Subject, hunt, lua, planted, racket};
 
 #[derive(Parser)]
 #[command(about)]
@@ -24,6 +24,11 @@ enum Command {
         programs: Range<u64>,
         #[arg(long, value_parser = seeds, default_value = "0..1000")]
         terms: Range<u64>,
+    },
+    /// Compare Lua programs with `lua5.4`, with the JIT off, on and eager
+    Lua {
+        #[arg(value_parser = seeds, default_value = "0..200")]
+        seeds: Range<u64>,
     },
     /// Plant bugs in a copy of the JIT, one at a time, and see which the tests catch
     Plant,
@@ -46,6 +51,22 @@ fn main() -> Result<()> {
                 let (count, values) = (seeds.clone().count(), racket::compare(subject, seeds)?);
                 println!("{subject:?}: {count} agree with Racket, {values} of them on a value");
             }
+        }
+        Command::Lua { seeds } => {
+            let (mut agreed, mut native) = (0, 0);
+            for seed in seeds.clone() {
+                match lua::compare(seed)? {
+                    Ok(usage) => {
+                        (agreed, native) = (agreed + 1, native + u64::from(usage.ran_native_code))
+                    }
+                    Err(difference) => println!("seed {seed}: {difference}"),
+                }
+            }
+            let count = seeds.end - seeds.start;
+            println!(
+                "Lua: {agreed} of {count} agree with lua5.4; {native} of those reached native code"
+            );
+            ensure!(agreed == count, "some programs differ");
         }
         Command::Plant => println!("{} caught", planted::run()?),
         Command::Show { subject, seed } => {

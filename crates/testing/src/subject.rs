@@ -13,6 +13,7 @@ use tenter_fml::{Fml, Programs};
 use tenter_heap::Value;
 use tenter_kit::{Bundled, Definition, Format, Guest};
 use tenter_models::{Console, Outcome, Stop};
+use tenter_objects::text::Text;
 use tenter_roger::Ending;
 use tenter_scheme::{Dialect, Session};
 use tenter_source::{Diagnostic, SourceFile};
@@ -22,7 +23,9 @@ use tenter_vm::{
 
 use crate::compare::interpreter;
 use crate::generators::long::{Hints, Language, changing_program, recursive_program};
-use crate::generators::{fml, forms, guests, linklet, loading, roger, scheme, slipt, sprig, tiger};
+use crate::generators::{
+    fml, forms, guests, linklet, loading, lua, roger, scheme, slipt, sprig, tiger,
+};
 use crate::{Choices, outside_heap};
 
 /// A program that runs for longer hangs.
@@ -45,6 +48,7 @@ pub enum Subject {
     /// The same programs, in the folder of the first release
     TigerFormat1,
     Sprig,
+    Lua,
     /// Each primitive of format 2
     Forms,
     /// Programs for the example interpreters
@@ -115,8 +119,12 @@ fn in_vm(config: Config, work: impl FnOnce(&mut Vm) -> Result<(), RunError>) -> 
     };
     drop(finished);
     assert_ne!(vm.limit_reached, Some(Limit::Interrupt), "the program hangs");
-    let output = String::from_utf8_lossy(&captured.0.take()).into_owned();
-    (Behaviour { output, fault }, usage)
+    (Behaviour { output: as_text(&captured.0.take()), fault }, usage)
+}
+
+/// Bytes that are not UTF-8 are written as escapes, so that they still differ from each other.
+pub(crate) fn as_text(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().map(|it| format!("{}{}", it.valid(), it.invalid().escape_ascii())).collect()
 }
 
 fn open(
@@ -124,6 +132,25 @@ fn open(
     runtime: &mut Runtime,
 ) -> Result<tenter_kit::Language, Diagnostic> {
     tenter_kit::Language::open(definition, &mut runtime.sources).map_err(|faults| faults.first)
+}
+
+fn started(language: tenter_kit::Language, vm: &mut Vm) -> Result<Rc<Guest>, RunError> {
+    let guest = Guest::new(language, Default::default(), &mut vm.runtime);
+    let start = vm.runtime.load_collectable(|runtime| guest.prepare(runtime));
+    start.map_err(|fault| vm.refuse(fault))?.map(|start| vm.run(start)).transpose()?;
+    Ok(guest)
+}
+
+/// For a language whose own rules load its programs.
+fn run_by_rules(definition: &Definition, vm: &mut Vm, source: &str) -> Result<(), RunError> {
+    let guest = started(open(definition, &mut vm.runtime)?, vm)?;
+    let runner = vm.runtime.load_collectable(|runtime| guest.program_runner(runtime));
+    let runner = runner.map_err(|fault| vm.refuse(fault))?.expect("it has `on-program`");
+    let arguments = [source, "generated"].map(|it| {
+        let text = Text::from_utf8(&mut vm.runtime.heap, guest.text(), it.as_bytes());
+        text.expect("the heap is nearly empty").value()
+    });
+    vm.run_with(runner, &arguments).map(drop)
 }
 
 fn load_in_folder(
@@ -136,9 +163,7 @@ fn load_in_folder(
         let lowering = tenter_roger::Options { ending: Ending::Value, ..Default::default() };
         return Ok(language.load(&mut vm.runtime, &file, &Default::default(), &lowering)?);
     }
-    let guest = Guest::new(language, Default::default(), &mut vm.runtime);
-    let start = vm.runtime.load_collectable(|runtime| guest.prepare(runtime));
-    start.map_err(|fault| vm.refuse(fault))?.map(|start| vm.run(start)).transpose()?;
+    let guest = started(language, vm)?;
     let main = vm.runtime.load_collectable(|runtime| guest.load(runtime, file));
     main.map_err(|fault| vm.refuse(fault))
 }
@@ -185,6 +210,7 @@ impl Subject {
             Subject::RogerGraphs => roger::program_with_graphs(random),
             Subject::Tiger | Subject::TigerFormat1 => tiger::program(random),
             Subject::Sprig => sprig::program(random),
+            Subject::Lua => lua::program(random),
             Subject::Forms => forms::program(random),
             Subject::SlipGuest => guests::slip(random),
             Subject::BytecodeGuest => guests::bytecode(random),
@@ -207,6 +233,7 @@ impl Subject {
             Subject::Forms => folder("languages/forms"),
             Subject::TigerFormat1 => folder("../tenter/tests/kit/format_1/tiger"),
             Subject::Sprig => bundled("sprig"),
+            Subject::Lua => bundled("lua"),
             _ => bundled("tiger"),
         }
     }
@@ -254,6 +281,7 @@ impl Subject {
                         .load(&mut vm.runtime, tenter_fml::parse(&file)?)?
                 }
                 Subject::Roger | Subject::RogerGraphs => load_with_fuel(&mut vm.runtime, &file)?,
+                Subject::Lua => return run_by_rules(&self.definition(), vm, source),
                 Subject::Tiger
                 | Subject::TigerFormat1
                 | Subject::TigerRecursions

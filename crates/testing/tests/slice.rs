@@ -1,6 +1,7 @@
 //! The first seeds of each generator. `tenter-testing hunt` runs more, and shrinks.
 
-use tenter_testing::{Subject, hunt};
+use tenter_testing::{Choices, Subject, hunt};
+use tenter_vm::{Config, Mode};
 
 #[track_caller]
 fn slice(subject: Subject, count: u64, has_model: bool) {
@@ -47,6 +48,22 @@ fn tiger() {
 fn format_2() {
     slice(Subject::Forms, 40, true);
     slice(Subject::Sprig, 40, true);
+}
+
+#[test]
+fn lua() {
+    // Collecting at every step is slow with a whole library alive, so few seeds get all the runs.
+    slice(Subject::Lua, 2, false);
+    for seed in 2..60 {
+        let source = Subject::Lua.generate(&mut Choices::with_seed(seed));
+        let [(expected, _), (actual, usage)] = [Mode::Off, Mode::Eager].map(|mode| {
+            let mut config = Config::default();
+            config.jit.mode = mode;
+            Subject::Lua.run(&source, config)
+        });
+        assert!(usage.ran_native_code && expected.fault.is_none(), "seed {seed}: {expected:?}");
+        assert_eq!(actual, expected, "seed {seed}");
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ pub mod guests;
 pub mod linklet;
 pub mod loading;
 pub mod long;
+pub mod lua;
 pub mod roger;
 pub mod scheme;
 pub mod slipt;
