@@ -70,7 +70,9 @@ impl Bundled {
                 "collector.dnx" "coroutines.dnx" "maths.dnx" "strings.dnx" "tables.dnx" "others.dnx"
                 "library/command.lua" "library/debug.lua" "library/format.lua" "library/io.lua"
                 "library/messages.lua" "library/os.lua" "library/pack.lua" "library/package.lua"
-                "library/patterns.lua" "library/random.lua" "library/table.lua" "library/utf8.lua"),
+                "library/patterns.lua" "library/random.lua" "library/table.lua" "library/utf8.lua"
+                "examples/pipeline.lua" "examples/pipeline.out" "examples/vectors.lua"
+                "examples/vectors.out" "examples/words.lua" "examples/words.out"),
         },
         Bundled {
             name: "sprig",

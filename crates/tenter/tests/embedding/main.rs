@@ -5,6 +5,7 @@ mod core_code;
 mod core_operations;
 mod int64;
 mod limits;
+mod lua;
 mod tables_and_objects;
 mod values;
 

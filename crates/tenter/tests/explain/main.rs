@@ -3,6 +3,7 @@
 
 mod endings;
 mod harness;
+mod lua;
 mod page;
 mod perf_map;
 mod report;

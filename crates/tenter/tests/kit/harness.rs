@@ -81,9 +81,11 @@ impl Folder {
     }
 
     pub fn tenter(&self, arguments: &[&str]) -> Run {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tenter"));
-        let run =
-            command.args(arguments).current_dir(&self.0).stdin(Stdio::null()).output().unwrap();
+        self.launch(Command::new(env!("CARGO_BIN_EXE_tenter")).args(arguments).stdin(Stdio::null()))
+    }
+
+    pub fn launch(&self, command: &mut Command) -> Run {
+        let run = command.current_dir(&self.0).output().unwrap();
         let [stdout, stderr] = [run.stdout, run.stderr].map(|it| String::from_utf8(it).unwrap());
         Run { status: run.status.code().expect("it ends without a signal"), stdout, stderr }
     }

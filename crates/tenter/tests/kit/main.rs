@@ -12,6 +12,7 @@ mod harness;
 mod integers_and_records;
 mod library;
 mod limits;
+mod lua;
 mod mini_scheme;
 mod modelled;
 mod open_world;
