@@ -1,4 +1,4 @@
-//! What the targets share. They read and compile an input, and never run it.
+//! What the targets share. They read and compile an input, and only Lua's runs it.
 
 mod mutate;
 
