@@ -26,6 +26,8 @@ fn finish<C: Cx>(
     match (result, to) {
         (Ok(result), Some(to)) => put(cx, to, result, Flow::Allocated(pc.next())),
         (Ok(_), None) => Flow::Allocated(pc.next()),
+        // A float key may have been boxed as an integer before the refusal.
+        (Err(Flow::Next(fallback)), _) if !C::RECORDS => Flow::Allocated(fallback),
         (Err(flow), _) => flow,
     }
 }

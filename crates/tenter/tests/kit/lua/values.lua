@@ -30,6 +30,9 @@ case("removal during next", function()
   for k, v in pairs(t) do t[k], sum = nil, sum + v end
   return sum, next(t)
 end)
+case("a large float as a missing key", function()
+  return setmetatable({}, { __index = function(_, k) return k end })[-2^63]
+end)
 case("order of assignment", function()
   local t, i = {}, 1
   i, t[i] = 2, "first"
