@@ -277,8 +277,8 @@ pub enum Cell {
     Pair,
     /// A value in an object.
     Field,
-    /// A field of a record that always holds an object, which then needs no test. It can only be
-    /// loaded, and never as a `Field`.
+    /// A field that always holds an object, which then needs no test. It can only be loaded; a store
+    /// to the same place is one of a `Field`.
     Object,
     /// Read and written as a raw integer.
     Byte,
